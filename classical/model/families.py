@@ -1,0 +1,198 @@
+"""The built-in families. Here z is log x. The formulas are named functions so that worker processes can load them."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaln
+
+from classical.model.errors import one_of
+from classical.model.family import Family
+from classical.numerics.arrays import Term, log_expm1_exp, log_softplus, softplus
+
+
+def _reciprocal_spread(spread: Term, extreme: Term) -> Term:
+    """The exact MLE for records, where log G is linear in the shape."""
+    return 1 / spread
+
+
+# Weibull: G = x^shape
+
+
+def _weibull_log_G(z: Term, shape: Term, xp: Any) -> Term:
+    return shape * z
+
+
+def _weibull_log_g(z: Term, shape: Term, xp: Any) -> Term:
+    return (shape - 1) * z + xp.log(shape)
+
+
+def _weibull_inverse(log_G: Term, shape: Term) -> Term:
+    return log_G / shape
+
+
+def _weibull_log_scale(shape: Term, log_rate: Term) -> Term:
+    return -log_rate / shape
+
+
+def _weibull_log_mean(shape: Term, log_rate: Term) -> Term:
+    return gammaln(1 + 1 / shape) - log_rate / shape
+
+
+WEIBULL = Family(
+    "weibull",
+    _weibull_log_G,
+    _weibull_log_g,
+    takes_log=True,
+    inverse=_weibull_inverse,
+    log_scale=_weibull_log_scale,
+    log_mean=_weibull_log_mean,
+    guess=_reciprocal_spread,
+)
+
+# Chen: G = exp(x^shape) - 1
+
+
+def _chen_log_G(z: Term, shape: Term, xp: Any) -> Term:
+    return log_expm1_exp(shape * z, xp)
+
+
+def _chen_log_g(z: Term, shape: Term, xp: Any) -> Term:
+    return _weibull_log_g(z, shape, xp) + xp.exp(shape * z)
+
+
+def _chen_inverse(log_G: Term, shape: Term) -> Term:
+    return log_softplus(log_G) / shape
+
+
+def _chen_guess(spread: Term, extreme: Term) -> Term:
+    """Near the largest value Chen acts as a Weibull of shape ``shape * x**shape``; this about inverts that."""
+    z = np.maximum(extreme, 1e-9)
+    w = np.log1p(z / spread)
+    return w * (1 - np.log1p(w) / (2 + w)) / z
+
+
+CHEN = Family(
+    "chen",
+    _chen_log_G,
+    _chen_log_g,
+    takes_log=True,
+    inverse=_chen_inverse,
+    guess=_chen_guess,
+    caution="Chen's family has no scale parameter, so the fit depends on the unit of the data.",
+)
+
+# Inverse Weibull: G = x^-shape
+
+
+def _inverse_weibull_log_G(z: Term, shape: Term, xp: Any) -> Term:
+    return shape * -z
+
+
+def _inverse_weibull_log_g(z: Term, shape: Term, xp: Any) -> Term:
+    return (shape + 1) * -z + xp.log(shape)
+
+
+def _falling_inverse(log_G: Term, shape: Term) -> Term:
+    return -log_G / shape
+
+
+def _inverse_weibull_log_scale(shape: Term, log_rate: Term) -> Term:
+    return log_rate / shape
+
+
+def _inverse_weibull_log_mean(shape: Term, log_rate: Term) -> Term:
+    return np.where(shape > 1, gammaln(1 - 1 / shape) + log_rate / shape, np.inf)
+
+
+INVERSE_WEIBULL = Family(
+    "inverse-weibull",
+    _inverse_weibull_log_G,
+    _inverse_weibull_log_g,
+    tail="lower",
+    takes_log=True,
+    inverse=_falling_inverse,
+    log_scale=_inverse_weibull_log_scale,
+    log_mean=_inverse_weibull_log_mean,
+    guess=_reciprocal_spread,
+)
+
+# Gompertz: G = (exp(shape·x) - 1) / shape
+
+
+def _gompertz_log_G(x: Term, shape: Term, xp: Any) -> Term:
+    y = xp.maximum(shape * x, 1e-150)
+    return y + xp.log(-xp.expm1(-y) / y * x)
+
+
+def _gompertz_log_g(x: Term, shape: Term, xp: Any) -> Term:
+    return shape * x
+
+
+def _gompertz_inverse(log_G: Term, shape: Term) -> Term:
+    return softplus(log_G + np.log(shape)) / shape
+
+
+GOMPERTZ = Family(
+    "gompertz",
+    _gompertz_log_G,
+    _gompertz_log_g,
+    inverse=_gompertz_inverse,
+    guess=_reciprocal_spread,
+    default_prior_power=0.0,  # the likelihood stays positive at shape 0, so any higher power is improper
+)
+
+# Burr XII: G = log(1 + x^shape)
+
+
+def _burr_log_G(z: Term, shape: Term, xp: Any) -> Term:
+    return log_softplus(shape * z, xp)
+
+
+def _burr_log_g(z: Term, shape: Term, xp: Any) -> Term:
+    return xp.log(shape) - z - softplus(shape * -z, xp)
+
+
+def _burr_inverse(log_G: Term, shape: Term) -> Term:
+    return log_expm1_exp(log_G) / shape
+
+
+BURR12 = Family(
+    "burr12",
+    _burr_log_G,
+    _burr_log_g,
+    takes_log=True,
+    inverse=_burr_inverse,
+    caution="This Burr XII family has no scale parameter, so the fit depends on the unit of the data.",
+)
+
+# Gumbel: G = exp(-shape·x)
+
+
+def _gumbel_log_G(x: Term, shape: Term, xp: Any) -> Term:
+    return shape * -x
+
+
+def _gumbel_log_g(x: Term, shape: Term, xp: Any) -> Term:
+    return shape * -x + xp.log(shape)
+
+
+def _gumbel_log_scale(shape: Term, log_rate: Term) -> Term:
+    return -np.log(shape)
+
+
+GUMBEL = Family(
+    "gumbel",
+    _gumbel_log_G,
+    _gumbel_log_g,
+    tail="lower",
+    support="real",
+    inverse=_falling_inverse,
+    log_scale=_gumbel_log_scale,
+    guess=_reciprocal_spread,
+)
+
+FAMILIES = {family.name: family for family in (CHEN, WEIBULL, INVERSE_WEIBULL, GOMPERTZ, BURR12, GUMBEL)}
+
+
+def as_family(family: str | Family) -> Family:
+    return family if isinstance(family, Family) else FAMILIES[one_of("family", family, FAMILIES)]

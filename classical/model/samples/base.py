@@ -1,0 +1,192 @@
+"""What every scheme provides. Arrays have rows on their last axis, and a simulated batch adds a leading one."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from classical.model.errors import DataError, number
+from classical.model.families import as_family
+from classical.model.family import Family
+from classical.model.samples.source import UNNAMED, Source
+from classical.numerics.arrays import Array, Term, quiet
+
+
+class Exposure(NamedTuple):
+    """The likelihood is ``exp(log_constant) · Π hazard(events)^counts · Π tail(exposed)^weights``. None is all ones."""
+
+    events: Array
+    counts: Array | None
+    exposed: Array
+    weights: Array | None
+    log_constant: float = 0.0
+
+
+class Stages(NamedTuple):
+    """Events in the order met, with the units at risk before each. The exact pivots need no more."""
+
+    events: Array
+    counts: Array
+    at_risk: Array
+
+
+class Spells(NamedTuple):
+    """The likelihood, one observation at a time: `at_risk` units watched from `start` (NaN: from new) to `end`."""
+
+    start: Array
+    end: Array
+    event: Array
+    counts: Array
+    at_risk: float = 1.0
+
+
+class Steps(NamedTuple):
+    """An empirical distribution function, against the fitted probabilities at its jumps and where it ends."""
+
+    values: Array
+    after: Array
+    log_fitted: Array
+    log_unfitted: Array
+    last: Array
+    size: Term
+
+
+class Sample(ABC):
+    """Data from one sampling scheme: checked once, then immutable.
+
+    Attributes
+    ----------
+    scheme : str
+    values : ndarray
+        The records or times.
+    units, events : int
+        The numbers of units (systems, for repairs) and of records or failures.
+    source : Source
+    """
+
+    scheme: ClassVar[str]
+    #: Whether the scheme watches the upper tail, as a life test does, or the lower.
+    upper: ClassVar[bool] = True
+    #: Whether the likelihood is a plain product of densities, and so has a closed form for either tail.
+    complete: bool = False
+    values: Array
+    source: Source = UNNAMED
+
+    @classmethod
+    def _trusted(cls, **fields: Any) -> Self:
+        """A sample, or a batch of them, that needs no checks."""
+        sample = cls.__new__(cls)
+        vars(sample).update(fields)
+        return sample
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"{type(self).__name__} is immutable. Build a new sample.")
+
+    def __repr__(self) -> str:
+        shown = np.array2string(self.values, threshold=12, separator=", ", formatter={"float_kind": "{:g}".format})
+        return f"{type(self).__name__}({shown}, units={self.units}, events={self.events})"
+
+    @property
+    @abstractmethod
+    def units(self) -> int: ...
+
+    @property
+    def events(self) -> int:
+        exposure = self.exposure()
+        return exposure.events.shape[-1] if exposure.counts is None else int(exposure.counts.sum())
+
+    @abstractmethod
+    def exposure(self) -> Exposure: ...
+
+    @abstractmethod
+    def spells(self) -> Spells: ...
+
+    @abstractmethod
+    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps: ...
+
+    @abstractmethod
+    def plan(self) -> "Design":
+        """The design that repeats this experiment."""
+
+    def stages(self, upper: bool) -> Stages | None:
+        """The stages met from one end, or None if the exact pivots do not hold for a family with that tail."""
+        return None
+
+    def running(self) -> tuple[Array, Array]:
+        """The ages and numbers of the units that had not failed when last seen."""
+        return np.empty(0), np.empty(0)
+
+    def check_support(self, family: Family) -> None:
+        """Life data are positive already, so only records and series have anything to check."""
+        return
+
+
+def require_support(sample: Sample, family: Family) -> None:
+    if family.positive and sample.values.ndim == 1:
+        sample.source.require(
+            sample.values > 0,
+            lambda i: (
+                f"{sample.values[i]:.15g} is not positive, and the {family.name} family takes positive values only. "
+                "Use a family on the whole line, such as gumbel."
+            ),
+        )
+
+
+def as_sample(data: Any) -> Sample:
+    if not isinstance(data, Sample):
+        raise DataError(
+            f"The data are a {type(data).__name__}, which does not say how they were sampled. "
+            "Wrap them in UpperRecords, LowerRecords, Progressive, Lifetimes or Repairs."
+        )
+    return data
+
+
+def log_rate_from(rate: float | None, log_rate: float | None) -> float:
+    if (rate is None) == (log_rate is None):
+        raise DataError("Give either rate or log_rate.")
+    return number("log_rate", log_rate) if rate is None else float(np.log(number("rate", rate, above=0)))
+
+
+@dataclass(frozen=True)
+class Design(ABC):
+    """A plan for an experiment, from which samples are simulated."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """About how many rows one sample has."""
+
+    @abstractmethod
+    def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
+        """A batch of samples. The parameters are numbers, or one for each sample."""
+
+    @abstractmethod
+    def first(self, batch: Any) -> Sample:
+        """The first sample of a batch, checked."""
+
+    @quiet
+    def simulate(
+        self,
+        family: str | Family,
+        *,
+        shape: float,
+        rate: float | None = None,
+        log_rate: float | None = None,
+        seed: int | np.random.Generator | None = None,
+    ) -> Sample:
+        """Draw one sample from a family, at a shape and a rate (or its log)."""
+        shape, rng = number("shape", shape, above=0), np.random.default_rng(seed)
+        return self.first(self.draw(as_family(family), shape, log_rate_from(rate, log_rate), rng, 1))
+
+
+def arrivals(
+    family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int, at_risk: Array, upper: bool = True
+) -> Array:
+    """Successive events among `at_risk` units: on the scale of cumulative hazard the gaps are exponential."""
+    hazard = np.cumsum(rng.standard_exponential((len(at_risk), size)) / at_risk[:, None], axis=0)
+    return family.from_axis(family.axis_at_hazard(np.log(hazard), shape, log_rate, upper)).T
+
+
+def per_row(parameter: Term) -> Term:
+    return np.asarray(parameter)[..., None]

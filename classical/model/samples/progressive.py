@@ -1,0 +1,105 @@
+"""Progressive type-II censoring."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from classical.model.family import Family
+from classical.model.samples.base import Design, Exposure, Sample, Spells, Stages, Steps, arrivals
+from classical.model.samples.empirical import lifetime_steps
+from classical.model.samples.source import UNNAMED, Source
+from classical.numerics.arrays import Array, Term, frozen
+
+
+def at_risk_before(leaving: Array) -> Array:
+    return np.cumsum(leaving[::-1])[::-1]
+
+
+def stages_of(times: Array, counts: Array, removed: Array, upper: bool) -> Stages | None:
+    """The stages of sorted failures. With no removal they can as well be met from the top down."""
+    if upper:
+        return Stages(times, counts, at_risk_before(counts + removed))
+    return None if removed.any() else Stages(times[..., ::-1], counts[::-1], at_risk_before(counts[::-1]))
+
+
+class Progressive(Sample):
+    """A life test in which a planned number of surviving units is withdrawn at each failure.
+
+    Parameters
+    ----------
+    times : array_like
+        The failure times, in order.
+    removed : array_like
+        The number withdrawn at each failure. The last includes all that were left.
+    """
+
+    scheme = "progressive"
+    removed: Array
+
+    def __init__(self, times: ArrayLike, removed: ArrayLike, *, source: Source = UNNAMED) -> None:
+        values = source.numbers("times", times)
+        withdrawn = source.counts("removed", removed, len(values))
+        source.require_positive(values)
+        source.require(
+            values[1:] >= values[:-1],
+            lambda i: (
+                f"{values[i]:.15g} is before the failure above it, {values[i - 1]:.15g}. "
+                "List the failures in order of time, each with its own removals."
+            ),
+            offset=1,
+        )
+        vars(self).update(values=values, removed=withdrawn, complete=not withdrawn.any(), source=source)
+
+    @staticmethod
+    def design(removed: ArrayLike) -> Design:
+        """The plan that withdraws these numbers of units at successive failures."""
+        return ProgressiveDesign(tuple(int(count) for count in UNNAMED.counts("removed", removed)))
+
+    @property
+    def times(self) -> Array:
+        return self.values
+
+    @property
+    def units(self) -> int:
+        return len(self.removed) + int(self.removed.sum())
+
+    def exposure(self) -> Exposure:
+        return Exposure(self.values, None, self.values, self.removed + 1)
+
+    def stages(self, upper: bool) -> Stages | None:
+        return stages_of(self.values, np.ones(len(self.removed)), self.removed, upper)
+
+    def running(self) -> tuple[Array, Array]:
+        return self.values[self.removed > 0], self.removed[self.removed > 0]
+
+    def spells(self) -> Spells:
+        ages, counts = self.running()
+        end, failures = np.concatenate([self.values, ages]), len(self.values)
+        return Spells(end * np.nan, end, np.arange(len(end)) < failures, np.concatenate([np.ones(failures), counts]))
+
+    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
+        return lifetime_steps(self.values, np.ones(len(self.removed)), self.removed + 1, family, shape, log_rate)
+
+    def plan(self) -> Design:
+        return self.design(self.removed)
+
+
+@dataclass(frozen=True)
+class ProgressiveDesign(Design):
+    removed: tuple[int, ...]
+
+    def __str__(self) -> str:
+        return f"progressive({', '.join(map(str, self.removed))})"
+
+    @property
+    def size(self) -> int:
+        return len(self.removed)
+
+    def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
+        removed = frozen(np.array(self.removed, dtype=float))
+        times = arrivals(family, shape, log_rate, rng, size, at_risk_before(removed + 1))
+        return Progressive._trusted(values=times, removed=removed, complete=not removed.any())
+
+    def first(self, batch: Sample) -> Sample:
+        return Progressive(batch.values[0], self.removed)

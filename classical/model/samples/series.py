@@ -1,0 +1,77 @@
+"""A whole series of values, from which records are taken."""
+
+import heapq
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from classical.model.family import Family
+from classical.model.samples.base import Design, Exposure, Sample, Spells, Stages, Steps, require_support
+from classical.model.samples.empirical import lifetime_steps
+from classical.model.samples.progressive import ProgressiveDesign, stages_of
+from classical.model.samples.source import UNNAMED, Source
+from classical.numerics.arrays import Array, Term, frozen
+
+
+class Series(Sample):
+    """Independent values in order of time, of any sign, such as annual maxima.
+
+    Parameters
+    ----------
+    values : array_like
+        Oldest first.
+    labels : array_like, optional
+        The year or date of each value.
+    """
+
+    scheme = "series"
+    complete = True
+    labels: Array | None
+
+    def __init__(self, values: ArrayLike, labels: ArrayLike | None = None, *, source: Source = UNNAMED) -> None:
+        column = source.numbers("the series", values)
+        if labels is not None:
+            source.numbers("labels", np.zeros(np.shape(labels)), len(column))
+        vars(self).update(values=column, labels=None if labels is None else frozen(labels), source=source)
+
+    def record_positions(self, upper: bool, k: int = 1) -> tuple[Array, Array]:
+        """When the k-th most extreme value so far became more extreme, and the position of that value."""
+        values = self.values if upper else -self.values
+        if k == 1:
+            when = np.flatnonzero(np.concatenate([[True], values[1:] > np.maximum.accumulate(values)[:-1]]))
+            return when, when
+        best: list[tuple[float, int]] = []
+        found: list[tuple[int, int]] = []
+        for time, value in enumerate(values.tolist()):
+            (heapq.heappush if len(best) < k else heapq.heappushpop)(best, (value, time))
+            if len(best) == k and (not found or best[0][0] > values[found[-1][1]]):
+                found.append((time, best[0][1]))
+        when, which = np.array(found, dtype=int).reshape(-1, 2).T
+        return when, which
+
+    def source_of(self, positions: Array) -> Source:
+        lines = self.source.lines
+        return self.source if lines is None else replace(self.source, lines=np.asarray(lines)[positions])
+
+    @property
+    def units(self) -> int:
+        return len(self.values)
+
+    def check_support(self, family: Family) -> None:
+        require_support(self, family)
+
+    def exposure(self) -> Exposure:
+        return Exposure(self.values, None, self.values, None)
+
+    def stages(self, upper: bool) -> Stages | None:
+        return stages_of(np.sort(self.values), np.ones(self.units), np.zeros(self.units), upper)
+
+    def spells(self) -> Spells:
+        return Spells(self.values * np.nan, self.values, np.ones(self.units, dtype=bool), np.ones(self.units))
+
+    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
+        return lifetime_steps(self.values, np.ones(self.units), np.ones(self.units), family, shape, log_rate)
+
+    def plan(self) -> Design:
+        return ProgressiveDesign((0,) * self.units)

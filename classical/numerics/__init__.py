@@ -1,0 +1,1 @@
+"""Numerical tools that know nothing of statistics: derivatives, roots and integrals, all elementwise on arrays."""

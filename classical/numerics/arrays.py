@@ -1,0 +1,83 @@
+"""Array types, and arithmetic that stays accurate in log space."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, ParamSpec, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+#: A number, an array, a `Jet` or a PyTensor variable: whatever the namespace `xp` beside it computes with.
+Term: TypeAlias = Any
+
+#: Temporaries hold about this many numbers, so that they stay in cache and memory is bounded.
+BLOCK = 2**15
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def quiet(function: Callable[P, R]) -> Callable[P, R]:
+    """Silence floating-point warnings in a function that looks at its own infinities and NaNs."""
+    return np.errstate(all="ignore")(function)
+
+
+def frozen(values: ArrayLike) -> Array:
+    """A read-only copy."""
+    array = np.array(values)
+    array.flags.writeable = False
+    return array
+
+
+def pick(values: Array, index: Array) -> Array:
+    """One element along the first axis for each position on the others."""
+    return np.take_along_axis(values, index[None], 0)[0]
+
+
+class Signed(NamedTuple):
+    """A real number of any size, as the log of its magnitude and its sign."""
+
+    log: Term
+    sign: Term = 1.0
+
+    @classmethod
+    def of(cls, value: Term) -> "Signed":
+        return cls(np.log(np.abs(value)), np.sign(value))
+
+    @property
+    def value(self) -> Term:
+        return self.sign * np.exp(self.log)
+
+    def minus(self, other: "Signed") -> "Signed":
+        top = np.maximum(self.log, other.log)
+        unit = np.where(np.isfinite(top), top, 0.0)
+        gap = Signed.of(self.sign * np.exp(self.log - unit) - other.sign * np.exp(other.log - unit))
+        return Signed(gap.log + unit, gap.sign)
+
+
+def softplus(w: Term, xp: Any = np) -> Term:
+    """log(1 + exp(w))."""
+    positive = xp.maximum(w, 0.0)
+    return positive + xp.log1p(xp.exp(w - 2 * positive))
+
+
+def log_softplus(w: Term, xp: Any = np) -> Term:
+    """log(log(1 + exp(w))), which is w itself to rounding below -40."""
+    floored = xp.maximum(w, -40.0)
+    return xp.log(softplus(floored, xp)) + (w - floored)
+
+
+def log_extreme_cdf(w: Term, xp: Any = np) -> Term:
+    """log(1 - exp(-exp(w))), which is w itself to rounding below -40, and 0 above 6."""
+    floored = xp.maximum(w, -40.0)
+    return xp.log(-xp.expm1(-xp.exp(xp.minimum(floored, 6.0)))) + (w - floored)
+
+
+def log_expm1_exp(w: Term, xp: Any = np) -> Term:
+    """log(exp(exp(w)) - 1), the inverse of `log_softplus`."""
+    return xp.exp(w) + log_extreme_cdf(w, xp)
+
+
+def log1mexp(log_p: Term) -> Term:
+    """log(1 - p), to full relative accuracy at both ends."""
+    return np.where(log_p < -0.7, np.log1p(-np.exp(log_p)), np.log(-np.expm1(log_p)))

@@ -1,0 +1,125 @@
+"""Integrals of one smooth bump over the whole real line, for many integrands at once.
+
+The trapezoid rule converges geometrically on such integrands. It runs in t, where x = centre + spread·sinh(t), which
+reaches slow exponential tails in a few steps.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from classical.numerics.arrays import Array, Signed, Term, quiet
+
+Integrand = Callable[[Array], Signed]
+
+_REACH = 15.0  # sinh(15) is 1.6 million spreads
+_SCAN_POINTS = 41
+_NEGLIGIBLE = 34.0  # a drop in the log of the integrand
+_ALL_ROUNDING = 1e12  # a log this large has no digits left for the integrand's form
+_MOST_POINTS = 4096
+
+
+@dataclass(frozen=True)
+class Span:
+    """The stretch of t that holds each integrand."""
+
+    centre: Term
+    spread: Term
+    low: Array
+    high: Array
+
+    def sample(self, integrand: Integrand, fractions: Array) -> Signed:
+        """The integrand per unit of t, at fractions of the span, along a new first axis."""
+        t = self.low + np.multiply.outer(fractions, self.high - self.low)
+        log, sign = integrand(self.centre + self.spread * np.sinh(t))
+        log = log + np.log(self.spread * np.cosh(t))
+        return Signed(np.where(np.isnan(log), -np.inf, log), sign)
+
+    def fraction(self, x: Term) -> Array:
+        return (np.arcsinh((x - self.centre) / self.spread) - self.low) / (self.high - self.low)
+
+
+def locate(integrand: Integrand, centre: Term, spread: Term) -> tuple[Span, Array]:
+    """Find each integrand's span, and whether it fails to decay."""
+    everywhere = np.full(np.broadcast(centre, spread).shape, _REACH)
+    span = Span(centre, spread, -everywhere, everywhere)
+    fractions = np.linspace(0, 1, _SCAN_POINTS)
+    for zoom in range(3):
+        log = span.sample(integrand, fractions).log
+        peak = log.max(0)
+        if zoom == 0:
+            resolved = (np.abs(peak) < _ALL_ROUNDING) | (peak - log[_SCAN_POINTS // 2] > 1e-3 * np.abs(peak))
+            open_ended = np.maximum(log[0], log[-1]) >= peak - 20
+            diverges = (peak == np.inf) | (open_ended & resolved & (peak > -_ALL_ROUNDING))
+        held = log >= peak - _NEGLIGIBLE
+        first = np.maximum(held.argmax(0) - 1, 0)
+        last = np.minimum(_SCAN_POINTS - held[::-1].argmax(0), _SCAN_POINTS - 1)
+        width = span.high - span.low
+        span = Span(centre, spread, span.low + width * fractions[first], span.low + width * fractions[last])
+        if (last - first >= 6).all():
+            break
+    return span, diverges
+
+
+@quiet
+def integrate(integrand: Integrand, centre: Term, spread: Term, *, log_weight: Term = None) -> Signed:
+    """The integral of each integrand; its log is +inf where it diverges, and NaN where it would not settle.
+
+    With `log_weight` the results are terms of one weighted sum for each position on the last axis, and need only be
+    accurate beside the largest term.
+    """
+    span, diverges = locate(integrand, centre, spread)
+    points = 32
+    log, sign = span.sample(integrand, np.arange(points) / points)
+    peak = log.max(0)
+    size = np.exp(log - peak)
+    total, magnitude = np.mean(sign * size, 0), size.mean(0)
+    while True:
+        log, sign = span.sample(integrand, (np.arange(points) + 0.5) / points)
+        higher = np.maximum(peak, log.max(0))
+        size, kept = np.exp(log - higher), np.exp(peak - higher)
+        midpoints, peak, points = np.mean(sign * size, 0), higher, 2 * points
+        magnitude = (magnitude * kept + size.mean(0)) / 2
+        change = np.abs(midpoints - total * kept) / magnitude
+        total = (total * kept + midpoints) / 2
+        ordinary = ~diverges & (np.abs(peak) < _ALL_ROUNDING)
+        change = np.where(ordinary, change - 1e-14 * np.abs(peak), 0.0)
+        if log_weight is not None:
+            term = np.where(ordinary & (log_weight > -np.inf), log_weight + peak, -np.inf)
+            largest = term.reshape(-1, term.shape[-1]).max(0)
+            change = np.nan_to_num(change * np.exp(term - largest))
+        # Halving the step about squares the error, so the finer sum is far better than this gap.
+        if points >= _MOST_POINTS or (change < 1e-7).all():
+            break
+    log = np.where(ordinary, peak + np.log(np.abs(total) * (span.high - span.low)), peak)
+    log = np.where(change < 1e-5, log, np.nan)
+    return Signed(np.where(diverges, np.inf, log), np.where(total < 0, -1.0, 1.0))
+
+
+@dataclass(frozen=True)
+class Antiderivative:
+    """The running share of a bump's integral: a Fourier series, since the bump vanishes at both ends of its span."""
+
+    span: Span
+    harmonics: Array
+
+    @classmethod
+    def of(cls, integrand: Integrand, centre: Term, spread: Term, points: int = 160) -> tuple["Antiderivative", Array]:
+        """The series, and the log of the whole integral."""
+        span, _ = locate(integrand, centre, spread)
+        log = span.sample(integrand, np.arange(points) / points).log
+        peak = log.max(0)
+        series = np.fft.rfft(np.exp(log - peak), axis=0)
+        total = series[0].real
+        orders = np.arange(1, points // 2).reshape(-1, *[1] * peak.ndim)
+        harmonics = series[1 : points // 2] / (total * 1j * np.pi * orders)
+        return cls(span, harmonics), peak + np.log(total / points * (span.high - span.low))
+
+    def __call__(self, x: Term) -> Array:
+        fraction = np.clip(self.span.fraction(x), 0, 1)
+        turn = np.exp(2j * np.pi * fraction)
+        wave = np.zeros(turn.shape, dtype=complex)
+        for harmonic in self.harmonics[::-1]:
+            wave = (wave + harmonic) * turn
+        return np.clip(fraction + wave.real - self.harmonics.sum(0).real, 0, 1)
