@@ -1,0 +1,86 @@
+"""A column of years or dates to keys that sort in order of time."""
+
+import datetime
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from bayes_records.files.cells import is_missing
+from bayes_records.files.table import Column, Table
+from bayes_records.files.wording import quoted
+from classical.numerics.arrays import Array
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CLOCK = re.compile(r"[ T,]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?$", re.IGNORECASE)
+_EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
+
+
+def month_number(text: str) -> int | None:
+    if text.isdecimal():
+        return int(text) if len(text) < 3 and 1 <= int(text) <= 12 else None
+    return _MONTHS.index(text[:3].lower()) + 1 if text.isalpha() and text[:3].lower() in _MONTHS else None
+
+
+def _day(text: str, day_first: bool) -> tuple[int, int, int]:
+    """Year, month and day, or ValueError."""
+    if not re.fullmatch(r"[\w/.,– -]{4,30}", text):
+        raise ValueError(text)
+    parts = re.findall(r"\d+|[^\W\d_]+", text)
+    years = [part for part in parts if len(part) == 4 and part.isdecimal()]
+    if not years:
+        raise ValueError(text)
+    rest = [part for part in parts if part is not years[0]]
+    if len(rest) == 2 and (rest[1].isalpha() or (day_first and parts[0] != years[0] and not rest[0].isalpha())):
+        rest.reverse()
+    if len(rest) not in (1, 2) or (month := month_number(rest[0])) is None:
+        raise ValueError(text)
+    return int(years[0]), month, int(rest[1]) if len(rest) == 2 else 1
+
+
+def _seconds(text: str, day_first: bool) -> float:
+    with suppress(ValueError):
+        moment = datetime.datetime.fromisoformat(text)
+        if text.isprintable():
+            return (moment.replace(tzinfo=moment.tzinfo or datetime.UTC) - _EPOCH).total_seconds()
+    seconds = 0.0
+    if clock := _CLOCK.search(text := text[:60]):
+        hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "pm") if clock[4] else int(clock[1])
+        seconds, text = 3600 * hour + 60 * int(clock[2]) + float(clock[3] or 0), text[: clock.start()]
+    with suppress(ValueError, OverflowError):
+        return (datetime.datetime(*_day(text, day_first), tzinfo=datetime.UTC) - _EPOCH).total_seconds() + seconds
+    return np.nan
+
+
+def _season(text: str) -> float:
+    """The first year of a season such as 1990/91."""
+    found = re.fullmatch(r"(\d{4})[-/–](\d\d|\d{4})", text)
+    return int(found[1]) if found and int(found[2]) in (int(found[1]) + 1, (int(found[1]) + 1) % 100) else np.nan
+
+
+def date_keys(table: Table, column: Column) -> Array:
+    def keys(day_first: bool) -> Array:
+        return np.concatenate([[_seconds(cell, day_first) for cell in chunk] for chunk in column.chunks()])
+
+    if not np.isnan(_season(column.cells[0])):
+        seasons = np.array([_season(cell) for chunk in column.chunks() for cell in chunk])
+        if not np.isnan(seasons).any():
+            return seasons
+    readings = [keys(day_first=True)]
+    if not all(cell[:4].isdecimal() for chunk in column.chunks() for cell in chunk):
+        readings.append(keys(day_first=False))
+    valid = [reading for reading in readings if not np.isnan(reading).any()]
+    if not valid:
+        index = max(int(np.isnan(reading).argmax()) for reading in readings)
+        cell = column.cells[index]
+        problem = "the date is missing" if is_missing(cell) else f"{quoted(cell)} is not a date with a four-digit year"
+        raise table.refusal(f"in {column}, {problem}. Write it as 2024-02-01, or remove the row.", index)
+    orders = [np.argsort(reading, kind="stable") for reading in valid]
+    if (orders[0] != orders[-1]).any():
+        index = int((valid[0] != valid[-1]).argmax())
+        raise table.refusal(
+            f"{quoted(column.cells[index])} in {column} may be day first or month first, and the order of the rows "
+            "depends on which. Write the dates as 2024-02-01.",
+            index,
+        )
+    return valid[0]

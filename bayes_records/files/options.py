@@ -1,0 +1,87 @@
+"""The file options, checked once. From the command line they arrive as strings."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from classical.model.errors import DataError, number, one_of, whole
+
+RECORD_SCHEMES = ("upper-records", "lower-records")
+SCHEMES = (*RECORD_SCHEMES, "progressive", "lifetimes", "repairs")
+
+
+@dataclass(frozen=True)
+class Options:
+    scheme: str | None
+    series: bool
+    column: str | None
+    failed_code: str | None
+    sheet: str | None
+    where: tuple[tuple[str, str], ...]
+    status_column: str | None
+    missing: tuple[str, ...]
+    decimal: str | None
+    encoding: str | None
+    k: int
+    end: float | dict[str, float] | None
+
+    @property
+    def records(self) -> bool:
+        return self.scheme in RECORD_SCHEMES
+
+    @property
+    def no_status(self) -> bool:
+        return self.status_column is not None and self.status_column.lower() == "none"
+
+
+def _numeric(value: Any) -> Any:
+    with suppress(ValueError):
+        return float(value) if isinstance(value, str) else value
+    return value
+
+
+def _several(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _conditions(where: Any) -> tuple[tuple[str, str], ...]:
+    if isinstance(where, Mapping):
+        return tuple((str(name), str(value)) for name, values in where.items() for value in _several(values) or [""])
+    pairs = []
+    for condition in _several(where):
+        name, equals, value = str(condition).partition("=")
+        if not equals or not name.strip():
+            raise DataError(f"--where is {condition!r}, but it must be COLUMN=VALUE, such as --where voltage=34.")
+        pairs.append((name.strip(), value.strip()))
+    return tuple(pairs)
+
+
+def _end(end: Any) -> float | dict[str, float] | None:
+    if isinstance(end, Mapping):
+        return {str(system): number("--end", _numeric(age), above=0) for system, age in end.items()}
+    return None if end is None else number("--end", _numeric(end), above=0)
+
+
+def checked(scheme: Any, series: Any, where: Any, missing: Any, k: Any, end: Any, **texts: Any) -> Options:
+    options = Options(
+        scheme=None if scheme is None else one_of("--scheme", scheme, SCHEMES),
+        series=bool(series),
+        where=_conditions(where),
+        missing=tuple(str(code).strip() for code in _several(missing)),
+        k=1 if k is None else whole("--k", _numeric(k)),
+        end=_end(end),
+        **{name: None if text is None else str(text) for name, text in texts.items()},
+    )
+    if options.decimal not in (None, ".", ","):
+        raise DataError(f"--decimal is {options.decimal!r}, but it must be '.' or ','.")
+    if not options.records and (options.series or options.k != 1):
+        flag = "--series" if options.series else "--k"
+        raise DataError(f"{flag} is for records. Add --scheme upper-records or --scheme lower-records.")
+    if options.end is not None and scheme != "repairs":
+        raise DataError("--end is the age to which repaired systems were watched. Add --scheme repairs, or drop --end.")
+    if options.failed_code is not None and (options.records or scheme == "progressive" or options.no_status):
+        raise DataError("--failed-code is for lifetimes or repairs with a status column. Leave it out.")
+    return options

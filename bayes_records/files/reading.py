@@ -1,0 +1,93 @@
+"""The one way in for data: a file, a stream or a frame to a sample."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from bayes_records.files.columns import select
+from bayes_records.files.life import life_sample
+from bayes_records.files.opening import open_table
+from bayes_records.files.options import checked
+from bayes_records.files.records import record_sample
+from classical.model.samples import Sample
+
+
+def read(
+    source: Any,
+    scheme: str | None = None,
+    *,
+    series: bool = False,
+    column: str | int | None = None,
+    failed_code: str | float | None = None,
+    sheet: str | int | None = None,
+    where: Mapping[str, Any] | Iterable[str] | str | None = None,
+    status_column: str | int | None = None,
+    missing: Iterable[str | float] | str | float | None = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    k: int | str = 1,
+    end: float | str | Mapping[Any, float] | None = None,
+) -> Sample:
+    """Read a table as a sample, or refuse it if it could be read in more than one way.
+
+    Parameters
+    ----------
+    source : path, "-", file, DataFrame, Series or scipy.stats.CensoredData
+        CSV, TSV, aligned text or .xlsx; "-" is standard input. Frames may be pandas or Polars.
+    scheme : {"upper-records", "lower-records", "progressive", "lifetimes", "repairs"}, optional
+        Not needed for ``time,failed[,count]`` or times with ``+`` marks (lifetimes), nor for ``time,removed``
+        (progressive). Repairs are ``time[,system][,failed]``, where a row that is not a failure is its system's end.
+    series : bool
+        The values are a whole series, from which the records are taken. The result's ``series`` keeps it.
+    column : str or int, optional
+        The column of times or values, by name or by position from 1.
+    failed_code : str or number, optional
+        The status that means a failure.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by position from 1.
+    where : mapping or list of str, optional
+        The rows to keep, as ``{"voltage": 34}`` or ``["voltage=34"]``.
+    status_column : str or int, optional
+        The status column, or "none" if every row is a failure.
+    missing : list, optional
+        Codes for a missing value. "none" says that values such as -999 are real.
+    decimal : {".", ","}, optional
+        The decimal mark, where the cells do not show it.
+    encoding : str, optional
+        The encoding, where the guess is wrong.
+    k : int
+        For k-records.
+    end : float or mapping, optional
+        For repairs: the age to which systems with no end in the table were watched, or ``{system: age}``.
+
+    Returns
+    -------
+    Sample
+        Its ``source.notes`` say what was read, and its ``source.warnings`` what was left out or assumed.
+
+    Raises
+    ------
+    DataError
+        With the place, the rule and the way out. Past a limit on size it is a `TooLarge`.
+
+    Examples
+    --------
+    >>> import io
+    >>> read(io.StringIO("hours,status\\n412,F\\n750,S\\n"))
+    Lifetimes([412, 750], units=2, events=1)
+    """
+    options = checked(
+        scheme,
+        series,
+        where,
+        missing,
+        k,
+        end,
+        column=column,
+        failed_code=failed_code,
+        sheet=sheet,
+        status_column=status_column,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    table = select(open_table(source, options), options)
+    return record_sample(table, options) if options.records else life_sample(table, options)

@@ -1,0 +1,161 @@
+"""Which rows are failures: finding the status column, and the meaning of its codes."""
+
+import re
+
+from bayes_records.files import names
+from bayes_records.files.cells import (
+    FAILURE_WORDS,
+    INTERVAL_WORDS,
+    NO,
+    RUNNING_WORDS,
+    YES,
+    code_of,
+    is_missing,
+    is_number,
+    is_status_word,
+)
+from bayes_records.files.names import STATUS_ROLES, Role
+from bayes_records.files.options import Options
+from bayes_records.files.table import Column, Table
+from bayes_records.files.wording import listed, quoted
+from classical.numerics.arrays import Array
+
+_MOST_CODES = 200
+
+
+def _code(cell: str) -> str:
+    return code_of(cell) if is_number(cell) else names.words(cell) or cell
+
+
+def is_worded(column: Column) -> bool:
+    """Whether the cells themselves say that a column is a status."""
+    found = [_code(cell) for cell in column.glimpse if is_status_word(cell)]
+    if any(len(word) > 5 and word in RUNNING_WORDS for word in found) and column.role is not Role.REMARK:
+        return True
+    # A lone letter may be a sex or a unit of temperature.
+    telling = len(set(found)) > 1 or any(len(word) > 1 for word in found) or not column.name
+    return telling and 2 * len(found) > len(column.glimpse)
+
+
+def is_binary(column: Column) -> bool:
+    codes = set(map(_code, column.glimpse))
+    return bool(codes) and (codes <= YES | NO | {"f"} or codes == {"1", "2"})
+
+
+def status_columns(table: Table, options: Options) -> list[Column]:
+    """The columns that hold a status, by their names or failing that by their cells."""
+    if options.status_column is not None:
+        return [] if options.no_status else [table.find(options.status_column, "--status-column")]
+    named = [column for column in table.having(*STATUS_ROLES) if column.name != options.column]
+    # Beside a real status, a column such as "Record status" that holds no known code is a remark.
+    if named := [column for column in named if is_worded(column) or is_binary(column)] or named:
+        return named
+    coded = [column for column in table.having(Role.CODE) if is_worded(column) or is_binary(column)]
+    return coded or [column for column in table.having(Role.UNKNOWN, Role.MODE, Role.REMARK) if is_worded(column)]
+
+
+def _legend(table: Table, column: Column) -> dict[str, bool]:
+    """Meanings given in the header or the titles, as in "status (0 = failed)"."""
+    meanings = {}
+    for text in (*table.preamble, column.name):
+        pairs = re.findall(r"\b([012])\s*(?:[=:]|if|for|means)\s*([a-z][a-z -]*)", text.lower())
+        pairs = pairs or [pair[::-1] for pair in re.findall(r"([a-z][a-z -]{0,20}?)\s*=\s*([012])\b", text.lower())]
+        for code, phrase in pairs:
+            parts = names.words(phrase).split()
+            for word in (" ".join(parts[:2]), parts[0]):
+                if len(word) > 1 and is_status_word(word) and word not in INTERVAL_WORDS:
+                    meanings[code] = word in FAILURE_WORDS
+                    break
+    return meanings
+
+
+def _by_option(table: Table, column: Column, codes: dict[str, str], wanted: str) -> dict[str, bool]:
+    code = _code(wanted)
+    same = next((group for group in (YES, NO, FAILURE_WORDS) if code in group and code not in codes.values()), {code})
+    failures = {found for found in codes.values() if found in same}
+    others = list(dict.fromkeys(found for found in codes.values() if found not in failures))
+    if not failures and not (len(others) == 1 and {code, *others} == {"0", "1"}):
+        shown = listed(map(quoted, codes))
+        raise table.refusal(f"no row has {quoted(wanted)} in {column}. Give --failed-code one of {shown}.")
+    if len(others) > 1 and (unknown := [found for found in others if found not in RUNNING_WORDS]):
+        cell = next(cell for cell, found in codes.items() if found == unknown[-1])
+        raise table.refusal(
+            f"{quoted(cell)} is a third code in {column}. Use one code for failures and one for units still running; "
+            "left- and interval-censored rows are not supported.",
+            column.first(cell),
+        )
+    return {found: found in failures for found in codes.values()}
+
+
+def _by_convention(table: Table, column: Column, codes: dict[str, str]) -> dict[str, bool]:
+    found = set(codes.values())
+    if found <= FAILURE_WORDS | RUNNING_WORDS:
+        return {code: code in FAILURE_WORDS for code in found}
+    legend = _legend(table, column)
+    if found <= legend.keys() and column.role not in (Role.FAILED, Role.CENSORED):
+        return legend
+    if found <= YES | NO | ({"f"} if "t" in found else set()):
+        meanings = {code: (code in YES) == (column.role is Role.FAILED) for code in found}
+        settled = column.role in (Role.FAILED, Role.CENSORED)
+    elif found == {"1", "2"}:
+        meanings = {"1": False, "2": True}
+        settled = names.key(column.name) in ("status", "event")
+    else:
+        worded = 2 * sum(map(is_status_word, column.glimpse)) > len(column.glimpse)
+        known = FAILURE_WORDS | RUNNING_WORDS if worded else YES | NO
+        cell = next(cell for cell, code in codes.items() if code not in known)
+        raise table.refusal(
+            f"{quoted(cell)} in {column} is not a known status. Write F for a failure and S for a unit still running, "
+            "or name the failures' code with --failed-code.",
+            column.first(cell),
+        )
+    if not settled or any(legend.get(code, meaning) != meaning for code, meaning in meanings.items()):
+        choices = " or ".join(f"--failed-code {code}" for code in sorted(found if len(found) > 1 else {"0", "1"})[:4])
+        hint = "" if table.headed or table.separator != "," else " If the commas are decimal marks, give --decimal ,"
+        raise table.refusal(f"the codes in {column} can be read both ways. Say which is a failure: {choices}.{hint}")
+    if found == {"1", "2"}:
+        table.warnings.append(f"{column} holds 1 and 2, read as in R: 2 is a failure. If not, give --failed-code 1.")
+    return meanings
+
+
+def _decode(table: Table, column: Column, options: Options, otherwise: str) -> Array:
+    codes = {cell: _code(cell) for cell in column.levels(_MOST_CODES)}
+    for cell, code in codes.items():
+        if is_missing(cell) and cell != options.failed_code:
+            raise table.refusal(
+                f"the status in {column} is missing. Fill it in, or remove the row.", column.first(cell)
+            )
+        if code in INTERVAL_WORDS:
+            raise table.refusal(
+                f"{quoted(cell)} in {column} marks a left- or interval-censored row, which is not supported. "
+                "Give exact or right-censored times only.",
+                column.first(cell),
+            )
+    if len(codes) > _MOST_CODES:
+        raise table.refusal(f"{column} has too many codes for a status. Name the status with --status-column.")
+    if options.failed_code is None:
+        meanings = _by_convention(table, column, codes)
+    else:
+        meanings = _by_option(table, column, codes, options.failed_code)
+    failures = [cell for cell, code in codes.items() if meanings[code]]
+    sides = (failures, "a failure"), ([cell for cell in codes if cell not in failures], otherwise)
+    told = "; ".join(f"{listed(map(quoted, cells))} is {meaning}" for cells, meaning in sides if cells)
+    table.notes.append(f"The status is {column}: {told}.")
+    return column.among(failures)
+
+
+def failures_in(table: Table, columns: list[Column], options: Options, otherwise: str) -> Array:
+    """Whether each row is a failure. `otherwise` says what the other rows are."""
+    if len(columns) > 1 and (options.failed_code is not None or not all(is_worded(c) or is_binary(c) for c in columns)):
+        raise table.refusal(
+            f"{listed(columns)} could each be the status. Choose one with --status-column; "
+            "if they hold counts or times, rewrite the table as time,failed,count."
+        )
+    failed = _decode(table, columns[0], options, otherwise)
+    for other in columns[1:]:
+        if (differs := _decode(table, other, options, otherwise) != failed).any():
+            raise table.refusal(
+                f"{columns[0]} and {other} disagree on whether this is a failure. Choose one with --status-column.",
+                int(differs.argmax()),
+            )
+    return failed

@@ -1,0 +1,25 @@
+"""Text from a file, made safe and short for messages."""
+
+from collections.abc import Iterable
+from itertools import islice
+
+
+def quoted(text: str, most: int = 40) -> str:
+    return repr(text if len(text) <= most else text[:most] + "…")
+
+
+def printable(text: str, most: int = 120) -> str:
+    """Unquoted text on one line, with control characters escaped."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in " ".join(text.split())[:most])
+
+
+def listed(items: Iterable[object], total: int | None = None, most: int = 6) -> str:
+    """The first few items. Give `total` to spare a walk through many."""
+    rest = iter(items)
+    shown = [str(item) for item in islice(rest, most)]
+    more = sum(1 for _ in rest) if total is None else total - len(shown)
+    return ", ".join(shown) + (f" and {more:,} more" if more else "")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
