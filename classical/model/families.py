@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import betaln, exp1, gammaln
 
 from classical.model.errors import one_of
 from classical.model.family import Family
@@ -45,7 +45,7 @@ WEIBULL = Family(
     takes_log=True,
     inverse=_weibull_inverse,
     log_scale=_weibull_log_scale,
-    log_mean=_weibull_log_mean,
+    mean=_weibull_log_mean,
     guess=_reciprocal_spread,
 )
 
@@ -112,7 +112,7 @@ INVERSE_WEIBULL = Family(
     takes_log=True,
     inverse=_falling_inverse,
     log_scale=_inverse_weibull_log_scale,
-    log_mean=_inverse_weibull_log_mean,
+    mean=_inverse_weibull_log_mean,
     guess=_reciprocal_spread,
 )
 
@@ -132,11 +132,20 @@ def _gompertz_inverse(log_G: Term, shape: Term) -> Term:
     return softplus(log_G + np.log(shape)) / shape
 
 
+def _gompertz_log_mean(shape: Term, log_rate: Term) -> Term:
+    """exp(y)·E1(y) / shape, for y = rate / shape, with its limits where y is out of range."""
+    w = log_rate - np.log(shape)
+    y = np.exp(w)
+    large = np.log1p((-1 + (2 + (-6 + 24 / y) / y) / y) / y) - w
+    return np.where(w < -40, np.log(-w - np.euler_gamma), np.where(y > 600, large, y + np.log(exp1(y)))) - np.log(shape)
+
+
 GOMPERTZ = Family(
     "gompertz",
     _gompertz_log_G,
     _gompertz_log_g,
     inverse=_gompertz_inverse,
+    mean=_gompertz_log_mean,
     guess=_reciprocal_spread,
     default_prior_power=0.0,  # the likelihood stays positive at shape 0, so any higher power is improper
 )
@@ -156,12 +165,19 @@ def _burr_inverse(log_G: Term, shape: Term) -> Term:
     return log_expm1_exp(log_G) / shape
 
 
+def _burr_log_mean(shape: Term, log_rate: Term) -> Term:
+    excess = np.exp(log_rate) - 1 / shape
+    finite = np.where(log_rate > 600, _weibull_log_mean(shape, log_rate), betaln(excess, 1 / shape) - np.log(shape))
+    return np.where(excess > 0, finite, np.inf)
+
+
 BURR12 = Family(
     "burr12",
     _burr_log_G,
     _burr_log_g,
     takes_log=True,
     inverse=_burr_inverse,
+    mean=_burr_log_mean,
     caution="This Burr XII family has no scale parameter, so the fit depends on the unit of the data.",
 )
 
@@ -180,6 +196,10 @@ def _gumbel_log_scale(shape: Term, log_rate: Term) -> Term:
     return -np.log(shape)
 
 
+def _gumbel_mean(shape: Term, log_rate: Term) -> Term:
+    return (log_rate + np.euler_gamma) / shape
+
+
 GUMBEL = Family(
     "gumbel",
     _gumbel_log_G,
@@ -188,6 +208,7 @@ GUMBEL = Family(
     support="real",
     inverse=_falling_inverse,
     log_scale=_gumbel_log_scale,
+    mean=_gumbel_mean,
     guess=_reciprocal_spread,
 )
 

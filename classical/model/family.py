@@ -33,8 +33,8 @@ class Family:
         The x at which G has that log. Without it the equation is solved numerically.
     log_scale : callable ``(shape, log_rate)``, optional
         The log of the scale parameter, if there is one. It must be linear in the log rate.
-    log_mean : callable ``(shape, log_rate)``, optional
-        The log of the mean of a positive family. Without it the mean is integrated numerically.
+    mean : callable ``(shape, log_rate)``, optional
+        The log of the mean, or for a real family the mean itself. Without it the mean is integrated numerically.
     guess : callable ``(spread, extreme)``, optional
         A first guess at the shape, from the value with the greatest G and the events' mean distance from it. Give one
         only if the profile likelihood has a single peak. Without it the profile is scanned.
@@ -53,7 +53,7 @@ class Family:
     takes_log: bool = False
     inverse: Callable[[Term, Term], Term] | None = None
     log_scale: Callable[[Term, Term], Term] | None = None
-    log_mean: Callable[[Term, Term], Term] | None = None
+    mean: Callable[[Term, Term], Term] | None = None
     guess: Callable[[Term, Term], Term] | None = None
     default_prior_power: float = 2.0
     caution: str = ""
@@ -73,7 +73,9 @@ class Family:
         slope = np.exp(log_G.value) * log_G.first * (1 if self.upper else -1)
         if not (slope > 0).all():
             way = "rise" if self.upper else "fall"
-            raise DataError(f"Family {self.name!r}: with tail={self.tail!r}, G must {way} with x. Check tail and log_G.")
+            raise DataError(
+                f"Family {self.name!r}: with tail={self.tail!r}, G must {way} with x. Check tail and log_G."
+            )
         z = self.argument(x)
         if not np.allclose(self.log_g(z, shape, np), np.log(slope), rtol=0, atol=1e-8):
             raise DataError(f"Family {self.name!r}: log_g is not the log of |dG/dx|. Check it against log_G.")

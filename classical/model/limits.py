@@ -3,6 +3,8 @@
 ROWS = 10_000_000
 UNITS = 10**12
 GRID_POINTS = 100_000
+#: Grid points of a Soland prior whose continuous counterpart is wanted; each becomes a panel of the quadrature.
+SPREAD_GRID_POINTS = 1_000
 DRAWS = 10_000_000
 #: Rows of a pair with no closed form, whose posterior integrates over both parameters.
 NESTED_ROWS = 5_000

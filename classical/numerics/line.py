@@ -17,7 +17,6 @@ _REACH = 15.0  # sinh(15) is 1.6 million spreads
 _SCAN_POINTS = 41
 _NEGLIGIBLE = 34.0  # a drop in the log of the integrand
 _ALL_ROUNDING = 1e12  # a log this large has no digits left for the integrand's form
-_MOST_POINTS = 4096
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def locate(integrand: Integrand, centre: Term, spread: Term) -> tuple[Span, Arra
 
 
 @quiet
-def integrate(integrand: Integrand, centre: Term, spread: Term, *, log_weight: Term = None) -> Signed:
+def integrate(integrand: Integrand, centre: Term, spread: Term, *, log_weight: Term = None, most_points: int = 2048) -> Signed:
     """The integral of each integrand; its log is +inf where it diverges, and NaN where it would not settle.
 
     With `log_weight` the results are terms of one weighted sum for each position on the last axis, and need only be
@@ -90,7 +89,7 @@ def integrate(integrand: Integrand, centre: Term, spread: Term, *, log_weight: T
             largest = term.reshape(-1, term.shape[-1]).max(0)
             change = np.nan_to_num(change * np.exp(term - largest))
         # Halving the step about squares the error, so the finer sum is far better than this gap.
-        if points >= _MOST_POINTS or (change < 1e-7).all():
+        if points >= most_points or (change < 1e-7).all():
             break
     log = np.where(ordinary, peak + np.log(np.abs(total) * (span.high - span.low)), peak)
     log = np.where(change < 1e-5, log, np.nan)

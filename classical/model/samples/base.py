@@ -68,6 +68,8 @@ class Sample(ABC):
     scheme: ClassVar[str]
     #: Whether the scheme watches the upper tail, as a life test does, or the lower.
     upper: ClassVar[bool] = True
+    #: Whether the events are those of a counting process, as records and repairs are, not of units that fail once.
+    counts_events: ClassVar[bool] = False
     #: Whether the likelihood is a plain product of densities, and so has a closed form for either tail.
     complete: bool = False
     values: Array

@@ -33,6 +33,7 @@ class Records(Sample):
         The whole series, if the records were taken from one.
     """
 
+    counts_events = True
     k: int
     series: Series | None = None
 

@@ -54,6 +54,7 @@ class Repairs(Sample):
     """
 
     scheme = "repairs"
+    counts_events = True
     systems: tuple[Hashable, ...]
     ends: Array
     #: The index of each failure's system.
@@ -91,7 +92,9 @@ class Repairs(Sample):
         last = np.full(len(names), -1)
         np.maximum.at(last, owner, np.arange(len(values)))
         ends = np.append(values, np.nan)[last]
-        for name, age in (end if isinstance(end, Mapping) else {} if end is None else dict.fromkeys(names, end)).items():
+        for name, age in (
+            end if isinstance(end, Mapping) else {} if end is None else dict.fromkeys(names, end)
+        ).items():
             ends[index[name]] = number(f"The end of system {name}", age, above=0)
         if isinstance(end, Mapping) and not set(labels) <= set(end) and not set(end) <= set(labels):
             # Keys such as "1" for the system 1 would otherwise double the fleet.

@@ -50,7 +50,9 @@ class Source:
         """A read-only column of finite floats."""
         try:
             if hasattr(values, "__len__") and len(values) > limits.ROWS:
-                raise TooLarge(f"{name} has {len(values):,} values, but the limit is {limits.ROWS:,}. Merge equal rows.")
+                raise TooLarge(
+                    f"{name} has {len(values):,} values, but the limit is {limits.ROWS:,}. Merge equal rows."
+                )
             if getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M", "c"):
                 raise TypeError("dates, durations and complex values have no plain unit")
             masked = isinstance(values, np.ma.MaskedArray)

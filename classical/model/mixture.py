@@ -1,0 +1,225 @@
+"""The mixture behind every posterior and generalised interval: a law for the shape, and one for the rate given it.
+
+A mixture holds a batch of such laws, on the last axis. A single analysis is a batch of one.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.special import ndtri
+
+from classical.model.slices import Slices
+from classical.numerics.arrays import Array, Signed, Term, pick
+from classical.numerics.roots import find_root
+
+#: The mean, in each slice, of whatever is being averaged.
+Conditional = Callable[[Slices], Signed]
+#: The probability, in each slice, that a variable is at most the given value.
+Distribution = Callable[[Slices, Array], Array]
+
+_MOST_REFINEMENTS = 40
+
+
+def total(values: Array) -> Array:
+    """The sum over nodes and panels."""
+    return np.add.reduce(values, axis=(-3, -2))
+
+
+def flat(values: Array) -> Array:
+    """Nodes and panels on one axis."""
+    return values.reshape(-1, values.shape[-1])
+
+
+def _cause(slices: Slices, at_shapes: Array, at_ends: Array) -> str:
+    if not at_shapes.any():
+        return f"its integrand does not decay as the shape {'falls to 0' if at_ends[0].any() else 'grows'}"
+    shapes = np.broadcast_to(slices.shape, at_shapes.shape)
+    bad, known = shapes[at_shapes], shapes[np.isfinite(slices.offset)]
+    if bad.min() == known.min():
+        where = "every shape" if bad.max() == known.max() else f"shapes up to about {bad.max():.2g}"
+    else:
+        where = f"some shapes from about {bad.min():.2g} up"
+    return f"its integrand is infinite at {where} that the prior allows"
+
+
+class Mixture(ABC):
+    slices: Slices
+    #: Each node's quadrature weight.
+    rule: Term
+
+    @cached_property
+    def _peak(self) -> Array:
+        return flat(self.slices.log_density).max(0)
+
+    @cached_property
+    def _heights(self) -> Array:
+        return np.exp(self.slices.log_density - self._peak)
+
+    @cached_property
+    def _mass(self) -> Array:
+        return total(self._heights * self.rule)
+
+    @cached_property
+    def weights(self) -> Array:
+        """Each node's share of the probability."""
+        return self._heights * self.rule / self._mass
+
+    @property
+    def log_normaliser(self) -> Array:
+        return self._peak + np.log(self._mass)
+
+    @abstractmethod
+    def shape_quantile(self, p: Array) -> Array:
+        """Quantiles of the shape, with axes (probability, batch)."""
+
+    @abstractmethod
+    def shape_cdf(self, shape: Array) -> Array:
+        """The probability of each shape or less, with axes (shape, batch)."""
+
+    @abstractmethod
+    def draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Independent draws of the shape and the log rate, with axes (draw, batch)."""
+
+    def refined(self, values: Array, allowed: Term) -> tuple[Self | None, Term]:
+        """A finer mixture, if the integral of `values` may be in error by more than allowed; and the rows that may."""
+        return None, False
+
+    def runs_away(self, log_values: Array) -> Term:
+        """Whether the density times some values fails to decay toward small shapes, and toward large ones."""
+        return np.zeros((2, 1), dtype=bool)
+
+    def tallest(self, function: Callable[[Slices], Array]) -> Array:
+        """The greatest value of a function over every shape that the law allows."""
+        return np.fmax.reduce(flat(function(self.slices) + np.zeros(self._heights.shape)))
+
+    def expect(self, conditional: Conditional, causes: list[str]) -> Signed:
+        """A mean over the whole law. Its log is +inf where it does not exist, and NaN where it would not settle.
+
+        The reason why it does not exist is added to `causes`.
+        """
+        mixture: Self | None = self
+        for _ in range(_MOST_REFINEMENTS):
+            assert mixture is not None
+            slices = mixture.slices
+            log, sign = conditional(slices)
+            log = log + np.zeros(slices.offset.shape)
+            at_shapes, at_ends = (log == np.inf) & np.isfinite(slices.offset), mixture.runs_away(log)
+            infinite = flat(at_shapes).any(0) | at_ends.any(0)
+            if infinite.any():
+                causes.append(_cause(slices, at_shapes, at_ends))
+            unsettled = total(np.isnan(log) * mixture.weights) > 1e-9
+            terms = slices.log_density + log
+            terms = np.where(terms < np.inf, terms, -np.inf)
+            peak = np.maximum(flat(terms).max(0), -1e300)
+            sizes = np.exp(terms - peak)
+            integral = Signed.of(total(sizes * sign * mixture.rule))
+            log_mean = integral.log + (peak - mixture._peak) - np.log(mixture._mass)
+            allowed = np.where(infinite, np.inf, 1e-9 * total(sizes * mixture.rule))
+            mixture, rough = mixture.refined(sizes * sign, allowed)
+            if mixture is None:
+                break
+        return Signed(np.where(infinite, np.inf, np.where(unsettled | rough, np.nan, log_mean)), integral.sign)
+
+    def _conditional(self, distribution: Distribution, value: Array) -> Array:
+        """The probability in each slice. One that cannot be computed counts as 0 only if the slice has no weight."""
+        probability = distribution(self.slices, value[:, None, None])
+        return np.where(self.weights > 1e-13, probability, np.fmax(probability, 0.0))
+
+    def probability(self, distribution: Distribution, value: Array) -> Array:
+        """A variable's distribution function, with axes (value, batch)."""
+        mixture: Self | None = self
+        for _ in range(_MOST_REFINEMENTS):
+            assert mixture is not None
+            conditional = mixture._conditional(distribution, value)
+            result = total(conditional * mixture.weights)
+            mixture, rough = mixture._sharpened(conditional, np.maximum(result, 1e-12))
+            if mixture is None:
+                break
+        return np.where(rough, np.nan, np.clip(result, 0, 1))
+
+    def _sharpened(self, conditional: Array, tail: Term) -> tuple[Self | None, Term]:
+        return self.refined(conditional * self._heights, 1e-8 * tail * self._mass)
+
+    def quantile(self, distribution: Distribution, p: Array, typical: Callable[[Slices, Array], Term]) -> Array:
+        """A variable's quantiles, with axes (probability, batch).
+
+        `typical(slices, w)` is a likely value of the variable at that w. It only sets where the search starts.
+        """
+        z = ndtri(p)[:, None]
+        tail = np.minimum(p, 1 - p)[:, None]
+        centre, scale = self._bulk(typical)
+        x = np.arcsinh(z) + np.zeros(centre.shape)
+        mixture: Self | None = self
+        for _ in range(_MOST_REFINEMENTS):
+            assert mixture is not None
+            last = [np.empty(0)]
+
+            def gap(x: Array, mixture: Mixture = mixture, last: list[Array] = last) -> Array:
+                last[0] = mixture._conditional(distribution, centre + scale * np.sinh(x))
+                return ndtri(np.minimum(total(last[0] * mixture.weights), 1.0)) - z
+
+            x = find_root(gap, np.where(np.isfinite(x), x, 0.0), slope=np.hypot(1, z), tolerance=1e-7)
+            mixture, rough = mixture._sharpened(last[0], np.where(np.isfinite(x), tail, 1.0))
+            if mixture is None:
+                break
+        return np.where(rough | np.isnan(total(last[0])), np.nan, centre + scale * np.sinh(x))
+
+    def _bulk(self, typical: Callable[[Slices, Array], Term]) -> tuple[Array, Array]:
+        """A variable's rough centre and spread, from quantiles, since its moments may not exist."""
+        slices, weights = self.slices, flat(self.weights)
+        values = flat(typical(slices, slices.centre) + np.zeros(slices.offset.shape))
+        moved = flat(typical(slices, slices.centre + slices.spread) + np.zeros(slices.offset.shape))
+        weights = np.where(np.isfinite(values), weights, 0.0)
+        order = np.argsort(values, axis=0)
+        batch = np.arange(values.shape[1])
+        running = np.cumsum(weights[order, batch], axis=0)
+        ranks = (running[:, None] < np.array([[0.16], [0.5], [0.84]]) * running[-1]).sum(0)
+        nodes = order[ranks, batch]
+        low, centre, high = values[nodes, batch]
+        scale = np.hypot((high - low) / 2, moved[nodes[1], batch] - centre)
+        return np.where(np.isfinite(centre), centre, 0.0), np.where((scale > 0) & (scale < np.inf), scale, 1.0)
+
+
+class GridMixture(Mixture):
+    """Finitely many shapes, in rising order: one panel whose nodes are the grid."""
+
+    rule = 1.0
+
+    def __init__(self, slices: Slices) -> None:
+        self.slices = slices
+
+    @cached_property
+    def _shapes(self) -> Array:
+        return flat(self.slices.shape + np.zeros(self.weights.shape))
+
+    def _index(self, p: Array) -> Array:
+        running = np.cumsum(flat(self.weights), axis=0)
+        p = p + np.zeros(running.shape[1])
+        found = np.stack([np.searchsorted(column, p[:, row]) for row, column in enumerate(running.T)], axis=-1)
+        return np.minimum(found, len(running) - 1)
+
+    def shape_quantile(self, p: Array) -> Array:
+        return np.take_along_axis(self._shapes, self._index(p[:, None]), 0)
+
+    def shape_cdf(self, shape: Array) -> Array:
+        return np.minimum(((self._shapes <= shape[:, None] * (1 + 1e-14)) * flat(self.weights)).sum(1), 1.0)
+
+    def draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        index = self._index(rng.random((size, self.weights.shape[-1])))
+        batch = np.arange(index.shape[1])
+        full = self.weights.shape
+
+        def choose(array: Array, _: Array) -> Array:
+            return np.broadcast_to(array, array.shape[:-3] + full)[..., index, 0, batch]
+
+        chosen = self.slices.merged(self.slices, choose)
+        return chosen.shape, chosen.draw(rng) - chosen.offset
+
+
+def heaviest(mixture: Mixture, values: Term) -> Array:
+    """The values at each law's most probable shape."""
+    density = mixture.slices.log_density
+    return pick(flat(values + np.zeros(density.shape)), flat(density).argmax(0))

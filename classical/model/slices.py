@@ -1,0 +1,183 @@
+"""The law of the rate at each of many shapes: gamma where the pair is conjugate, and numerical where it is not.
+
+The variable is ``w = log(rate) + offset``, which is of order one however large or small the rate is.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.special import betaln, gammainc, gammaln, poch
+
+from classical.model.likelihood import Likelihood
+from classical.numerics import jets, line
+from classical.numerics.arrays import Array, Signed, Term
+from classical.numerics.roots import find_root
+
+
+@dataclass(frozen=True)
+class Slices(ABC):
+    """Shapes, the log of their unnormalised density, and the rate's law at each. Axes: (node, panel, batch)."""
+
+    shape: Array
+    log_density: Array
+    offset: Array
+
+    @property
+    @abstractmethod
+    def centre(self) -> Term:
+        """The mode of w."""
+
+    @property
+    @abstractmethod
+    def spread(self) -> Term:
+        """About the standard deviation of w."""
+
+    @abstractmethod
+    def log_pdf(self, w: Term) -> Term: ...
+
+    @abstractmethod
+    def cdf(self, w: Term) -> Term: ...
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator) -> Array:
+        """One w from each slice."""
+
+    def merged(self, other: Self, join: Callable[[Array, Array], Array]) -> Self:
+        """Combine each array with its counterpart in another set of slices."""
+        arrays = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return replace(self, **{name: join(value, getattr(other, name)) for name, value in arrays.items()})
+
+    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None) -> Signed:
+        """The mean of a function of w in each slice."""
+
+        def integrand(w: Array) -> Signed:
+            log, sign = function(w)
+            return Signed(log + self.log_pdf(w), sign)
+
+        return line.integrate(integrand, self.centre, self.spread, log_weight=log_weight)
+
+    def log_moment(self, power: Term) -> Term:
+        """log E[rate^power]; +inf where that diverges."""
+        if not np.any(power):
+            return 0.0
+        return self.expect(lambda w: Signed(power * w)).log - power * self.offset
+
+    def log_laplace(self, log_k: Term, sign: float) -> Term | None:
+        """log E[exp(-sign·k·rate)], if it has a closed form; +inf where it diverges."""
+        return None
+
+
+@dataclass(frozen=True)
+class GammaSlices(Slices):
+    """rate | shape ~ Gamma(n, η), with offset = log η."""
+
+    n: Array
+
+    @property
+    def centre(self) -> Term:
+        return np.log(self.n)
+
+    @property
+    def spread(self) -> Term:
+        return self.n**-0.5
+
+    def log_pdf(self, w: Term) -> Term:
+        # Taken about the mode, with Stirling's series for large n, so that a million events lose no digits.
+        n, move = self.n, w - self.centre
+        peak = np.where(n > 1e3, 0.5 * np.log(n / (2 * np.pi)) - 1 / (12 * n), n * (np.log(n) - 1) - gammaln(n))
+        return peak - n * (np.expm1(move) - move)
+
+    def cdf(self, w: Term) -> Term:
+        return gammainc(self.n, np.exp(w))
+
+    def draw(self, rng: np.random.Generator) -> Array:
+        # A gamma variate with n far below 1 underflows; this product does not.
+        return np.log(rng.standard_gamma(self.n + 1)) - rng.standard_exponential(self.n.shape) / self.n
+
+    def log_moment(self, power: Term) -> Term:
+        ratio = np.log(poch(self.n, power))
+        ratio = np.where(np.isfinite(ratio), ratio, gammaln(self.n + power) - gammaln(self.n))
+        return np.where(self.n + power > 0, ratio - power * self.offset, np.inf)
+
+    def log_laplace(self, log_k: Term, sign: float) -> Term:
+        share = log_k - self.offset
+        if sign > 0:
+            return -self.n * np.logaddexp(0, share)
+        return np.where(share >= 0, np.inf, -self.n * np.log1p(-np.exp(share)))
+
+
+@dataclass(frozen=True)
+class NumericalSlices(Slices):
+    """The rate's law for a pair with no closed form: ``exp(power·rate_terms + a·w - pull·e^w)``, normalised."""
+
+    likelihood: Likelihood
+    power: float
+    a: Array
+    pull: Array
+    mode: Array
+    width: Array
+    log_total: Array
+    low: Array
+    high: Array
+    harmonics: Array
+
+    @property
+    def centre(self) -> Term:
+        return self.mode
+
+    @property
+    def spread(self) -> Term:
+        return self.width
+
+    def log_pdf(self, w: Term) -> Term:
+        return _kernel(self.likelihood, self.power, self.shape, self.offset, self.a, self.pull)(w) - self.log_total
+
+    def cdf(self, w: Term) -> Term:
+        return line.Antiderivative(line.Span(self.mode, self.width, self.low, self.high), self.harmonics)(w)
+
+    def draw(self, rng: np.random.Generator) -> Array:
+        share = rng.random(self.mode.shape)
+        return self.mode + self.width * find_root(
+            lambda x: self.cdf(self.mode + self.width * x) - share, 0.0, slope=0.4
+        )
+
+
+def _kernel(
+    likelihood: Likelihood, power: float, shape: Array, offset: Array, a: Term, pull: Term
+) -> Callable[[Term], Term]:
+    # Far to the right e^w overflows, long after the density has vanished.
+    return lambda w: likelihood.rate_terms(shape, w, offset) * power + w * a - jets.exp(jets.minimum(w, 700.0)) * pull
+
+
+def update(likelihood: Likelihood, shape: Array, log_prior: Term, a: Term, log_b: Term, power: float = 1.0) -> Slices:
+    """Bayes' rule at each shape, for a rate that is Gamma(a, b) a priori, with the likelihood raised to `power`.
+
+    `log_prior` is the log of the shape's prior weight. With b = 0 the rate's prior is the improper ``rate**(a - 1)``.
+    """
+    m, lead = likelihood.m * power, likelihood.offset(shape)
+    if likelihood.conjugate:
+        lead = lead + np.log(power)
+    offset, proper = np.logaddexp(lead, log_b), log_b > -np.inf
+    # b^a / η^a, written so that a huge a does not cancel.
+    prior_share = -a * np.where(proper, np.logaddexp(0, lead - log_b), offset)
+    log_density = log_prior + power * likelihood.log_v(shape) - m * offset + prior_share
+    if likelihood.conjugate:
+        n = m + a
+        gammas = np.where(proper, np.where(m > 0, gammaln(m) - betaln(a, m), 0.0), gammaln(n))
+        return GammaSlices(shape, _usable(log_density + gammas), offset, n + np.zeros(offset.shape))
+    a, pull = a + np.zeros(offset.shape), np.exp(log_b - offset)
+    kernel = _kernel(likelihood, power, shape, offset, a, pull)
+    mode, at_mode = likelihood.peak(kernel, offset)
+    width = (-at_mode.second) ** -0.5
+    series, log_total = line.Antiderivative.of(lambda w: Signed(kernel(w)), mode, width)
+    log_density = _usable(log_density + log_total - np.where(proper, gammaln(a), 0.0))
+    tabulated = log_total, series.span.low, series.span.high, series.harmonics
+    return NumericalSlices(shape, log_density, offset, likelihood, power, a, pull, mode, width, *tabulated)
+
+
+def _usable(log_density: Array) -> Array:
+    """G overflows only at shapes that the data have long ruled out, so those get no weight."""
+    return np.where(log_density < np.inf, log_density, -np.inf)
