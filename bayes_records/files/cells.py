@@ -35,6 +35,8 @@ _TO_PYTHON = {
     ".": str.maketrans("", "", _SPACES + ","),
     ",": str.maketrans(",", ".", _SPACES + "."),
 }
+# Typeset minus signs, and the full-width digits and signs of East Asian keyboards.
+_TO_ASCII = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 _DATE = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}(?:[ T].{0,30})?|\d{4}[-/–]\d{1,4}"
     r"|(?:\d{1,2}[-. ]+)?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. ]+(?:\d{1,2},? )?\d{2,4}",
@@ -44,8 +46,10 @@ _DATE = re.compile(
 
 def unmarked(text: str) -> tuple[str, bool]:
     """A cell less its mark of a unit still running (750+ or >750), and whether it had one."""
+    if not text.isascii():
+        text = text.translate(_TO_ASCII)
     # Spreadsheets keep a number as text by writing '750 or ="750".
-    text = text.replace("−", "-").replace("–", "-").removeprefix("'")
+    text = text.removeprefix("'")
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
     if len(text) > 1 and text[-1] == "+":
@@ -82,10 +86,12 @@ def is_status_word(text: str) -> bool:
 
 def code_of(text: str) -> str:
     """A form in which equal codes compare equal: 1, 1.0 and 1,00; or F and f."""
-    text = text.strip().replace("−", "-")
+    text = text.strip().translate(_TO_ASCII)
     if found := re.fullmatch(r"([-+]?\d+)(?:[.,](\d*))?", text):
         fraction = (found[2] or "").rstrip("0")
         return found[1].removeprefix("+") + (f".{fraction}" if fraction else "")
+    if re.fullmatch(r"[-+]?\d[.,]\d+[eE][-+]\d\d", text):  # as NumPy saves 1
+        return f"{float(text.replace(',', '.')):.15g}"
     return text.casefold()
 
 

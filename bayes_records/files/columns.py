@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_records.files.cells import code_of, is_missing
-from bayes_records.files.names import Role
+from bayes_records.files.names import LIFE_UNITS, UNITS, Role, words
 from bayes_records.files.options import Options
 from bayes_records.files.table import Column, Table
 from bayes_records.files.wording import listed, printable, quoted
@@ -51,7 +51,7 @@ def value_column(table: Table, options: Options, taken: Sequence[Column], *tiers
     if options.column is not None:
         return table.find(options.column, "--column")
     free = [column for column in table.columns if column not in taken]
-    if len(table.columns) == 1 and free:
+    if len(table.columns) == 1 and free and free[0].role is not Role.DATE:
         return free[0]
     for position, roles in enumerate(tiers):
         found = [column for column in free if column.role in roles and not column.dated]
@@ -63,6 +63,8 @@ def value_column(table: Table, options: Options, taken: Sequence[Column], *tiers
             raise table.refusal(f"{listed(found)} could each hold the values. Choose one with --column.")
         if found:
             return found[0]
+    if empty := [column for column in free if not column.glimpse]:
+        raise table.refusal(f"{listed(empty)} has no values. Fill it in, or name another with --column.")
     raise table.refusal(f"none of {listed(table.columns)} is known to hold the values. Name one with --column.")
 
 
@@ -87,6 +89,8 @@ def account_for_rest(table: Table, used: Sequence[Column | None], measurements: 
     if rest:
         table.notes.append(f"Not used: {listed(rest, most=12)}.")
     for column in rest[:50]:
+        if len(units := set(map(words, column.glimpse))) > 1 and units <= UNITS and units & LIFE_UNITS:
+            raise table.refusal(f"{column} mixes units, {listed(sorted(units))}. Convert the values to one.")
         if column.role is Role.MODE and len(column.levels(2)) > 2:
             table.warnings.append(f"Failures of every kind in {column} are pooled.")
         if measurements and (column.role is Role.DATE or (column.numeric and column.role is not Role.ID)):

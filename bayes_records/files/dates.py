@@ -13,6 +13,7 @@ from classical.numerics.arrays import Array
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(r"[ T,]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?$", re.IGNORECASE)
+_ISO_LINES = re.compile(r"(?:\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?\n)+", re.ASCII)
 _EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 
 
@@ -52,6 +53,13 @@ def _seconds(text: str, day_first: bool) -> float:
     return np.nan
 
 
+def _keys(chunk: list[str], day_first: bool) -> Array:
+    if _ISO_LINES.fullmatch("\n".join(chunk) + "\n"):
+        with suppress(ValueError):
+            return np.array(chunk, "datetime64[s]").astype(float)
+    return np.array([_seconds(cell, day_first) for cell in chunk])
+
+
 def _season(text: str) -> float:
     """The first year of a season such as 1990/91."""
     found = re.fullmatch(r"(\d{4})[-/–](\d\d|\d{4})", text)
@@ -59,16 +67,15 @@ def _season(text: str) -> float:
 
 
 def date_keys(table: Table, column: Column) -> Array:
-    def keys(day_first: bool) -> Array:
-        return np.concatenate([[_seconds(cell, day_first) for cell in chunk] for chunk in column.chunks()])
-
     if not np.isnan(_season(column.cells[0])):
         seasons = np.array([_season(cell) for chunk in column.chunks() for cell in chunk])
         if not np.isnan(seasons).any():
             return seasons
-    readings = [keys(day_first=True)]
-    if not all(cell[:4].isdecimal() for chunk in column.chunks() for cell in chunk):
-        readings.append(keys(day_first=False))
+    year_first = np.strings.isdecimal(column.cells.astype("U4")).all()
+    readings = [
+        np.concatenate([_keys(chunk, day_first) for chunk in column.chunks()])
+        for day_first in ([True] if year_first else [True, False])
+    ]
     valid = [reading for reading in readings if not np.isnan(reading).any()]
     if not valid:
         index = max(int(np.isnan(reading).argmax()) for reading in readings)

@@ -79,8 +79,11 @@ def decoded(name: str, data: bytes | str, encoding: str | None, notes: list[str]
         if not declared and chosen != "utf-8":
             notes.append(f"The encoding was guessed to be {chosen}. If names look wrong, give --encoding.")
     text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\x00")
-    if "\x00" in text or len(_CONTROLS.findall(text, 0, 4096)) > max(2, min(len(text), 4096) // 50):
+    if len(_CONTROLS.findall(text, 0, 4096)) > max(2, min(len(text), 4096) // 50):
         raise junk
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise DataError(f"{name}, line {line}: there is a null character, so the file may be damaged. Save it again.")
     _require_size(name, text)
     return text

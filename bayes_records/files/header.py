@@ -12,7 +12,7 @@ from bayes_records.files.cells import is_date, is_missing, is_number, is_status_
 Row = tuple[int, list[str]]
 
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)|//|%\s")  # but not a spreadsheet's error
-_NEARLY_A_NUMBER = re.compile(r"[<>~≤≥$€£(]?[-+.]?\d\S*|#N/A|#[A-Z/0]+[!?]")
+_NEARLY_A_NUMBER = re.compile(r"[<>~≤≥$€£(]?[-+.]?\d(?:\S*|[-+\d.,; \t]*)|#N/A|#[A-Z/0]+[!?]")
 _PROSE = names.phrases("of the to for from on and with at")
 
 
@@ -45,14 +45,21 @@ def steps_by_one(cells: list[str]) -> bool:
     return {int(after) - int(before) for before, after in pairwise(cells)} in ({1}, {-1})
 
 
+def _names_times(cell: str) -> bool:
+    return names.role_of(cell) in (names.Role.TIME, names.Role.DATE)
+
+
 def _holds_data(cells: list[str]) -> bool:
     first = leading(cells)
     if (is_comment(first) and not first[1:2].isalnum()) or first.endswith(":"):
         return False
     if names.key(first) in ("year", "date", "time") and filled(cells) > 2:
         return False  # a header such as Year,1,2,3
-    if all(map(is_missing, cells)):
-        return any(cell.isalpha() for cell in cells)
+    # A first row whose time is missing must be refused, not taken for a header or a row of units.
+    if all(map(is_missing, cells)) or ({"F", "S"}.intersection(cells) and not any(map(_names_times, cells[:50]))):
+        return True
+    if any(cell and is_missing(cell) for cell in cells[:50]) and any(map(is_status_word, cells[:50])):
+        return True
     return any(is_number(cell) or is_date(cell) or _NEARLY_A_NUMBER.fullmatch(cell) for cell in cells[:50])
 
 
@@ -69,6 +76,11 @@ def _is_units(cells: list[str]) -> bool:
     return all(cell[0] in "([" or cell == "-" or names.words(cell) in names.UNITS for cell in cells if cell)
 
 
+def _is_title(cells: list[str]) -> bool:
+    """Two words that would otherwise pass for a status and a time."""
+    return len(cells) == 2 and names.words(" ".join(cells)) in ("failure times", "survival times")
+
+
 def _names_in(rows: list[Row], block: list[int], width: int, aligned: bool) -> tuple[list[str], int, int] | None:
     """The header among successive rows of text: its names, its row, and the row after it."""
     found = {}
@@ -79,7 +91,7 @@ def _names_in(rows: list[Row], block: list[int], width: int, aligned: bool) -> t
             cells = cells[1:] if aligned and len(cells) > width and not cells[0] else cells
             if filled(cells) > width or not _known(cells, width) or (width == 1 and " " in names.key(leading(cells))):
                 continue
-        prose = aligned and (_PROSE.intersection(cells) or leading(cells).endswith(":"))
+        prose = aligned and (_PROSE.intersection(cells) or leading(cells).endswith(":") or _is_title(cells))
         # R leaves the column of row names without a name.
         if not prose and (2 * filled(cells) > width or (width == 2 and (not cells[0] or aligned))):
             found[index] = cells

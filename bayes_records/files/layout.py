@@ -12,11 +12,13 @@ from bayes_records.files.cells import code_of, is_missing, is_number, is_status_
 from bayes_records.files.header import Row, Top, filled, find_top, is_comment, leading, steps_by_one
 from bayes_records.files.names import Role
 from bayes_records.files.separators import ALIGNED, NONE
-from bayes_records.files.table import CHUNK, TEXT, Column, Table
+from bayes_records.files.table import TEXT, Column, Table
 from bayes_records.files.wording import quoted
 from classical.model.errors import DataError
 from classical.numerics.arrays import Array
 
+# Few enough rows at a time that they are freed before the garbage collector wakes.
+_BATCH = 256
 _RULE = re.compile(r"[-=_+:| ]*(?:---|===|___)[-=_+:| ]*")
 _TOTALS = names.phrases("total totals grand_total sum mean average avg median min max count std sd summe gesamt")
 
@@ -53,10 +55,10 @@ def _grid(rows: Iterator[Row], name: str) -> _Grid:
     lines, widths, total = [np.empty(0, np.int32)], [np.empty(0, np.int32)], 0
     while True:
         numbers, chunk, cells_held = [], [], 0
-        for line, cells in islice(rows, CHUNK):
+        for line, cells in islice(rows, _BATCH):
             numbers.append(line)
             chunk.append(cells)
-            if (cells_held := cells_held + len(cells)) > 100 * CHUNK:
+            if (cells_held := cells_held + len(cells)) > 100 * _BATCH:
                 break
         if not chunk:
             break
@@ -96,6 +98,8 @@ def _without_asides(grid: _Grid, table: Table) -> tuple[_Grid, list[str]]:
 def _is_footer(grid: _Grid, index: int) -> bool:
     cells = grid.row(index)
     first = leading(cells)
+    if first == "```":  # the end of a table pasted from Markdown
+        return True
     if _RULE.fullmatch(first[:200]) and len(cells) > 1:
         return not any(map(is_number, cells))
     if names.words(first) in _TOTALS:
@@ -103,7 +107,7 @@ def _is_footer(grid: _Grid, index: int) -> bool:
     if is_status_word(first) or is_missing(first) or not re.match(r"[*(]* ?[^\W\d_]", first):
         return False
     text = " ".join(filter(None, cells))
-    label = first.endswith(":") or ": " in first
+    label = first.endswith(":") or (": " in first and filled(cells) < max(2, len(cells)))
     apart = grid.lines[index] > grid.lines[index - 1] + 1
     return " " in text and (label or ((filled(cells) == 1 or apart) and not any(map(is_number, cells))))
 
@@ -118,7 +122,7 @@ def _without_footer(grid: _Grid, table: Table) -> tuple[_Grid, list[str]]:
     return grid.take(slice(stop)), texts
 
 
-def _runs_on(grid: _Grid, top: Top) -> bool:
+def _runs_on(grid: _Grid, top: Top, separator: str) -> bool:
     """Whether the rows are one list of values set out across the page, as in a book."""
     if top.width == 1 and len(grid.columns) == 1:
         return False
@@ -133,6 +137,8 @@ def _runs_on(grid: _Grid, top: Top) -> bool:
     if sum(any(unmarked(cell)[1] for cell in column) for column in columns) > 1:
         return True
     if len(grid.lines) == 1:
+        if len(columns) == 2 and separator == "," and is_number(",".join(cells)):
+            return False
         return len(columns) > 3 or not {"0", "1"}.intersection(cells[1:])
     codes = any(len(column) > 1 and set(map(code_of, column)) <= {"0", "1", "2"} for column in columns)
     return len(columns) > 3 and not codes and not any(map(steps_by_one, columns)) and not _years(columns[0])
@@ -165,8 +171,10 @@ def _fitted_names(grid: _Grid, header: list[str] | None, table: Table) -> list[s
         if (grid.widths == len(header) + 1).all() and (grid.columns[-1] != "").any() and header[-1]:
             labels = len(set(first)) == len(first) and not any(map(is_number, first)) and len(first) > 1
             serial = steps_by_one(first) or first in (["1"], ["1", "2"], ["0"], ["0", "1"])
-            if (serial and (table.separator != "," or first[0] in "01")) or (labels and table.separator != ","):
-                header = ["", *header]  # R's row names
+            # Under commas, the extra cell is as likely to be half of a decimal.
+            if (labels or (serial and table.separator != ",")) and any(map(names.is_known, header)):
+                header = ["", *header]
+                table.notes.append("The first column has no name, and was taken for R's row names.")
         least = most = len(header)
         while least > 1 and names.role_of(header[least - 1]) is Role.REMARK:
             least -= 1
@@ -191,11 +199,24 @@ def _account_for_titles(top: Top, table: Table) -> None:
         (table.warnings if numbers else table.notes).append(f"Left out as titles above the table: {places}.")
 
 
-def _warn_of_lone_column(column: Column, table: Table, commented: bool) -> None:
-    if len(gaps := table.lines[:-1][np.diff(table.lines) > 1] + 1) and not commented:
+def _warn_of_lone_column(column: Column, table: Table, header_line: int | None, commented: bool) -> None:
+    lines = table.lines if header_line is None else np.append(header_line, table.lines)
+    if len(gaps := lines[:-1][np.diff(lines) > 1] + 1) and not commented:
         table.warnings.append(f"Left out as empty, though they may be missing values: {table.places(gaps)}.")
     if table.separator == NONE and (np.strings.find(column.cells, ",") >= 0).all():
         table.warnings.append("Each line was read as one number. If the commas part two columns, name both.")
+
+
+def _without_remarks(table: Table) -> Table:
+    """Leave out the rows that hold a remark and nothing else."""
+    others = [column for column in table.columns if column.role is not Role.REMARK]
+    if len(others) in (0, len(table.columns)):
+        return table
+    keep = np.logical_or.reduce([column.cells != "" for column in others])
+    if keep.all() or not keep.any():
+        return table
+    table.warnings.append(f"Left out as holding only a remark: {table.places(table.lines[~keep])}.")
+    return table.take(keep)
 
 
 def tabulate(name: str, rows: Iterator[Row], noun: str, separator: str, notes: list[str]) -> Table:
@@ -212,7 +233,7 @@ def tabulate(name: str, rows: Iterator[Row], noun: str, separator: str, notes: l
     grid, footer = _without_footer(grid, table)
     titles = [" ".join(filter(None, cells)) for _, cells in top.titles]
     table = replace(table, lines=grid.lines, preamble=tuple(text[:500] for text in (*titles, *comments, *footer)))
-    if _runs_on(grid, top):
+    if _runs_on(grid, top, separator):
         return _as_list(grid, table)
     header = _fitted_names(grid, top.names, table)
     columns: list[Column] = []
@@ -222,5 +243,5 @@ def tabulate(name: str, rows: Iterator[Row], noun: str, separator: str, notes: l
             role = names.role_of(title) if title or (table.headed and not columns) else Role.UNKNOWN
             columns.append(Column(title, position, cells, role))
     if len(columns) == 1:
-        _warn_of_lone_column(columns[0], table, bool(comments))
-    return replace(table, columns=tuple(columns))
+        _warn_of_lone_column(columns[0], table, head[top.start - 1][0] if top.names else None, bool(comments))
+    return _without_remarks(replace(table, columns=tuple(columns)))

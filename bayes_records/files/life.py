@@ -1,5 +1,6 @@
 """A table to lifetimes, a progressive test or repairs."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from bayes_records.files import names
 from bayes_records.files.cells import code_of, is_missing
 from bayes_records.files.columns import account_for_rest, groups_in, value_column
+from bayes_records.files.header import steps_by_one
 from bayes_records.files.headless import with_roles
 from bayes_records.files.names import Role
 from bayes_records.files.numerals import complete_numbers
@@ -43,9 +45,11 @@ def _counts(table: Table, taken: list[Column]) -> Column | None:
     found = [column for column in table.having(Role.COUNT) if column not in taken]
     firm = [column for column in found if names.key(column.name) not in _LOOSE_COUNTS]
     column = _only(table, firm or [column for column in found if column.numeric], "counts")
-    if column and not firm and column.serial:
+    if column and not firm and steps_by_one(column.glimpse[:100]):
         table.warnings.append(f"{column} was taken for row numbers. If it holds numbers of units, name it count.")
         return None
+    if column and not firm and len(set(column.glimpse)) == len(column.glimpse) > 2:
+        table.warnings.append(f"{column} was taken for counts. If it holds labels or numbers at risk, rename it.")
     return column
 
 
@@ -57,7 +61,7 @@ def _refuse_intervals(table: Table, time: Column | None) -> None:
         harmless = () if {"left", "lower", "last", "from"} & set(names.key(column.name).split()) else ("0",)
         if (cell := next((c for c in column.levels(100) if c and code_of(c) not in harmless), None)) is not None:
             raise table.refusal(
-                f"{column} looks like the start of an interval or an age at entry, but interval censoring and "
+                f"{column} looks like one end of an interval or an age at entry, but interval censoring and "
                 "truncation are not supported. If it is something else, rename or remove it.",
                 column.first(cell),
             )
@@ -75,6 +79,9 @@ def _choose(table: Table, options: Options) -> _Chosen:
     taken = [time, *status]
     removed = _only(table, [column for column in table.having(Role.REMOVED) if column not in taken], "removals")
     chosen = _Chosen(time, status, _counts(table, taken), removed)
+    for column in table.having(Role.TIME):
+        if column is not time and column.numeric and re.search("cens|susp", names.key(column.name)):
+            raise table.refusal(f"{column} looks like more censored times. Put all in one column, with a status.")
     if not status and not removed and not options.no_status:
         for column in table.columns:
             if column not in chosen.used and _may_be_status(column):

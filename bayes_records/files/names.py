@@ -58,7 +58,7 @@ _EXACT = {
         no_of_units num_units unit_count number_of_items number_in_group anzahl nombre quantite cantidad""",
     Role.REMOVED: """removed removal removals withdrawn withdrawals r r_i ri number_removed n_removed units_removed
         number_withdrawn units_withdrawn censoring_scheme""",
-    Role.START: "left lower lo low from t0 t1 time0 time1 tl xl l last_inspected last_inspection",
+    Role.START: "left lower lo low from t0 t1 time0 time1 tl xl l last_inspected last_inspection time2 t2 upper",
     Role.SYSTEM: "system machine vehicle engine asset equipment sys",
     Role.ID: "id no nr i index idx row obs serial unit item specimen sample subject rank order rownames",
     Role.MODE: "mode cause failure_mode failure_cause cause_of_failure",
@@ -67,7 +67,7 @@ _EXACT = {
 _ROLES = {name: role for role, names in _EXACT.items() for name in phrases(names)}
 _START_WORDS = phrases("start tstart begin entry enter entered truncation truncated trunc ltrunc left lower")
 _GROUP_WORDS = phrases("""group batch lot voltage volts kv stress load temperature temp treatment trt arm site station
-    source series supplier vendor model design sex location country region variable element""")
+    source series supplier vendor model design sex gender location country region variable element""")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -100,6 +100,8 @@ def unit_of(name: str) -> str:
 def role_of(name: str) -> Role:
     plain = key(name)
     parts = plain.split()
+    if unit_of(name).lower().endswith("hz"):  # a frequency that is no count
+        return Role.GROUP
     if plain in _ROLES:
         return _ROLES[plain]
     if not parts or parts[0] == "unnamed":

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import filterfalse
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def _punctuated(column: Column) -> Iterator[str]:
 
 def _evidence(cells: Iterator[str] | list[str]) -> str | None:
     """The mark shown by the first cell that is a number under one mark only."""
-    return next((marks for marks in map(marks_of, cells) if len(marks) == 1), None)
+    return next((marks for marks in map(marks_of, filterfalse(AMBIGUOUS.fullmatch, cells)) if len(marks) == 1), None)
 
 
 def _decimal_mark(table: Table, column: Column, codes: set[str]) -> str:
@@ -77,12 +78,14 @@ def _decimal_mark(table: Table, column: Column, codes: set[str]) -> str:
 def _why_not(cell: str, mark: str) -> str:
     if marks_of(cell):
         return f"is not a number with the decimal mark {mark!r}. Write every number one way, or give --decimal."
-    if is_date(cell) or re.fullmatch(r"\d+:\d\d(?::[\d.]+)?|-?\d+ days?\b.*", cell):
+    if (is_date(cell) and not re.fullmatch(r"\d{4}[-–]\d{4}", cell)) or re.fullmatch(
+        r"\d+:\d\d(?::[\d.]+)?|-?\d+ days?\b.*", cell
+    ):
         return "is a date or a duration, not a plain number. Convert it to one unit, such as hours."
-    if re.fullmatch(r"[<≤]=? ?[\d.,]+|[\d.,]+-|[(\[]?[\d.,]+ ?(?:[-–;]|, |to) ?[\d.,]+[)\]]?", cell):
+    if re.fullmatch(r"[<≤]=? ?[\d.,]+|[(\[]?[\d.,]+ ?(?:[-–;]|, |to) ?[\d.,]+[)\]]?", cell):
         return "is left- or interval-censored, which is not supported. Give exact or right-censored values only."
-    if cell.endswith("*"):
-        return "has a mark with no fixed meaning. Write + after a unit still running, and remove other marks."
+    if re.fullmatch(r"[\d.,]+[-*†]|\([\d.,]+\)", cell):
+        return "has a mark with no fixed meaning. Write 750+ for a unit still running, or -750 for a negative value."
     return "is not a number. Correct it, remove the row, or name a missing-value code with --missing."
 
 

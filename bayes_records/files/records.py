@@ -20,6 +20,7 @@ from classical.numerics.arrays import Array
 
 _SENTINELS = [-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768]
 _SENTINELS += [999, 999.9, 999.99, 9999, 9999.9, 99999, 999999]
+_BESIDE = (Role.COUNT, Role.REMOVED, *names.STATUS_ROLES)
 _PARTS = {"month": 1, "mon": 1, "day": 2}
 
 
@@ -45,7 +46,7 @@ def _date_columns(table: Table, named: Column | None) -> list[Column]:
     dated = [column for column in titled if column.dated]
     whole = dated or [column for column in titled if names.key(column.name) not in _PARTS]
     whole = whole or [column for column in free if column.dated and column.role is not Role.REMARK]
-    if not whole and (named or sum(column.numeric for column in free) > 1):
+    if not whole and (named or sum(c.numeric and not c.serial and c.role not in _BESIDE for c in free) > 1):
         guessed = [c for c in free if c.role in (Role.UNKNOWN, Role.ID, Role.TIME) and _holds_years(c)]
         whole = guessed or [column for column in free if names.key(column.name) in ("time", "t")]
         if whole and not titled:
@@ -74,8 +75,7 @@ def _part(table: Table, column: Column, options: Options) -> Array:
 def _calendar(table: Table, columns: list[Column], options: Options) -> _Calendar:
     first = columns[0]
     if len(columns) == 1 and not first.numeric and names.key(first.name) not in _PARTS:
-        keys = date_keys(table, first)
-        return _Calendar(columns, keys, first.cells.astype(f"U{np.strings.str_len(first.cells).max()}"))
+        return _Calendar(columns, date_keys(table, first), first.cells)
     parts = [_part(table, columns[0], options)]
     for column in columns[1:]:
         if len(np.unique(parts[0])) < len(parts[0]):  # else the years alone give the order
@@ -109,7 +109,14 @@ def _order(table: Table, calendar: _Calendar, values: Column) -> Array:
         )
     steps = np.diff(order)
     found = "oldest first" if (steps > 0).all() else "newest first" if (steps < 0).all() else "out of order"
-    table.notes.append(f"The rows are ordered by {listed(calendar.columns)}; they came {found}.")
+    doubtful = found == "out of order" and calendar.labels.dtype.kind in "if" and not _holds_years(calendar.columns[0])
+    if doubtful and np.abs(calendar.keys).max() < 100:  # 98, 99, 00, or the months of a water year
+        raise table.refusal(
+            f"{calendar.columns[0]} is out of order, and may start again at a new year or century. "
+            "Give four-digit years or whole dates, or sort the rows."
+        )
+    account = table.warnings if doubtful else table.notes
+    account.append(f"The rows are ordered by {listed(calendar.columns)}; they came {found}.")
     return order
 
 

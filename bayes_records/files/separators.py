@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
+from typing import NamedTuple
 
 from bayes_records.files import names, sizes
 from bayes_records.files.cells import is_date, is_number
@@ -17,7 +18,7 @@ NONE, BLANKS, GAPS, TABS = "", " ", "  ", "\t\t"
 CELLS = "cells"
 #: Under these an empty cell leaves no trace.
 ALIGNED = (BLANKS, GAPS, TABS)
-_TOKEN = re.compile(r'"[^"]*"|[^ \t]+(?: [(\[][^()\[\]]{0,40}[)\]]| \+(?![^ \t]))?')
+_TOKEN = re.compile(r'"[^"]*"(?![^ \t])|[^ \t]+(?: [(\[][^()\[\]]{0,40}[)\]]| \+(?![^ \t]))?')
 _GAP = re.compile(r"[ \t]{2,}|\t")
 
 
@@ -37,7 +38,9 @@ def _split(line: str, separator: str) -> list[str]:
         cells = [line]
     else:
         cells = _GAP.split(line) if separator == GAPS else [cell.strip() for cell in line.split("\t") if cell.strip()]
-    return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in cells]
+    if '"' not in line:
+        return cells
+    return [cell[1:-1] if cell.count('"') == 2 and cell[0] == cell[-1] == '"' else cell for cell in cells]
 
 
 def _rows(name: str, lines: Iterable[str], separator: str, line: int = 1) -> Iterator[Row]:
@@ -80,12 +83,23 @@ def _fits(cells: list[str], separator: str) -> bool:
     return any(map(is_number, cells[:50])) or any(map(is_date, cells[:50]))
 
 
-def _score(rows: list[list[str]], separator: str) -> tuple[int, bool, float]:
-    """How many rows hold data, whether a header above them is as wide, and the share of cells that are numbers."""
+class _Score(NamedTuple):
+    """How well a separator fits, with what matters most first."""
+
+    #: Whether a header above the data is as wide as they are.
+    headed: bool = False
+    #: The rows of data that have the usual width, and all the rows of data.
+    regular: int = 0
+    rows: int = 0
+    #: The share of their cells that are numbers.
+    numeric: float = 0
+
+
+def _score(rows: list[list[str]], separator: str) -> _Score:
     fitting = [index for index, cells in enumerate(rows) if _fits(cells, separator)]
     if not fitting:
-        return 0, False, 0
-    width = Counter(len(rows[index]) for index in fitting).most_common(1)[0][0]
+        return _Score()
+    width, regular = Counter(len(rows[index]) for index in fitting).most_common(1)[0]
     first = next(index for index in fitting if len(rows[index]) == width)
     above = [cells for index, cells in enumerate(rows[:first]) if index not in fitting][-2:]
     if separator == NONE:
@@ -93,7 +107,7 @@ def _score(rows: list[list[str]], separator: str) -> tuple[int, bool, float]:
     else:
         headed = any(len(cells) == width and not any(map(is_number, cells)) for cells in above)
     cells = [cell for index in fitting[:50] for cell in rows[index][:50] if cell]
-    return len(fitting), headed, sum(map(is_number, cells)) / len(cells)
+    return _Score(headed, regular, len(fitting), sum(map(is_number, cells)) / len(cells))
 
 
 def _is_one_name(line: str) -> bool:
@@ -127,23 +141,18 @@ def _tabs_align(rows: list[list[str]]) -> bool:
 def _separator(head: list[str], decimal: str | None) -> str:
     trials = {separator: _trial(head, separator) for separator in ("\t", ";", "|", NONE, ",", GAPS, BLANKS)}
     scores = {separator: _score(rows, separator) for separator, rows in trials.items()}
-    most = max(score[0] for score in scores.values())
-    likely = [separator for separator, score in scores.items() if score[0] and 2 * score[0] >= most]
+    most = max(score.rows for score in scores.values())
+    likely = [separator for separator, score in scores.items() if score.rows and 2 * score.rows >= most]
     for separator in ("\t", ";", "|"):  # unlike commas and blanks, these are never part of a number
         if separator in likely:
             return TABS if separator == "\t" and _tabs_align(trials["\t"]) else separator
-    if "," in likely and NONE in likely and not scores[","][1]:
+    if "," in likely and NONE in likely and not scores[","].headed:
         if decimal == ",":
             return NONE
         if _two_columns(trials[NONE]):
             return ","
-
-    def rank(separator: str) -> tuple[bool, int, float, bool]:
-        rows, headed, share = scores[separator]
-        # With no header to say that 1 204 is one number, columns are the reading that ends in a question.
-        return headed, rows, share, (separator == NONE) == headed
-
-    return max(likely, key=rank, default=",")
+    # With no header to say that 1 204 is one number, columns are the reading that ends in a question.
+    return max(likely, key=lambda sign: (scores[sign], (sign == NONE) == scores[sign].headed), default=",")
 
 
 def split(name: str, text: str, decimal: str | None) -> tuple[str, Iterator[Row]]:

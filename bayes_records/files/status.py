@@ -32,8 +32,8 @@ def is_worded(column: Column) -> bool:
     found = [_code(cell) for cell in column.glimpse if is_status_word(cell)]
     if any(len(word) > 5 and word in RUNNING_WORDS for word in found) and column.role is not Role.REMARK:
         return True
-    # A lone letter may be a sex or a unit of temperature.
-    telling = len(set(found)) > 1 or any(len(word) > 1 for word in found) or not column.name
+    # Under a name that means something else, a lone letter may be a sex or a unit of temperature.
+    telling = len(set(found)) > 1 or any(len(word) > 1 for word in found) or column.role in (Role.UNKNOWN, Role.CODE)
     return telling and 2 * len(found) > len(column.glimpse)
 
 
