@@ -10,5 +10,7 @@ DRAWS = 10_000_000
 NESTED_ROWS = 5_000
 #: Events for which the mean-ratio pivot's law is simulated.
 MEAN_RATIO_EVENTS = 10_000
+#: Observations for which draws keep a pointwise log-likelihood and replicated data.
+POINTWISE_UNITS = 1_000
 #: Units in one simulated sample.
 SIMULATED_UNITS = 1_000_000

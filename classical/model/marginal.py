@@ -86,7 +86,7 @@ class Marginal:
 
         def conditional(slices: Slices) -> Signed:
             log_k, power = self.quantity.power_law(self.family, slices.shape)  # type: ignore[misc]
-            return Signed(order * log_k + slices.log_moment(order * power))
+            return Signed(slices.log_moment(order * log_k, order * power))
 
         return self._average(conditional)
 

@@ -21,6 +21,7 @@ Conditional = Callable[[Slices], Signed]
 Distribution = Callable[[Slices, Array], Array]
 
 _MOST_REFINEMENTS = 40
+_MOST_NEW_PANELS = 150
 
 
 def total(values: Array) -> Array:
@@ -110,18 +111,29 @@ class Mixture(ABC):
             infinite = flat(at_shapes).any(0) | at_ends.any(0)
             if infinite.any():
                 causes.append(_cause(slices, at_shapes, at_ends))
-            unsettled = total(np.isnan(log) * mixture.weights) > 1e-9
+            unknown, sign = np.isnan(log) & (slices.log_density > -np.inf), np.where(sign < 0, -1.0, 1.0)
             terms = slices.log_density + log
             terms = np.where(terms < np.inf, terms, -np.inf)
             peak = np.maximum(flat(terms).max(0), -1e300)
             sizes = np.exp(terms - peak)
             integral = Signed.of(total(sizes * sign * mixture.rule))
             log_mean = integral.log + (peak - mixture._peak) - np.log(mixture._mass)
+            unsettled = unknown.any() and mixture._matters(unknown, sizes)
             allowed = np.where(infinite, np.inf, 1e-9 * total(sizes * mixture.rule))
             mixture, rough = mixture.refined(sizes * sign, allowed)
-            if mixture is None:
+            if self._finished(mixture):
                 break
         return Signed(np.where(infinite, np.inf, np.where(unsettled | rough, np.nan, log_mean)), integral.sign)
+
+    def _finished(self, finer: Self | None) -> bool:
+        """Noise in an integrand would have it split for ever, so the number of new panels is capped."""
+        return finer is None or finer.weights.shape[1] > self.weights.shape[1] + _MOST_NEW_PANELS
+
+    def _matters(self, unknown: Array, sizes: Array) -> Array:
+        """Whether some node that could not be computed has weight, or lies beside one that adds to the integral."""
+        gaps, sizes = (flat(each.swapaxes(0, 1)) for each in (unknown, sizes))
+        beside = (gaps[1:] & (sizes[:-1] > 1e-9)) | (gaps[:-1] & (sizes[1:] > 1e-9))
+        return beside.any(0) | (total(unknown * self.weights) > 1e-9)
 
     def _conditional(self, distribution: Distribution, value: Array) -> Array:
         """The probability in each slice. One that cannot be computed counts as 0 only if the slice has no weight."""
@@ -136,7 +148,7 @@ class Mixture(ABC):
             conditional = mixture._conditional(distribution, value)
             result = total(conditional * mixture.weights)
             mixture, rough = mixture._sharpened(conditional, np.maximum(result, 1e-12))
-            if mixture is None:
+            if self._finished(mixture):
                 break
         return np.where(rough, np.nan, np.clip(result, 0, 1))
 
@@ -163,7 +175,7 @@ class Mixture(ABC):
 
             x = find_root(gap, np.where(np.isfinite(x), x, 0.0), slope=np.hypot(1, z), tolerance=1e-7)
             mixture, rough = mixture._sharpened(last[0], np.where(np.isfinite(x), tail, 1.0))
-            if mixture is None:
+            if self._finished(mixture):
                 break
         return np.where(rough | np.isnan(total(last[0])), np.nan, centre + scale * np.sinh(x))
 

@@ -110,7 +110,8 @@ class Quadrature(Mixture):
             far = share[::outward, panel][index, batch]
             slope = np.diff(far, axis=0) / np.diff(panels.POINTS[index], axis=0)
             gaining = (far[2] > 1e-9) & (far[2] > 1.001 * far[1]) & (slope[1] >= 0.999 * slope[0])
-            verdict[side] |= unseen & (last >= 2) & gaining & (density[::outward, panel][index[2], batch] < -1e3)
+            depth = density[::outward, panel][index[2], batch]
+            verdict[side] |= unseen & (last >= 2) & ((gaining & (depth < -1e3)) | ((far[2] >= 1) & (depth < -40)))
         return verdict
 
     def tallest(self, function: Callable[[Slices], Array]) -> Array:

@@ -17,6 +17,11 @@ from classical.numerics.arrays import Array, Signed, Term
 from classical.numerics.roots import find_root
 
 
+def log_gamma_draws(n: Array, rng: np.random.Generator) -> Array:
+    """A gamma variate with n far below 1 underflows; this product does not."""
+    return np.log(rng.standard_gamma(n + 1)) - rng.standard_exponential(n.shape) / n
+
+
 @dataclass(frozen=True)
 class Slices(ABC):
     """Shapes, the log of their unnormalised density, and the rate's law at each. Axes: (node, panel, batch)."""
@@ -59,11 +64,12 @@ class Slices(ABC):
 
         return line.integrate(integrand, self.centre, self.spread, log_weight=log_weight)
 
-    def log_moment(self, power: Term) -> Term:
-        """log E[rate^power]; +inf where that diverges."""
+    def log_moment(self, log_k: Term, power: Term) -> Term:
+        """log E[k·rate^power]; +inf where that diverges."""
         if not np.any(power):
-            return 0.0
-        return self.expect(lambda w: Signed(power * w)).log - power * self.offset
+            return log_k
+        constant = log_k - power * self.offset
+        return self.expect(lambda w: Signed(power * w), self.log_density + constant).log + constant
 
     def log_laplace(self, log_k: Term, sign: float) -> Term | None:
         """log E[exp(-sign·k·rate)], if it has a closed form; +inf where it diverges."""
@@ -94,13 +100,12 @@ class GammaSlices(Slices):
         return gammainc(self.n, np.exp(w))
 
     def draw(self, rng: np.random.Generator) -> Array:
-        # A gamma variate with n far below 1 underflows; this product does not.
-        return np.log(rng.standard_gamma(self.n + 1)) - rng.standard_exponential(self.n.shape) / self.n
+        return log_gamma_draws(self.n, rng)
 
-    def log_moment(self, power: Term) -> Term:
+    def log_moment(self, log_k: Term, power: Term) -> Term:
         ratio = np.log(poch(self.n, power))
         ratio = np.where(np.isfinite(ratio), ratio, gammaln(self.n + power) - gammaln(self.n))
-        return np.where(self.n + power > 0, ratio - power * self.offset, np.inf)
+        return np.where(self.n + power > 0, ratio + log_k - power * self.offset, np.inf)
 
     def log_laplace(self, log_k: Term, sign: float) -> Term:
         share = log_k - self.offset
@@ -123,6 +128,8 @@ class NumericalSlices(Slices):
     low: Array
     high: Array
     harmonics: Array
+    #: The log density per unit of t at the nodes of the span.
+    samples: Array
 
     @property
     def centre(self) -> Term:
@@ -136,7 +143,18 @@ class NumericalSlices(Slices):
         return _kernel(self.likelihood, self.power, self.shape, self.offset, self.a, self.pull)(w) - self.log_total
 
     def cdf(self, w: Term) -> Term:
-        return line.Antiderivative(line.Span(self.mode, self.width, self.low, self.high), self.harmonics)(w)
+        return line.running_share(self._span, self.harmonics, w)
+
+    @property
+    def _span(self) -> line.Span:
+        return line.Span(self.mode, self.width, self.low, self.high)
+
+    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None) -> Signed:
+        """The density costs a pass over the data at every node, so its stored nodes are tried first."""
+        far = self.mode + np.multiply.outer([-1e5, 1e5], self.width)
+        beyond = np.fmax.reduce(function(far).log + self.log_pdf(far))
+        stored = line.reweighted(self._span, self.samples, function, beyond, log_weight)
+        return stored if stored is not None else super().expect(function, log_weight)
 
     def draw(self, rng: np.random.Generator) -> Array:
         share = rng.random(self.mode.shape)
@@ -172,9 +190,9 @@ def update(likelihood: Likelihood, shape: Array, log_prior: Term, a: Term, log_b
     kernel = _kernel(likelihood, power, shape, offset, a, pull)
     mode, at_mode = likelihood.peak(kernel, offset)
     width = (-at_mode.second) ** -0.5
-    series, log_total = line.Antiderivative.of(lambda w: Signed(kernel(w)), mode, width)
+    span, log_total, harmonics, samples = line.tabulate(lambda w: Signed(kernel(w)), mode, width)
     log_density = _usable(log_density + log_total - np.where(proper, gammaln(a), 0.0))
-    tabulated = log_total, series.span.low, series.span.high, series.harmonics
+    tabulated = log_total, span.low, span.high, harmonics, samples
     return NumericalSlices(shape, log_density, offset, likelihood, power, a, pull, mode, width, *tabulated)
 
 

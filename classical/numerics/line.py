@@ -15,6 +15,7 @@ Integrand = Callable[[Array], Signed]
 
 _REACH = 15.0  # sinh(15) is 1.6 million spreads
 _SCAN_POINTS = 41
+_STORED = np.arange(160) / 160
 _NEGLIGIBLE = 34.0  # a drop in the log of the integrand
 _ALL_ROUNDING = 1e12  # a log this large has no digits left for the integrand's form
 
@@ -28,12 +29,15 @@ class Span:
     low: Array
     high: Array
 
+    def at(self, fractions: Array) -> Array:
+        return self.low + np.multiply.outer(fractions, self.high - self.low)
+
     def sample(self, integrand: Integrand, fractions: Array) -> Signed:
         """The integrand per unit of t, at fractions of the span, along a new first axis."""
-        t = self.low + np.multiply.outer(fractions, self.high - self.low)
+        t = self.at(fractions)
         log, sign = integrand(self.centre + self.spread * np.sinh(t))
         log = log + np.log(self.spread * np.cosh(t))
-        return Signed(np.where(np.isnan(log), -np.inf, log), sign)
+        return Signed(np.where(np.isnan(log), -np.inf, log), np.where(sign < 0, -1.0, 1.0))
 
     def fraction(self, x: Term) -> Array:
         return (np.arcsinh((x - self.centre) / self.spread) - self.low) / (self.high - self.low)
@@ -61,6 +65,15 @@ def locate(integrand: Integrand, centre: Term, spread: Term) -> tuple[Span, Arra
     return span, diverges
 
 
+def _weighted(error: Array, ordinary: Array, peak: Array, log_weight: Term) -> Array:
+    """Relative errors, less their rounding, as shares of the largest term of the sum that they go into."""
+    error = np.where(ordinary, error - 1e-14 * np.abs(peak), 0.0)
+    if log_weight is None:
+        return error
+    term = np.where(ordinary & (log_weight > -np.inf), log_weight + peak, -np.inf)
+    return np.nan_to_num(error * np.exp(term - term.reshape(-1, term.shape[-1]).max(0)))
+
+
 @quiet
 def integrate(integrand: Integrand, centre: Term, spread: Term, *, log_weight: Term = None, most_points: int = 2048) -> Signed:
     """The integral of each integrand; its log is +inf where it diverges, and NaN where it would not settle.
@@ -83,11 +96,7 @@ def integrate(integrand: Integrand, centre: Term, spread: Term, *, log_weight: T
         change = np.abs(midpoints - total * kept) / magnitude
         total = (total * kept + midpoints) / 2
         ordinary = ~diverges & (np.abs(peak) < _ALL_ROUNDING)
-        change = np.where(ordinary, change - 1e-14 * np.abs(peak), 0.0)
-        if log_weight is not None:
-            term = np.where(ordinary & (log_weight > -np.inf), log_weight + peak, -np.inf)
-            largest = term.reshape(-1, term.shape[-1]).max(0)
-            change = np.nan_to_num(change * np.exp(term - largest))
+        change = _weighted(change, ordinary, peak, log_weight)
         # Halving the step about squares the error, so the finer sum is far better than this gap.
         if points >= most_points or (change < 1e-7).all():
             break
@@ -96,29 +105,41 @@ def integrate(integrand: Integrand, centre: Term, spread: Term, *, log_weight: T
     return Signed(np.where(diverges, np.inf, log), np.where(total < 0, -1.0, 1.0))
 
 
-@dataclass(frozen=True)
-class Antiderivative:
-    """The running share of a bump's integral: a Fourier series, since the bump vanishes at both ends of its span."""
+def tabulate(density: Integrand, centre: Term, spread: Term) -> tuple[Span, Array, Array, Array]:
+    """A density's span, the log of its integral, the harmonics for `running_share`, and its normalised log samples."""
+    span, _ = locate(density, centre, spread)
+    log = span.sample(density, _STORED).log
+    peak = log.max(0)
+    series = np.fft.rfft(np.exp(log - peak), axis=0)
+    total = series[0].real
+    orders = np.arange(1, len(series) - 1).reshape(-1, *[1] * peak.ndim)
+    log_total = peak + np.log(total / len(_STORED) * (span.high - span.low))
+    return span, log_total, series[1:-1] / (total * 1j * np.pi * orders), log - peak - np.log(total)
 
-    span: Span
-    harmonics: Array
 
-    @classmethod
-    def of(cls, integrand: Integrand, centre: Term, spread: Term, points: int = 160) -> tuple["Antiderivative", Array]:
-        """The series, and the log of the whole integral."""
-        span, _ = locate(integrand, centre, spread)
-        log = span.sample(integrand, np.arange(points) / points).log
-        peak = log.max(0)
-        series = np.fft.rfft(np.exp(log - peak), axis=0)
-        total = series[0].real
-        orders = np.arange(1, points // 2).reshape(-1, *[1] * peak.ndim)
-        harmonics = series[1 : points // 2] / (total * 1j * np.pi * orders)
-        return cls(span, harmonics), peak + np.log(total / points * (span.high - span.low))
+def running_share(span: Span, harmonics: Array, x: Term) -> Array:
+    """A tabulated density's integral up to x: a Fourier series, since the density vanishes at both ends of its span."""
+    fraction = np.clip(span.fraction(x), 0, 1)
+    turn = np.exp(2j * np.pi * fraction)
+    wave = np.zeros(turn.shape, dtype=complex)
+    for harmonic in harmonics[::-1]:
+        wave = (wave + harmonic) * turn
+    return np.clip(fraction + wave.real - harmonics.sum(0).real, 0, 1)
 
-    def __call__(self, x: Term) -> Array:
-        fraction = np.clip(self.span.fraction(x), 0, 1)
-        turn = np.exp(2j * np.pi * fraction)
-        wave = np.zeros(turn.shape, dtype=complex)
-        for harmonic in self.harmonics[::-1]:
-            wave = (wave + harmonic) * turn
-        return np.clip(fraction + wave.real - self.harmonics.sum(0).real, 0, 1)
+
+def reweighted(span: Span, samples: Array, function: Integrand, beyond: Array, log_weight: Term) -> Signed | None:
+    """A function's mean on a tabulated density's own nodes, or None if those do not resolve it.
+
+    `beyond` is the log of the integrand far outside the span.
+    """
+    log, sign = function(span.centre + span.spread * np.sinh(span.at(_STORED)))
+    log = np.where(np.isnan(log + samples), -np.inf, log + samples)
+    peak = log.max(0)
+    terms = np.where(sign < 0, -1.0, 1.0) * np.exp(log - peak)
+    total = terms.sum(0)
+    error = np.maximum(np.abs(2 * terms[::2].sum(0) - total), 1e3 * np.abs(terms[[0, -1]]).max(0))
+    ordinary = np.abs(peak) < _ALL_ROUNDING
+    error = _weighted(error / np.abs(terms).sum(0), ordinary, peak, log_weight)
+    if (error > 1e-7).any() or (ordinary & (beyond > peak - 20) & (beyond > 0) | (peak >= _ALL_ROUNDING)).any():
+        return None
+    return Signed(np.where(ordinary, peak + np.log(np.abs(total)), peak), np.where(total < 0, -1.0, 1.0))

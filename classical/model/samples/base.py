@@ -82,6 +82,11 @@ class Sample(ABC):
         vars(sample).update(fields)
         return sample
 
+    def part(self, members: Term) -> Self:
+        """Some members of a batch."""
+        fields = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return self._trusted(**{k: v[members] if getattr(v, "ndim", 0) == 2 else v for k, v in fields.items()})
+
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable. Build a new sample.")
 

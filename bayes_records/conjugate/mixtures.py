@@ -1,0 +1,74 @@
+"""From a likelihood and priors to the posterior mixture. Either may be a batch."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import gammaln
+
+from bayes_records.priors.base import Prior, PriorTerms
+from classical.model import limits
+from classical.model.errors import TooLarge
+from classical.model.likelihood import Likelihood
+from classical.model.mixture import GridMixture, Mixture
+from classical.model.quadrature import Quadrature
+from classical.model.slices import Slices, update
+from classical.numerics.arrays import Array, quiet
+
+
+def possible_shapes(prior: Prior) -> Array | None:
+    """A grid's shapes that have weight. One with none must not decide whether an estimate exists."""
+    return None if prior.grid is None else prior.grid[prior.terms(prior.grid).log_weight > -np.inf]
+
+
+def layout(prior: Prior) -> tuple[bool, int]:
+    """Priors with the same layout can share a batch."""
+    shapes = possible_shapes(prior)
+    return shapes is None, len(prior.breaks if shapes is None else shapes)
+
+
+def _terms(priors: Sequence[Prior], shape: Array) -> PriorTerms:
+    if len(priors) == 1:
+        return priors[0].terms(shape)
+    terms = np.empty((3, *shape.shape))
+    for column, prior in enumerate(priors):
+        for row, part in enumerate(prior.terms(shape[..., column])):
+            terms[row, ..., column] = part
+    return PriorTerms(*terms)
+
+
+def _raised(terms: PriorTerms, power: float) -> PriorTerms:
+    """The prior's density in (shape, rate) to a power, which is again a weight times a gamma density."""
+    log_weight, a, log_b = terms
+    new_a, new_log_b = power * (a - 1) + 1, log_b + np.log(power)
+    constants = power * (a * log_b - gammaln(a)) - (new_a * new_log_b - gammaln(new_a))
+    return PriorTerms(power * log_weight + np.where(log_b > -np.inf, constants, 0.0), new_a, new_log_b)
+
+
+@quiet
+def posterior_mixture(
+    likelihood: Likelihood, priors: Sequence[Prior], *, prior_power: float = 1.0, likelihood_power: float = 1.0
+) -> tuple[Mixture, Array]:
+    """The posterior of each member of the batch, and whether it is proper."""
+    if not likelihood.conjugate and likelihood.rows > limits.NESTED_ROWS:
+        raise TooLarge(
+            f"The {likelihood.family.name} family has no closed form under the {likelihood.sample.scheme} scheme, and "
+            f"its nested quadrature takes up to {limits.NESTED_ROWS:,} rows. Merge equal rows, or use classical.mle."
+        )
+    batch = np.zeros(max(len(priors), np.size(likelihood.top)))
+
+    def at(shape: Array, jacobian: Array | float) -> Slices:
+        terms = _terms(priors, shape)
+        log_weight, a, log_b = terms if prior_power == 1 else _raised(terms, prior_power)
+        return update(likelihood, shape, log_weight + jacobian, a, log_b, likelihood_power)
+
+    if priors[0].grid is not None:
+        shapes = np.stack([possible_shapes(prior) for prior in priors], axis=-1)  # type: ignore[misc]
+        grid = GridMixture(at(shapes[:, None] + batch, 0.0))
+        return grid, np.isfinite(grid.log_normaliser)
+    bounds = np.log([prior.bounds for prior in priors]).T
+    breaks = np.log([prior.breaks for prior in priors]).T
+    guess = likelihood.first_guess() + batch
+    mixture = Quadrature.of(lambda u: at(np.exp(u), u), guess, (bounds[0], bounds[1]), breaks)
+    # With no spread the density climbs until it overflows, which could pass for decay.
+    bounded = np.array([prior.proper for prior in priors]) | (likelihood.spread() > 0)
+    return mixture, bounded & ~mixture.improper

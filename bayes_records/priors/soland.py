@@ -1,0 +1,169 @@
+"""Soland's prior, with a discrete shape, and its two bridges to the continuous priors."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayes_records.priors.base import Prior, PriorTerms
+from bayes_records.priors.beliefs import Beliefs
+from classical.model import limits
+from classical.model.errors import DataError, whole
+from classical.model.families import as_family
+from classical.model.family import Family
+from classical.model.samples import Source
+from classical.numerics.arrays import Array, frozen, quiet
+
+_PRIOR = Source("The prior")
+
+
+def _positive(name: str, values: ArrayLike, size: int | None = None, *, zero: bool = False) -> Array:
+    column = _PRIOR.numbers(name, [values] * (size or 1) if np.isscalar(values) else values)
+    if size is not None and len(column) != size:
+        raise DataError(f"The prior has {len(column)} values of {name} for {size} shapes. Give one, or one for each.")
+    rule = "0 or more" if zero else "above 0"
+    _PRIOR.require(column >= 0 if zero else column > 0, lambda i: f"{name} has {column[i]:g}, but each must be {rule}.")
+    return column
+
+
+class SolandPrior(Prior):
+    """Soland's prior: finitely many shapes, with ``rate | shape ~ Gamma(a, rate=b)``.
+
+    Parameters
+    ----------
+    shapes : array_like
+        In rising order.
+    a, b : float or array_like
+        One value, or one for each shape.
+    weights : array_like, optional
+        The prior probability of each shape, up to a constant. By default they are equal.
+    """
+
+    grid: Array
+    a: Array
+    log_b: Array
+    weights: Array
+
+    def __init__(self, shapes: ArrayLike, a: ArrayLike, b: ArrayLike, weights: ArrayLike | None = None) -> None:
+        grid = _positive("shapes", shapes)
+        size = whole("The number of shapes", len(grid), most=limits.GRID_POINTS)
+        _PRIOR.require(
+            np.diff(grid) > 0,
+            lambda i: f"the shape {grid[i]:g} is not above the one before, {grid[i - 1]:g}. List them in rising order.",
+            offset=1,
+        )
+        masses = _positive("weights", 1.0 if weights is None else weights, size, zero=True)
+        if not masses.any():
+            raise DataError("The prior's weights are all 0. Give at least one shape a positive weight.")
+        masses = masses / masses.max()
+        vars(self).update(grid=grid, a=_positive("a", a, size), weights=frozen(masses / masses.sum()))
+        vars(self).update(_b=_positive("b", b, size))
+        vars(self).update(log_b=frozen(np.log(self.b)))
+
+    @classmethod
+    def known_shape(cls, shape: float, a: float, b: float) -> "SolandPrior":
+        """A known shape, with ``rate ~ Gamma(a, rate=b)`` (Selim 3.1)."""
+        return cls([shape], a, b)
+
+    @classmethod
+    def from_reliability(
+        cls,
+        family: str | Family,
+        shapes: ArrayLike,
+        beliefs: Sequence[tuple[float, float]],
+        weights: ArrayLike | None = None,
+    ) -> "SolandPrior":
+        """The prior under which, at each shape, two reliabilities ``[(t1, R1), (t2, R2)]`` have the believed means."""
+        stated, prior = Beliefs.of(as_family(family), beliefs), cls(shapes, 1, 1, weights)
+        stated.require_feasible(prior.grid, "start the grid above that")
+        a, log_b = stated.gamma_at(prior.grid)
+        _PRIOR.require(
+            np.isfinite(log_b) & (a > 0),
+            lambda i: f"at shape {prior.grid[i]:g} the family overflows at the beliefs' times. Use smaller shapes.",
+        )
+        vars(prior).update(a=frozen(a), log_b=frozen(log_b), _b=None, family=stated.family, notes=stated.notes)
+        return prior
+
+    @property
+    def shapes(self) -> Array:
+        return self.grid
+
+    @property
+    @quiet
+    def b(self) -> Array:
+        stated = vars(self)["_b"]
+        return frozen(np.exp(self.log_b)) if stated is None else stated
+
+    @quiet
+    def terms(self, shape: Array) -> PriorTerms:
+        index = np.minimum(np.searchsorted(self.grid, shape), len(self.grid) - 1)
+        return PriorTerms(np.log(self.weights[index]), self.a[index], self.log_b[index])
+
+    def shape_quantile(self, p: Array) -> Array:
+        return self.grid[np.minimum(np.searchsorted(np.cumsum(self.weights), p), len(self.grid) - 1)]
+
+    def continuous(self) -> Prior:
+        return self if len(self.grid) == 1 else SpreadGrid(self)
+
+    def __str__(self) -> str:
+        def span(values: Array) -> str:
+            return f"{values[0]:.4g}" if np.ptp(values) == 0 else f"{values[0]:.4g} to {values[-1]:.4g}"
+
+        shape = "known shape" if len(self.grid) == 1 else f"{len(self.grid)} shapes from"
+        return f"{shape} {span(self.grid)}; rate ~ Gamma(a={span(self.a)}, b={span(self.b)})"
+
+
+class SpreadGrid(Prior):
+    """A Soland prior's continuous counterpart.
+
+    Each mass is spread evenly between the midpoints to its neighbours, and log a and log b are interpolated. An end
+    cell reaches as far outward as inward, though never below half its shape, and keeps its own a and b out there.
+    """
+
+    edges: Array
+    #: The probability below each edge.
+    below: Array
+    origin: SolandPrior
+
+    def __init__(self, origin: SolandPrior) -> None:
+        grid = origin.grid
+        whole("The number of shapes to spread into a continuous prior", len(grid), most=limits.SPREAD_GRID_POINTS)
+        middles = (grid[1:] + grid[:-1]) / 2
+        edges = np.concatenate([[max(2 * grid[0] - middles[0], grid[0] / 2)], middles, [2 * grid[-1] - middles[-1]]])
+        first, last = np.flatnonzero(origin.weights)[[0, -1]]
+        vars(self).update(origin=origin, edges=edges, below=np.append(0.0, np.cumsum(origin.weights)))
+        vars(self).update(bounds=(edges[first], edges[last + 1]), breaks=np.concatenate([middles, grid]))
+        vars(self).update(family=origin.family, notes=origin.notes)
+
+    def terms(self, shape: Array) -> PriorTerms:
+        origin, cell = self.origin, np.searchsorted(self.edges[1:-1], shape)
+        log_a, log_b = (np.interp(shape, origin.grid, column) for column in (np.log(origin.a), origin.log_b))
+        return PriorTerms(np.log(origin.weights / np.diff(self.edges))[cell], np.exp(log_a), log_b)
+
+    def shape_quantile(self, p: Array) -> Array:
+        return np.interp(p, self.below, self.edges)
+
+    def __str__(self) -> str:
+        return f"the continuous counterpart of {self.origin}"
+
+
+class LaidGrid(Prior):
+    """A continuous prior at shapes evenly spaced in their log: Soland's method, with the grid chosen for the user."""
+
+    grid: Array
+    origin: Prior
+
+    def __init__(self, origin: Prior, low: float, high: float, points: int) -> None:
+        edges = np.linspace(np.log(low), np.log(high), points + 1)
+        vars(self).update(origin=origin, grid=np.exp((edges[1:] + edges[:-1]) / 2), _step=edges[1] - edges[0])
+        vars(self).update(proper=origin.proper, family=origin.family, notes=origin.notes)
+
+    def terms(self, shape: Array) -> PriorTerms:
+        log_density, a, log_b = self.origin.terms(shape)
+        return PriorTerms(log_density + np.log(shape * vars(self)["_step"]), a, log_b)
+
+    def continuous(self) -> Prior:
+        return self.origin
+
+    def __str__(self) -> str:
+        return f"{len(self.grid)} shapes from {self.grid[0]:.4g} to {self.grid[-1]:.4g}, under {self.origin}"
