@@ -1,0 +1,90 @@
+"""The one adapter over PyMC 5 with ArviZ 0.x and PyMC 6 with ArviZ 1.x. Everything that leaves it is plain or a DataTree."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import xarray
+from tqdm import tqdm
+
+from classical.numerics.arrays import Array
+
+with warnings.catch_warnings():
+    warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
+    import arviz
+    import pymc
+    import pytensor
+
+_OLD_ARVIZ = arviz.__version__.startswith("0.")
+
+
+def nuts(model: Any, *, draws: int, tune: int, chains: int, target_accept: float, seed: int | None, progress: bool) -> Any:
+    """Run PyMC's own NUTS, one chain after another, with progress on standard error."""
+    # With no C compiler PyMC 5 would fall back to slow, pure Python.
+    options = {"compile_kwargs": {"mode": "NUMBA"}} if _OLD_ARVIZ and not pytensor.config.cxx else {}
+    bar = tqdm(total=chains * (tune + draws), desc="Sampling", unit=" draws", disable=not progress, mininterval=0.5)
+    with bar, warnings.catch_warnings(), np.errstate(all="ignore"):
+        # Tuning tries wild steps that overflow and are rejected. The diagnostics report any that harm the draws.
+        warnings.filterwarnings("ignore", category=RuntimeWarning)
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
+        result = pymc.sample(
+            draws,
+            tune=tune,
+            chains=chains,
+            cores=1,
+            model=model,
+            nuts_sampler="pymc",
+            target_accept=target_accept,
+            random_seed=seed,
+            quiet=True,
+            progressbar=False,
+            compute_convergence_checks=False,
+            callback=lambda **_: bar.update(),
+            **options,
+        )
+    groups = {name: _dataset(result[name]) for name in ("posterior", "sample_stats")}
+    if (groups["posterior"].sizes["chain"], groups["posterior"].sizes["draw"]) != (chains, draws):
+        raise KeyboardInterrupt  # PyMC swallows it, and returns the draws so far
+    if "divergences" in groups["sample_stats"] and "diverging" not in groups["sample_stats"]:
+        groups["sample_stats"] = groups["sample_stats"].rename(divergences="diverging")
+    return xarray.DataTree.from_dict(groups)
+
+
+def _dataset(group: Any) -> Any:
+    return group.to_dataset() if isinstance(group, xarray.DataTree) else group
+
+
+def _for_arviz(tree: Any) -> Any:
+    return arviz.InferenceData(**{name: tree[name].to_dataset() for name in tree.children}) if _OLD_ARVIZ else tree
+
+
+def rhat(chains: Array) -> float:
+    return float(arviz.rhat(chains, method="rank"))
+
+
+def ess(chains: Array, method: str) -> float:
+    return float(arviz.ess(chains, method=method, prob=(0.05, 0.95) if method == "tail" else None))
+
+
+def mcse(chains: Array, p: float | None = None) -> float:
+    """The Monte Carlo standard error of the mean, or of the p-quantile."""
+    return float(np.squeeze(arviz.mcse(chains, method="mean" if p is None else "quantile", prob=p)))
+
+
+def bfmi(energy: Array) -> Array:
+    return np.asarray(arviz.bfmi(energy))
+
+
+def loo(tree: Any) -> tuple[float, float, Array]:
+    """PSIS leave-one-out: the expected log predictive density, its standard error, and each Pareto k."""
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):  # the caller reports a high k itself
+        result = arviz.loo(_for_arviz(tree), pointwise=True, reff=1.0)
+    return float(result.elpd_loo if _OLD_ARVIZ else result.elpd), float(result.se), np.asarray(result.pareto_k)
+
+
+def power_sensitivity(tree: Any, name: str, component: str) -> float:
+    """ArviZ's estimate, from draws, of a variable's sensitivity to power-scaling the "prior" or the "likelihood"."""
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        if _OLD_ARVIZ:
+            return float(arviz.psens(_for_arviz(tree), component=component, var_names=[name])[name])
+        return float(arviz.psense(tree, group=component, var_names=[name])[name])

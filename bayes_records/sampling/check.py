@@ -1,0 +1,107 @@
+"""The cross-check of the grid, the quadrature and NUTS."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayes_records.conjugate.posteriors import Posterior, silent_posterior
+from bayes_records.sampling.diagnostics import Diagnostics
+from bayes_records.sampling.sampler import Draws
+from classical.model.errors import DataError, NoEstimate
+from classical.model.quantities import NAMED
+from classical.model.results import Readable, with_notes
+from classical.numerics.arrays import Signed, quiet
+
+#: A gap of this many Monte Carlo standard errors is a disagreement.
+LIMIT = 4.0
+_PROBABILITIES = (0.05, 0.5, 0.95)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """One statistic by all three legs. `mcse` is the Monte Carlo standard error of the `mcmc` value."""
+
+    variable: str
+    statistic: str
+    grid: float
+    quadrature: float
+    mcmc: float
+    mcse: float
+
+    @property
+    def price(self) -> float:
+        """The price of the grid: its value less the quadrature's."""
+        return self.grid - self.quadrature
+
+    @property
+    def z(self) -> float:
+        """NUTS less the quadrature, in Monte Carlo standard errors."""
+        return (self.mcmc - self.quadrature) / self.mcse if self.mcse > 0 else math.inf
+
+
+@dataclass(frozen=True, repr=False)
+class CrossCheck(Readable):
+    """It `agrees` when every one of the `gaps` is under 4 standard errors and the `diagnostics` pass."""
+
+    gaps: tuple[Gap, ...]
+    diagnostics: Diagnostics
+
+    @property
+    def largest_gap(self) -> float:
+        return max(abs(gap.z) for gap in self.gaps)
+
+    @property
+    def agrees(self) -> bool:
+        return self.largest_gap < LIMIT and self.diagnostics.passed
+
+    def __str__(self) -> str:
+        rows = [f"Cross-check: {'agrees' if self.agrees else 'DISAGREES'}"]
+        rows.append(f"  {'':<18}{'quadrature':>12}{'grid - quad':>13}{'NUTS - quad':>13}{'in MCSE':>9}")
+        for gap in self.gaps:
+            numbers = f"{gap.quadrature:>12.5g}{gap.price:>13.2g}{gap.mcmc - gap.quadrature:>13.2g}{gap.z:>9.1f}"
+            rows.append(f"  {f'{gap.variable} {gap.statistic}':<18}{numbers}")
+        return with_notes("\n".join(rows), self.diagnostics.problems)
+
+
+def legs(post: Posterior) -> tuple[Posterior, Posterior]:
+    """The grid posterior and the continuous one that go with a posterior of either kind."""
+    if post.prior.grid is None:
+        return post.on_grid(), post
+    return post, silent_posterior(post.data, post.family, post.prior.continuous())
+
+
+def _statistics(post: Posterior, variable: str) -> list[float]:
+    """The mean and quantiles of the log shape or log rate. The plain rate is so skewed that perfect draws miss it."""
+    law = post._law(NAMED[variable.removeprefix("log_")])
+    mean = law.expect(lambda value: Signed.of(value.log)).value[0]
+    return [float(mean), *law.link_quantile(np.array(_PROBABILITIES))[:, 0].tolist()]
+
+
+def _gaps(grid: Posterior, quadrature: Posterior, draws: Draws, variable: str) -> Iterator[Gap]:
+    from bayes_records.sampling import backend
+
+    chains = draws.idata["posterior"][variable].values
+    for p, on_grid, exact in zip((None, *_PROBABILITIES), _statistics(grid, variable), _statistics(quadrature, variable), strict=True):
+        if p is None and not math.isfinite(exact):
+            continue
+        if math.isnan(exact):
+            raise NoEstimate(f"The quadrature did not settle on a quantile of {variable}, so there is no cross-check.")
+        drawn = float(chains.mean() if p is None else np.quantile(chains, p))
+        yield Gap(variable, "mean" if p is None else f"{p:.0%}", on_grid, exact, drawn, backend.mcse(chains, p))
+
+
+@quiet
+def cross_check(post: Posterior, draws: Draws) -> CrossCheck:
+    """Check NUTS draws against the quadrature, and price the grid against it.
+
+    It compares what it is given: draws made from other data, another family or another prior disagree.
+    """
+    if not isinstance(post, Posterior) or not isinstance(draws, Draws):
+        raise DataError("cross_check takes the result of posterior, and then the result of mcmc.")
+    grid, quadrature = legs(post)
+    both_known = quadrature.prior.grid is not None and draws.prior.grid is not None
+    same_known = both_known and np.array_equal(quadrature.prior.grid, draws.prior.grid)  # type: ignore[arg-type]
+    variables = ("log_rate",) if same_known else ("log_shape", "log_rate")
+    return CrossCheck(tuple(gap for name in variables for gap in _gaps(grid, quadrature, draws, name)), draws.diagnostics)

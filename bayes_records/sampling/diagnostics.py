@@ -1,0 +1,60 @@
+"""ArviZ's convergence diagnostics, and the verdict on them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
+
+from classical.model.results import Readable, with_notes
+
+
+@dataclass(frozen=True, repr=False)
+class Diagnostics(Readable):
+    """Diagnostics of a sampler run.
+
+    Attributes
+    ----------
+    rhat, ess_bulk, ess_tail, mcse : mapping
+        For "log_shape" (unless the shape is known) and "log_rate". `mcse` is that of the mean.
+    divergences : int
+    bfmi : float
+        The energy diagnostic of the worst chain.
+    """
+
+    rhat: Mapping[str, float]
+    ess_bulk: Mapping[str, float]
+    ess_tail: Mapping[str, float]
+    mcse: Mapping[str, float]
+    divergences: int
+    bfmi: float
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        """What fails: R-hat of 1.01 or more, an ESS under 400, any divergence, or a BFMI under 0.3."""
+        checks = {f"R-hat of {name} is {value:.3f}, not below 1.01.": value < 1.01 for name, value in self.rhat.items()}
+        for kind, sizes in (("bulk", self.ess_bulk), ("tail", self.ess_tail)):
+            checks |= {f"The {kind} ESS of {name} is {n:.0f}, below 400.": n >= 400 for name, n in sizes.items()}
+        checks[f"{self.divergences} transitions diverged."] = self.divergences == 0
+        checks[f"The energy BFMI is {self.bfmi:.2f}, below 0.3."] = self.bfmi >= 0.3
+        return tuple(problem for problem, passed in checks.items() if not passed)
+
+    @property
+    def passed(self) -> bool:
+        return not self.problems
+
+    def __str__(self) -> str:
+        rows = [f"{'':<12}{'R-hat':>8}{'bulk ESS':>10}{'tail ESS':>10}{'MCSE':>10}"]
+        for name, rhat in self.rhat.items():
+            rows.append(f"{name:<12}{rhat:>8.3f}{self.ess_bulk[name]:>10.0f}{self.ess_tail[name]:>10.0f}{self.mcse[name]:>10.2g}")
+        return with_notes("\n".join([*rows, f"{self.divergences} divergences; BFMI {self.bfmi:.2f}"]), self.problems)
+
+
+def diagnose(tree: Any, names: tuple[str, ...]) -> Diagnostics:
+    from bayes_records.sampling import backend
+
+    chains = {name: tree["posterior"][name].values for name in names}
+    measures = backend.rhat, lambda x: backend.ess(x, "bulk"), lambda x: backend.ess(x, "tail"), backend.mcse
+    rhat, bulk, tail, mcse = (MappingProxyType({name: f(x) for name, x in chains.items()}) for f in measures)
+    stats = tree["sample_stats"]
+    divergences, bfmi = int(stats["diverging"].sum()), float(backend.bfmi(stats["energy"].values).min())
+    return Diagnostics(rhat, bulk, tail, mcse, divergences, bfmi)

@@ -1,0 +1,59 @@
+"""The PyMC model: the plain pointwise likelihood and the prior. It uses no conjugacy, or the check would be circular."""
+
+from typing import Any
+
+import numpy as np
+import pymc
+import pytensor.tensor as pt
+from pytensor.gradient import disconnected_grad
+
+from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.sampling.prior_table import KNOTS, PriorTable
+from classical.model.likelihood import Likelihood, pointwise
+from classical.numerics.arrays import Term
+
+
+def _shape_terms(reference: Posterior) -> tuple[Term, Term, Term, Term]:
+    """The log shape, its log prior density, and the rate prior's a and log b."""
+    prior = reference.prior
+    if prior.grid is not None:  # a known shape
+        _, a, log_b = prior.terms(prior.grid)
+        return pt.constant(np.log(prior.grid[0])), 0.0, float(a[0]), float(log_b[0])
+    table = PriorTable.of(prior, reference.quantile("shape", [0.16, 0.5, 0.84]))
+    t = pt.arcsinh(pymc.Flat("shape_coordinate"))
+    inside = pt.clip(t, KNOTS[0], KNOTS[-2])
+    step = KNOTS[1] - KNOTS[0]
+    piece = pt.cast(pt.floor(disconnected_grad(inside - KNOTS[0]) / step), "int64")
+    piece = pt.clip(piece, 0, len(KNOTS) - 2)  # a NaN from a wild step must not index outside the table
+    x, cubic = inside - (KNOTS[0] + step * piece), pt.constant(table.pieces)[piece]
+    values = ((cubic[0] * x + cubic[1]) * x + cubic[2]) * x + cubic[3]
+    return values[0], values[1] - 1e6 * (t - inside) ** 2, values[2], values[3]
+
+
+def build(reference: Posterior) -> Any:
+    """The model, in coordinates that NUTS finds easy: about the log shape, and ``log(rate·(b + T(shape)))``.
+
+    The second is the log rate plus a function of the shape, so its Jacobian is constant. The quadrature `reference`
+    only shifts and scales the coordinates, which cannot change the law that is sampled.
+    """
+    data, family, proper = reference.data, reference.family, reference.prior.proper
+    likelihood, spells = Likelihood(data, family), data.spells()
+    rows = likelihood.exposed if likelihood.conjugate or not likelihood.m else likelihood.events
+    with pymc.Model() as model:
+        log_shape, log_prior, a, log_b = _shape_terms(reference)
+        shape = pymc.Deterministic("shape", pt.exp(log_shape))
+        exposures = family.log_G(rows.z, shape, pt) + (0.0 if rows.weights is None else np.log(rows.weights))
+        lead = family.log_G(likelihood.top, shape, pt)
+        offset = lead + pt.log(pt.sum(pt.exp(exposures - lead)))
+        if proper:
+            offset = pt.logaddexp(offset, log_b)
+        median = reference.median("shape")
+        n = float(likelihood.m + np.ravel(reference.prior.terms(np.array([median])).a)[0])
+        log_rate = pymc.Deterministic("log_rate", np.log(n) + pymc.Flat("rate_coordinate") / n**0.5 - offset)
+        pymc.Deterministic("log_shape", log_shape)
+        pymc.Deterministic("rate", pt.exp(log_rate))
+        if proper:  # the gamma density of the rate, per unit of log rate; the default prior is flat there
+            log_prior = log_prior + a * (log_rate + log_b) - pt.exp(log_rate + log_b) - pt.gammaln(a)
+        pymc.Potential("prior", log_prior)
+        pymc.Potential("likelihood", pt.sum(spells.counts * pointwise(spells, family, data.upper, shape, log_rate, pt)))
+    return model

@@ -1,0 +1,57 @@
+"""Any continuous prior as a smooth table, so that a SciPy or PreliZ distribution gets a gradient inside PyMC."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, log_expit, logit
+
+from bayes_records.priors import Prior
+from bayes_records.priors.soland import SpreadGrid
+from classical.numerics.arrays import Array, quiet
+
+#: Knots lie evenly in t, where the sampler's coordinate is sinh(t).
+KNOTS = np.linspace(-6, 6, 2401)
+
+
+def _unbounded(prior: Prior, shape: Array) -> Array:
+    """The shape's log, or its logit between bounds.
+
+    A spread grid has jumps in its density, on which NUTS stalls, so it is sampled by the logit of its own probability.
+    """
+    low, high = prior.bounds
+    if isinstance(prior, SpreadGrid):
+        return logit(np.interp(shape, prior.edges, prior.below))
+    return np.log(shape - low) if high == np.inf else logit((shape - low) / (high - low))
+
+
+def _shape_and_log_density(prior: Prior, v: Array) -> tuple[Array, Array]:
+    low, high = prior.bounds
+    log_slope = log_expit(v) + log_expit(-v)
+    if isinstance(prior, SpreadGrid):
+        return prior.shape_quantile(expit(v)), log_slope
+    shape, log_slope = (low + np.exp(v), v) if high == np.inf else (low + (high - low) * expit(v), log_slope)
+    shape = np.clip(shape, np.nextafter(max(low, 1e-100), np.inf), np.nextafter(min(high, 1e100), 0))
+    return shape, prior.terms(shape).log_weight + log_slope
+
+
+@dataclass(frozen=True)
+class PriorTable:
+    """Cubic pieces, with axes (piece, power, column), of: log shape, log prior density, a, and log b."""
+
+    pieces: Array
+
+    @classmethod
+    @quiet
+    def of(cls, prior: Prior, likely: Array) -> "PriorTable":
+        """`likely` holds three shapes about a standard deviation apart. They set the coordinate's origin and unit."""
+        from scipy.interpolate import PchipInterpolator
+
+        low, centre, high = _unbounded(prior, likely)
+        shape, log_density = _shape_and_log_density(prior, centre + (high - low) / 2 * np.sinh(KNOTS))
+        _, a, log_b = prior.terms(shape)
+        middle = log_density[len(KNOTS) // 2]
+        usable = np.isfinite(log_density + a + (log_b if prior.proper else 0))
+        log_density = np.where(usable, np.maximum(log_density - middle, -1e9), -1e9)
+        gamma = [np.where(usable, part if prior.proper else 0.0, 1.0) for part in (a, log_b)]
+        columns = np.stack([np.log(shape), log_density, *gamma], axis=1)
+        return cls(PchipInterpolator(KNOTS, columns).c.transpose(1, 0, 2).copy())

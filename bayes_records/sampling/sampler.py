@@ -1,0 +1,169 @@
+"""`mcmc`, and the draws that it returns."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayes_records.conjugate import shortest
+from bayes_records.conjugate.estimates import Estimates
+from bayes_records.conjugate.posteriors import Posterior, as_prior, silent_posterior
+from bayes_records.priors import Prior
+from bayes_records.sampling.diagnostics import Diagnostics, diagnose
+from bayes_records.sampling.groups import add_groups
+from classical.model import limits
+from classical.model.errors import InferenceWarning, number, whole
+from classical.model.families import as_family
+from classical.model.family import Family
+from classical.model.marginal import Marginal
+from classical.model.mixture import GridMixture
+from classical.model.quantities import Quantity
+from classical.model.results import with_notes
+from classical.model.samples import Sample
+from classical.model.slices import Slices
+from classical.numerics.arrays import Array, Signed, Term
+
+
+@dataclass(frozen=True)
+class _Points(Slices):
+    """Draws as slices: in each, the rate is certain."""
+
+    centre = spread = 0.0
+
+    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None) -> Signed:
+        return function(np.zeros(self.shape.shape))
+
+    def log_pdf(self, w: Term) -> Term:
+        return np.where(w == 0, np.inf, -np.inf)
+
+    def cdf(self, w: Term) -> Term:
+        return (w >= 0) * 1.0
+
+    def draw(self, rng: np.random.Generator) -> Array:
+        return np.zeros(self.shape.shape)
+
+
+class _DrawnLaw(Marginal):
+    def _links(self) -> Array:
+        return np.ravel(self._link(self.mixture.slices, 0.0))
+
+    def values(self) -> Array:
+        return self.quantity.unlink(self.family, self._links()).value
+
+    def link_quantile(self, p: Array) -> Array:
+        return np.quantile(self._links(), p, method="inverted_cdf")[:, None]
+
+    def quantile(self, p: Array) -> Array:
+        return self.quantity.unlink(self.family, self.link_quantile(p)).value
+
+    def cdf(self, value: Array) -> Array:
+        values = np.sort(self.values())
+        return (np.searchsorted(values, value, side="right") / len(values))[:, None]
+
+    def distance_from(self, link: Array) -> Signed:
+        return Signed.of(np.abs(self.values() - self.quantity.unlink(self.family, link).value).mean(keepdims=True))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Draws(Estimates):
+    """Posterior draws from NUTS. They answer as a `Posterior` does, and refuse the same estimates that do not exist.
+
+    Attributes
+    ----------
+    idata : xarray.DataTree
+        For ArviZ. The posterior group holds shape, rate, log_shape and log_rate.
+    model : pymc.Model
+    diagnostics : Diagnostics
+    prior : Prior
+        The continuous prior that was sampled.
+    notes : tuple of str
+    """
+
+    data: Sample
+    family: Family
+    prior: Prior
+    idata: Any
+    model: Any
+    diagnostics: Diagnostics
+    notes: tuple[str, ...]
+    _reference: Posterior
+
+    def _law(self, quantity: Quantity) -> _DrawnLaw:
+        shape, log_rate = (self.idata["posterior"][name].values.reshape(-1, 1, 1) for name in ("shape", "log_rate"))
+        return _DrawnLaw(GridMixture(_Points(shape, np.zeros(shape.shape), -log_rate)), self.family, quantity)
+
+    def _authority(self) -> Estimates:
+        return self._reference
+
+    def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
+        values = self._law(law.quantity).values()
+        return shortest.among_points(values, np.full(len(values), 1 / len(values)), level)
+
+    def _draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        shape, log_rate = (self.idata["posterior"][name].values.ravel() for name in ("shape", "log_rate"))
+        chosen = rng.integers(len(shape), size=size)
+        return shape[chosen], log_rate[chosen]
+
+    def __str__(self) -> str:
+        sizes = self.idata["posterior"].sizes
+        title = f"NUTS: {self.family.name}, {sizes['chain']} chains of {sizes['draw']} draws\n  Prior: {self.prior}"
+        return with_notes("\n".join([title, *self._table(), str(self.diagnostics)]), self.notes)
+
+
+def mcmc(
+    data: Sample,
+    family: str | Family,
+    prior: Prior | None = None,
+    *,
+    seed: int | None = None,
+    draws: int = 1000,
+    tune: int = 1000,
+    chains: int = 4,
+    target_accept: float = 0.87,
+    progress: bool = True,
+) -> Draws:
+    """Sample the posterior with PyMC's NUTS, on the plain likelihood.
+
+    Parameters
+    ----------
+    data : Sample
+    family : str or Family
+    prior : SolandPrior or ContinuousPrior, optional
+        A Soland prior is replaced by its continuous counterpart.
+    seed : int, optional
+    draws, tune : int
+        In each chain.
+    chains : int
+    target_accept : float
+    progress : bool
+        Show a progress bar on standard error.
+
+    Raises
+    ------
+    NoEstimate
+        If the posterior is improper, which a sampler would not notice.
+
+    Warns
+    -----
+    InferenceWarning
+        If the diagnostics fail.
+    """
+    family, chains = as_family(family), whole("chains", chains, least=2, most=1000)
+    draws, tune = whole("draws", draws, least=20, most=limits.DRAWS // chains), whole("tune", tune, most=limits.DRAWS)
+    target_accept = number("target_accept", target_accept, above=0, below=1)
+    seed = None if seed is None else whole("seed", seed, least=0)
+    reference = silent_posterior(data, family, as_prior(prior, family).continuous())
+
+    from bayes_records.sampling import backend, model
+
+    built = model.build(reference)
+    tree = backend.nuts(built, draws=draws, tune=tune, chains=chains, target_accept=target_accept, seed=seed, progress=progress)
+    tree["posterior"] = tree["posterior"].to_dataset()[["shape", "rate", "log_shape", "log_rate"]]
+    diagnostics = diagnose(tree, ("log_shape", "log_rate")[reference.prior.grid is not None :])
+    if not diagnostics.passed:
+        advice = "Raise target_accept or draws before trusting these draws."
+        warnings.warn(f"{' '.join(diagnostics.problems)} {advice}", InferenceWarning, stacklevel=2)
+    notes = add_groups(tree, reference, np.random.default_rng(seed))
+    return Draws(data, family, reference.prior, tree, built, diagnostics, notes, reference)
