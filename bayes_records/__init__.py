@@ -1,1 +1,77 @@
 """Bayesian inference from record values and censored life tests, cross-checked and set beside exact methods."""
+
+from bayes_records.conjugate.draws import prior_predictive
+from bayes_records.conjugate.posteriors import Posterior, posterior
+from bayes_records.conjugate.prediction import CountPrediction, Prediction
+from bayes_records.files.examples import example, example_prior
+from bayes_records.files.prior_file import read_prior
+from bayes_records.files.reading import read
+from bayes_records.losses import AbsoluteError, GeneralEntropy, Linex, SquaredError
+from bayes_records.priors import ContinuousPrior, SolandPrior, plotting_position_beliefs, shape_between
+from bayes_records.sampling.check import CrossCheck, cross_check
+from bayes_records.sampling.sampler import Draws, mcmc
+from bayes_records.studies.checking import predictive_check
+from bayes_records.studies.comparison import compare
+from bayes_records.studies.methods import Bayes
+from bayes_records.studies.plan_file import read_plan
+from bayes_records.studies.planning import rank_plans
+from bayes_records.studies.power import power_scaling, power_sensitivity
+from bayes_records.studies.simulation import Study, study
+from bayes_records.studies.sweeps import sensitivity
+from classical.model.errors import DataError, InferenceWarning, NoEstimate
+from classical.model.families import FAMILIES
+from classical.model.family import Family
+from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
+from classical.model.results import Interval
+from classical.model.samples import Lifetimes, LowerRecords, Progressive, Repairs, Series, UpperRecords
+
+__all__ = [
+    "FAMILIES",
+    "AbsoluteError",
+    "Bayes",
+    "ContinuousPrior",
+    "CountPrediction",
+    "CrossCheck",
+    "DataError",
+    "Draws",
+    "Family",
+    "GeneralEntropy",
+    "Hazard",
+    "InferenceWarning",
+    "Interval",
+    "Lifetimes",
+    "Linex",
+    "LowerRecords",
+    "MeanLife",
+    "NoEstimate",
+    "Posterior",
+    "Prediction",
+    "Progressive",
+    "Quantile",
+    "Reliability",
+    "Repairs",
+    "ReturnLevel",
+    "Series",
+    "SolandPrior",
+    "SquaredError",
+    "Study",
+    "UpperRecords",
+    "compare",
+    "cross_check",
+    "example",
+    "example_prior",
+    "mcmc",
+    "plotting_position_beliefs",
+    "posterior",
+    "power_scaling",
+    "power_sensitivity",
+    "predictive_check",
+    "prior_predictive",
+    "rank_plans",
+    "read",
+    "read_plan",
+    "read_prior",
+    "sensitivity",
+    "shape_between",
+    "study",
+]

@@ -51,7 +51,9 @@ class Replicates(Readable):
     def __str__(self) -> str:
         largest = np.nanmax(self.values, axis=1, initial=-np.inf)
         low, median, high = np.quantile(largest, [0.05, 0.5, 0.95], method="nearest")
-        return f"{len(largest):,} simulated samples. Largest value: median {median:.4g}, 90% from {low:.4g} to {high:.4g}"
+        return (
+            f"{len(largest):,} simulated samples. Largest value: median {median:.4g}, 90% from {low:.4g} to {high:.4g}"
+        )
 
 
 @quiet

@@ -61,7 +61,9 @@ def next_failure(
 @quiet
 def _simulated_counts(mixture: Mixture, family: Family, ages: Array, counts: Array, period: float, seed: int) -> Array:
     rng, size = np.random.default_rng(seed), int(np.clip(2e7 // len(ages), 10_000, 100_000))
-    shape, log_rate = (draws[:, 0] for draws in mixture.draw(size if isinstance(mixture.slices, GammaSlices) else 10_000, rng))
+    shape, log_rate = (
+        draws[:, 0] for draws in mixture.draw(size if isinstance(mixture.slices, GammaSlices) else 10_000, rng)
+    )
     arrival, failures = Arrival(family, True, 1, 1, replaced=False), np.zeros(len(shape))
     for age, count in zip(ages, counts, strict=True):
         log_hazard = arrival.log_hazard_between(family.to_axis(age), family.to_axis(age + period), shape, log_rate)

@@ -25,6 +25,8 @@ from classical.model.results import with_notes
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, frozen, quiet
 
+NO_EVIDENCE = "Under an improper prior the evidence has an arbitrary constant. State a proper prior."
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Posterior(Estimates):
@@ -61,7 +63,7 @@ class Posterior(Estimates):
     def log_evidence(self) -> float:
         """The log of the marginal likelihood. An improper prior has none, and raises `NoEstimate`."""
         if not self.prior.proper:
-            raise NoEstimate("Under an improper prior the evidence has an arbitrary constant. State a proper prior.")
+            raise NoEstimate(NO_EVIDENCE)
         return float(self._mixture.log_normaliser[0])
 
     @property
@@ -106,7 +108,9 @@ class Posterior(Estimates):
         """The life of a new unit, or one more value of a series."""
         return forecasts.new_life(self._mixture, self.family)
 
-    def predict_failure(self, order: int = 1, *, age: float | None = None, system: Hashable | None = None) -> Prediction:
+    def predict_failure(
+        self, order: int = 1, *, age: float | None = None, system: Hashable | None = None
+    ) -> Prediction:
         """The time of the `order`-th failure among the units withdrawn or last seen at `age` (by default the latest).
 
         For repairs, the age at a `system`'s `order`-th next failure.
@@ -121,7 +125,10 @@ class Posterior(Estimates):
         return forecasts.coming_count(self._mixture, self.family, self.data, period, seed)
 
     def __str__(self) -> str:
-        title = [f"Posterior: {self.family.name}, {self.data.scheme}, {self.data.events} events", f"  Prior: {self.prior}"]
+        title = [
+            f"Posterior: {self.family.name}, {self.data.scheme}, {self.data.events} events",
+            f"  Prior: {self.prior}",
+        ]
         return with_notes("\n".join(title + self._table()), self.notes)
 
 

@@ -79,7 +79,9 @@ class Prediction(Readable):
         arrival = self._arrival
         if position.shape[0] > 1:  # one value at a time, since the inner integral has an axis of its own
             return np.concatenate([self._arrived_by(slices, position[i : i + 1]) for i in range(len(position))])
-        return arrival.chance(slices, lambda r: arrival.log_hazard_between(self._start, position[0], slices.shape, r))[None]
+        return arrival.chance(slices, lambda r: arrival.log_hazard_between(self._start, position[0], slices.shape, r))[
+            None
+        ]
 
     def _typical(self, slices: Slices, w: Array) -> Term:
         arrival, log_rate = self._arrival, w - slices.offset
@@ -167,7 +169,9 @@ class CountPrediction(Readable):
 
     def __str__(self) -> str:
         lower, upper = self.interval()
-        return with_notes(f"{self.label.capitalize()}: median {self.median()}, 95% interval {lower} to {upper}", self.notes)
+        return with_notes(
+            f"{self.label.capitalize()}: median {self.median()}, 95% interval {lower} to {upper}", self.notes
+        )
 
 
 @quiet
@@ -180,7 +184,9 @@ def chance_within(mixture: Mixture, arrival: Arrival, ages: Array, period: float
         def log_hazard(log_rate: Term) -> Term:
             total = -np.inf
             for start, end, count in zip(starts, ends, counts, strict=True):
-                total = np.logaddexp(total, arrival.log_hazard_between(start, end, slices.shape, log_rate) + np.log(count))
+                total = np.logaddexp(
+                    total, arrival.log_hazard_between(start, end, slices.shape, log_rate) + np.log(count)
+                )
             return total
 
         return arrival.chance(slices, log_hazard)[None]

@@ -18,7 +18,9 @@ with warnings.catch_warnings():
 _OLD_ARVIZ = arviz.__version__.startswith("0.")
 
 
-def nuts(model: Any, *, draws: int, tune: int, chains: int, target_accept: float, seed: int | None, progress: bool) -> Any:
+def nuts(
+    model: Any, *, draws: int, tune: int, chains: int, target_accept: float, seed: int | None, progress: bool
+) -> Any:
     """Run PyMC's own NUTS, one chain after another, with progress on standard error."""
     # With no C compiler PyMC 5 would fall back to slow, pure Python.
     options = {"compile_kwargs": {"mode": "NUMBA"}} if _OLD_ARVIZ and not pytensor.config.cxx else {}

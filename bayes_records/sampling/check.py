@@ -83,7 +83,9 @@ def _gaps(grid: Posterior, quadrature: Posterior, draws: Draws, variable: str) -
     from bayes_records.sampling import backend
 
     chains = draws.idata["posterior"][variable].values
-    for p, on_grid, exact in zip((None, *_PROBABILITIES), _statistics(grid, variable), _statistics(quadrature, variable), strict=True):
+    for p, on_grid, exact in zip(
+        (None, *_PROBABILITIES), _statistics(grid, variable), _statistics(quadrature, variable), strict=True
+    ):
         if p is None and not math.isfinite(exact):
             continue
         if math.isnan(exact):
@@ -104,4 +106,6 @@ def cross_check(post: Posterior, draws: Draws) -> CrossCheck:
     both_known = quadrature.prior.grid is not None and draws.prior.grid is not None
     same_known = both_known and np.array_equal(quadrature.prior.grid, draws.prior.grid)  # type: ignore[arg-type]
     variables = ("log_rate",) if same_known else ("log_shape", "log_rate")
-    return CrossCheck(tuple(gap for name in variables for gap in _gaps(grid, quadrature, draws, name)), draws.diagnostics)
+    return CrossCheck(
+        tuple(gap for name in variables for gap in _gaps(grid, quadrature, draws, name)), draws.diagnostics
+    )

@@ -45,7 +45,9 @@ class Diagnostics(Readable):
     def __str__(self) -> str:
         rows = [f"{'':<12}{'R-hat':>8}{'bulk ESS':>10}{'tail ESS':>10}{'MCSE':>10}"]
         for name, rhat in self.rhat.items():
-            rows.append(f"{name:<12}{rhat:>8.3f}{self.ess_bulk[name]:>10.0f}{self.ess_tail[name]:>10.0f}{self.mcse[name]:>10.2g}")
+            rows.append(
+                f"{name:<12}{rhat:>8.3f}{self.ess_bulk[name]:>10.0f}{self.ess_tail[name]:>10.0f}{self.mcse[name]:>10.2g}"
+            )
         return with_notes("\n".join([*rows, f"{self.divergences} divergences; BFMI {self.bfmi:.2f}"]), self.problems)
 
 

@@ -159,7 +159,9 @@ def mcmc(
     from bayes_records.sampling import backend, model
 
     built = model.build(reference)
-    tree = backend.nuts(built, draws=draws, tune=tune, chains=chains, target_accept=target_accept, seed=seed, progress=progress)
+    tree = backend.nuts(
+        built, draws=draws, tune=tune, chains=chains, target_accept=target_accept, seed=seed, progress=progress
+    )
     tree["posterior"] = tree["posterior"].to_dataset()[["shape", "rate", "log_shape", "log_rate"]]
     diagnostics = diagnose(tree, ("log_shape", "log_rate")[reference.prior.grid is not None :])
     if not diagnostics.passed:

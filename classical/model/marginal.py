@@ -117,7 +117,9 @@ class Marginal:
         if closed and c < 0:  # one shape with η + c·k ≤ 0 is enough, however little weight it has
             beyond = self.mixture.tallest(self._log_share) + log_c >= 0
             diverges = diverges | beyond
-            self.causes[:0] = ["c is so far below 0 that η + c·k ≤ 0 at a shape that the prior allows"] * int(beyond.any())
+            self.causes[:0] = ["c is so far below 0 that η + c·k ≤ 0 at a shape that the prior allows"] * int(
+                beyond.any()
+            )
         return np.where(diverges, np.inf, result)
 
     def _log_share(self, slices: Slices) -> Array:

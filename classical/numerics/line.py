@@ -75,7 +75,9 @@ def _weighted(error: Array, ordinary: Array, peak: Array, log_weight: Term) -> A
 
 
 @quiet
-def integrate(integrand: Integrand, centre: Term, spread: Term, *, log_weight: Term = None, most_points: int = 2048) -> Signed:
+def integrate(
+    integrand: Integrand, centre: Term, spread: Term, *, log_weight: Term = None, most_points: int = 2048
+) -> Signed:
     """The integral of each integrand; its log is +inf where it diverges, and NaN where it would not settle.
 
     With `log_weight` the results are terms of one weighted sum for each position on the last axis, and need only be

@@ -1,0 +1,38 @@
+"""The bundled examples."""
+
+import tomllib
+from functools import cache
+from importlib import resources
+from typing import Any
+
+from bayes_records.files.prior_file import prior_from
+from bayes_records.priors import Prior
+from classical.model.errors import one_of
+from classical.model.families import CHEN, as_family
+from classical.model.family import Family
+from classical.model.samples import Lifetimes, LowerRecords, Progressive, Sample, Series, Source, UpperRecords
+
+_BUILD: dict[str, Any] = {"upper-records": UpperRecords, "lower-records": LowerRecords, "lifetimes": Lifetimes}
+
+
+@cache
+def catalogue() -> dict[str, dict[str, Any]]:
+    return tomllib.loads(resources.files(__package__).joinpath("examples.toml").read_text(encoding="utf-8"))
+
+
+def example(name: str) -> Sample:
+    """A bundled sample, with its credit in ``.source.notes``. ``bayes-records examples`` lists the names."""
+    entry = catalogue()[one_of("The example", name, catalogue())]
+    notes = (f"{entry['about']}.", f"Source: {entry['credit']}.")
+    source = Source(name, entry.get("column", ""), entry.get("unit", ""), notes=notes)
+    if entry["scheme"] == "progressive":
+        return Progressive(entry["values"], entry["removed"], source=source)
+    if entry["scheme"] == "series":
+        return UpperRecords.from_series(Series(entry["values"], source=source))
+    return _BUILD[entry["scheme"]](entry["values"], source=source)
+
+
+def example_prior(name: str, family: str | Family = "chen") -> Prior | None:
+    """The prior that an example's paper used, or None. Only "rainfall-century" has one, and only for Chen's family."""
+    data, entry = example(name), catalogue()[name]
+    return prior_from(entry["prior"], family, data) if "prior" in entry and as_family(family) == CHEN else None

@@ -1,0 +1,130 @@
+"""Prior files. docs/priors.md gives the format."""
+
+import importlib
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bayes_records.files import toml
+from bayes_records.files.atomic import PathLike
+from bayes_records.priors import (
+    ContinuousPrior,
+    DefaultPrior,
+    Prior,
+    SolandPrior,
+    plotting_position_beliefs,
+    shape_between,
+)
+from classical.model import limits
+from classical.model.errors import DataError, number, one_of, whole
+from classical.model.families import as_family
+from classical.model.family import Family
+from classical.model.samples import Sample
+
+_SHAPE_KEYS = ("shapes", "shape")
+_RATE_KEYS = ("a", "b", "beliefs", "plotting_positions", "averaged")
+
+
+def _numbers(name: str, value: Any) -> Any:
+    return [number(name, each) for each in value] if isinstance(value, list) else number(name, value)
+
+
+def _grid(shapes: Any) -> Any:
+    if not isinstance(shapes, dict):
+        return _numbers("shapes", shapes)
+    toml.keys(shapes, "shapes", ("start", "stop", "points"))
+    start = number("shapes.start", shapes["start"], above=0)
+    stop = number("shapes.stop", shapes["stop"], above=start)
+    return np.linspace(start, stop, whole("shapes.points", shapes["points"], least=2, most=limits.GRID_POINTS))
+
+
+def _named_distribution(table: dict[str, Any]) -> Any:
+    """Only a distribution class is ever looked up, and only numbers are passed to it."""
+    library = one_of("shape.library", table.get("library", "scipy"), ("scipy", "preliz"))
+    name = table["distribution"]
+    parameters = {
+        key: number(f"shape.{key!r:.40}", v) for key, v in table.items() if key not in ("distribution", "library")
+    }
+    try:
+        module = importlib.import_module("scipy.stats" if library == "scipy" else "preliz.distributions")
+    except ImportError:
+        raise DataError("This prior needs PreliZ. Install it, or name a SciPy distribution.") from None
+    found = getattr(module, name, None) if isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w*", name) else None
+    if library == "scipy":
+        known = isinstance(found, module.rv_continuous)
+    else:
+        known = found in module.all_continuous
+    if not known or found is None:
+        raise DataError(f"shape.distribution is {name!r:.80}, which is not a continuous distribution of {library}.")
+    try:
+        return found(**parameters)
+    except (TypeError, ValueError, ArithmeticError):
+        hint = f"Its keys are {found.shapes + ', ' if found.shapes else ''}loc, scale." if library == "scipy" else ""
+        raise DataError(f"shape has the wrong parameters for {name}: {list(parameters)}. {hint}") from None
+
+
+def _distribution(table: dict[str, Any]) -> Any:
+    if "distribution" in table:
+        return _named_distribution(table)
+    between = toml.keys(table, "shape (with no distribution key)", ("between",), ("probability",))["between"]
+    if not isinstance(between, list) or len(between) != 2:
+        raise DataError(f"shape.between is {between!r:.80}, but it must be two shapes, [low, high].")
+    return shape_between(between[0], between[1], table.get("probability", 0.95))
+
+
+def _beliefs(table: dict[str, Any], data: Sample | None) -> Any:
+    if "beliefs" in table:
+        return table["beliefs"]
+    positions = table["plotting_positions"]
+    if data is None:
+        raise DataError("plotting_positions are read from data, and there are none here. State beliefs instead.")
+    if positions is not True and not (isinstance(positions, list) and len(positions) == 2):
+        raise DataError(f"plotting_positions is {positions!r:.80}, but it must be true or two record numbers.")
+    return plotting_position_beliefs(data, None if positions is True else (positions[0], positions[1]))
+
+
+def prior_from(table: Any, family: str | Family, data: Sample | None = None) -> Prior:
+    """The prior that a table of plain data describes."""
+    toml.keys(table, "the prior", (), ("default", *_SHAPE_KEYS, "weights", *_RATE_KEYS))
+    if table == {"default": True}:
+        return DefaultPrior()
+    if "default" in table or sum(key in table for key in _SHAPE_KEYS) != 1:
+        raise DataError(
+            "the prior must have one of shapes (a grid), shape (a number or a table), or default = true alone."
+        )
+    rate_keys = {key for key in _RATE_KEYS[:4] if key in table}
+    if rate_keys not in ({"a", "b"}, {"beliefs"}, {"plotting_positions"}):
+        raise DataError("the rate's prior needs one of: a and b, beliefs, or plotting_positions.")
+    continuous, averaged = isinstance(table.get("shape"), dict), table.get("averaged", False)
+    if not isinstance(averaged, bool) or (averaged and ("a" in table or not continuous)):
+        raise DataError("averaged must be true or false, and goes with beliefs under a continuous shape prior.")
+    if "weights" in table and "shapes" not in table:
+        raise DataError("weights go with a grid of shapes. Remove them, or give shapes.")
+    if continuous:
+        shape = _distribution(table["shape"])
+        if "a" in table:
+            return ContinuousPrior(shape, table["a"], table["b"])
+        return ContinuousPrior.from_reliability(family, shape, _beliefs(table, data), averaged=averaged)
+    shapes = _grid(table["shapes"]) if "shapes" in table else [number("shape", table["shape"], above=0)]
+    weights = _numbers("weights", table["weights"]) if "weights" in table else None
+    if "a" in table:
+        return SolandPrior(shapes, _numbers("a", table["a"]), _numbers("b", table["b"]), weights)
+    return SolandPrior.from_reliability(family, shapes, _beliefs(table, data), weights)
+
+
+def read_prior(path: PathLike, family: str | Family, data: Sample | None = None) -> Prior:
+    """Read a prior from a TOML file.
+
+    Parameters
+    ----------
+    path : path
+    family : str or Family
+        The family for which beliefs about reliability are translated.
+    data : Sample, optional
+        Needed only by Selim's plotting-position beliefs.
+    """
+    family = as_family(family)
+    with toml.inside(Path(path).name):
+        return prior_from(toml.load(path), family, data)

@@ -1,0 +1,61 @@
+"""Reading TOML files as plain data, with errors that name the file and the key. Nothing in them is ever evaluated."""
+
+import codecs
+import tomllib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from bayes_records.files.atomic import PathLike
+from classical.model.errors import DataError, TooLarge
+
+FORMAT = 1
+_MOST_BYTES = 16 * 2**20
+
+
+@contextmanager
+def inside(place: str) -> Iterator[None]:
+    """Put a place before any refusal raised in the block."""
+    try:
+        yield
+    except DataError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def load(path: PathLike) -> dict[str, Any]:
+    try:
+        with Path(path).open("rb") as file:
+            raw = file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise DataError(f"the file cannot be opened ({error.strerror}). Check the path.") from None
+    if len(raw) > _MOST_BYTES:
+        raise TooLarge(f"the file is past the limit of {_MOST_BYTES >> 20} MB. Give a grid by its ends and points.")
+    try:
+        table = tomllib.loads(raw.decode("utf-16" if raw[:2] in (codecs.BOM_LE, codecs.BOM_BE) else "utf-8-sig"))
+    except UnicodeError:
+        raise DataError("the file is not Unicode text. Save it as UTF-8.") from None
+    except (ValueError, RecursionError) as error:
+        raise DataError(f"the file is not valid TOML: {str(error)[:200]}.") from None
+    version = table.pop("format", FORMAT)
+    if version != FORMAT:
+        raise DataError(f"format is {version!r}, but this version reads format {FORMAT}. Upgrade bayes-records.")
+    return table
+
+
+def keys(table: Any, name: str, required: Collection[str] = (), optional: Collection[str] = ()) -> dict[str, Any]:
+    """The table, if it has every required key and no unknown one. A misspelt key must not be ignored."""
+    known = ", ".join([*required, *optional])
+    if not isinstance(table, dict):
+        raise DataError(f"{name} is {table!r:.80}, but it must be a table with the keys {known}.")
+    for key in table:
+        if key not in required and key not in optional:
+            raise DataError(f"{name} has the unknown key {key!r:.80}. Its keys are {known}.")
+    for key in required:
+        if key not in table:
+            raise DataError(f"{name} lacks the key {key}. Add it; its keys are {known}.")
+    return table
+
+
+def listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]

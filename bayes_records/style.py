@@ -1,0 +1,54 @@
+"""The one look of every plot. It is applied to each Axes, never to Matplotlib's global settings."""
+
+from typing import TYPE_CHECKING, Any
+
+from bayes_records.plain_text import printable
+from classical.model.samples import Sample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# The colour-blind-safe palette of Okabe and Ito.
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+INK, GREY = "#222222", "#888888"
+COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
+MARKERS = "osD^vP"
+SIZE = (5.2, 3.5)
+
+
+def axes(ax: "Axes | None") -> "Axes":
+    """The given Axes, or a new one, in the house style."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#E6E6E6", linewidth=0.7)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: bool = True) -> "Axes":
+    """Label an Axes. A user's text is never parsed as mathematics."""
+    ax.set_xlabel(printable(xlabel), parse_math=False, usetex=False)
+    ax.set_ylabel(printable(ylabel), parse_math=False, usetex=False)
+    handles, labels = ax.get_legend_handles_labels()
+    if legend and handles:
+        box = ax.legend(
+            handles, [printable(label) for label in labels], fontsize="small", framealpha=0.85, edgecolor="none"
+        )
+        for text in box.get_texts():
+            text.set_parse_math(False)
+    return ax
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """A colour with a marker and a dash of its own, so that lines differ in print too."""
+    dash = ("-", "--", ":")[index // len(COLOURS) % 3]
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "ls": dash, "ms": 4}
+
+
+def value_label(data: Sample) -> str:
+    """The user's own name and unit for the values."""
+    name = data.source.column[:40] or ("Value" if "records" in data.scheme else "Time")
+    return f"{name} ({data.source.unit[:20]})" if data.source.unit else name
