@@ -1,5 +1,6 @@
 """Bayesian inference from record values and censored life tests, cross-checked and set beside exact methods."""
 
+from bayes_records.analysis.main_job import Analysis, analyze
 from bayes_records.conjugate.draws import prior_predictive
 from bayes_records.conjugate.posteriors import Posterior, posterior
 from bayes_records.conjugate.prediction import CountPrediction, Prediction
@@ -8,6 +9,8 @@ from bayes_records.files.prior_file import read_prior
 from bayes_records.files.reading import read
 from bayes_records.losses import AbsoluteError, GeneralEntropy, Linex, SquaredError
 from bayes_records.priors import ContinuousPrior, SolandPrior, plotting_position_beliefs, shape_between
+from bayes_records.report import plots
+from bayes_records.report.files import write_report
 from bayes_records.sampling.check import CrossCheck, cross_check
 from bayes_records.sampling.sampler import Draws, mcmc
 from bayes_records.studies.checking import predictive_check
@@ -28,6 +31,7 @@ from classical.model.samples import Lifetimes, LowerRecords, Progressive, Repair
 __all__ = [
     "FAMILIES",
     "AbsoluteError",
+    "Analysis",
     "Bayes",
     "ContinuousPrior",
     "CountPrediction",
@@ -56,11 +60,13 @@ __all__ = [
     "SquaredError",
     "Study",
     "UpperRecords",
+    "analyze",
     "compare",
     "cross_check",
     "example",
     "example_prior",
     "mcmc",
+    "plots",
     "plotting_position_beliefs",
     "posterior",
     "power_scaling",
@@ -74,4 +80,5 @@ __all__ = [
     "sensitivity",
     "shape_between",
     "study",
+    "write_report",
 ]

@@ -52,3 +52,11 @@ def value_label(data: Sample) -> str:
     """The user's own name and unit for the values."""
     name = data.source.column[:40] or ("Value" if "records" in data.scheme else "Time")
     return f"{name} ({data.source.unit[:20]})" if data.source.unit else name
+
+
+def log_if_wide(ax: "Axes", axis: str, values: Any) -> bool:
+    """Make the "x" or "y" axis logarithmic if positive values span more than two orders of magnitude."""
+    wide = bool(min(values) > 0 and max(values) > 100 * min(values))
+    if wide:
+        (ax.set_xscale if axis == "x" else ax.set_yscale)("log")
+    return wide

@@ -3,6 +3,7 @@
 import math
 import warnings
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from bayes_records.losses import AbsoluteError, Loss, as_loss
 from bayes_records.priors import Prior
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, one_of, tails
 from classical.model.family import Family
+from classical.model.likelihood import Likelihood
 from classical.model.marginal import Marginal
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import Interval, Readable, range_notes
@@ -55,7 +57,25 @@ class Estimates(Readable, ABC):
         """The posterior that decides whether a mean exists. A finite grid or a set of draws cannot."""
         return self
 
+    @cached_property
+    def _decided(self) -> dict[tuple[Quantity, Loss, bool], float | str]:
+        """Answers and refusals so far. A grid and a set of draws both ask their authority the same questions."""
+        return {}
+
     def _decide(self, quantity: Quantity, loss: Loss, risk: bool) -> float:
+        key = quantity, loss, risk
+        if key not in self._decided:
+            try:
+                self._decided[key] = self._compute(quantity, loss, risk)
+            except NoEstimate as refusal:
+                self._decided[key] = str(refusal)
+        if isinstance(answer := self._decided[key], str):
+            raise NoEstimate(answer)
+        if answer == 0 and quantity.label == "rate":
+            warnings.warn(range_notes("rate", -1e3)[0], InferenceWarning, stacklevel=4)
+        return answer
+
+    def _compute(self, quantity: Quantity, loss: Loss, risk: bool) -> float:
         authority = self._authority()
         if authority is not self and (risk or not isinstance(loss, AbsoluteError)):
             authority._decide(quantity, loss, risk)
@@ -69,8 +89,6 @@ class Estimates(Readable, ABC):
                 raise NoEstimate(f"The {what} does not exist: {law.causes[0]}. Use the median and the interval.")
             hint = " Ask for 'log_rate'." * (quantity.label == "rate")
             raise NoEstimate(f"The {what} is infinite, or too large for a float.{hint}")
-        if result == 0 and quantity.label == "rate":
-            warnings.warn(range_notes("rate", -1e3)[0], InferenceWarning, stacklevel=4)
         return result
 
     @quiet
@@ -123,6 +141,11 @@ class Estimates(Readable, ABC):
             lower, upper = self.quantile(quantity, ends).tolist()
         notes = range_notes(quantity.label, -1e3) if lower == 0 or upper == math.inf else ()
         return Interval(lower, upper, level, f"posterior, {kind}", False, quantity.label, notes)
+
+    @cached_property
+    def _cloud(self) -> tuple[Array, Array]:
+        """Draws for plots, which need many quantiles but few digits."""
+        return self._draw(20_000 if Likelihood(self.data, self.family).conjugate else 2_000, np.random.default_rng(0))
 
     def _table(self) -> list[str]:
         rows = [f"  {'':<10}{'mean':>13}{'median':>13}{'95% interval':>28}"]

@@ -73,7 +73,8 @@ def _simulated_counts(mixture: Mixture, family: Family, ages: Array, counts: Arr
 
 def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, seed: int) -> CountPrediction:
     period = number("period", period, above=0)
-    label = f"number of failures in a further {period:g}"
+    unit = f" {data.source.unit}" if data.source.unit else ""
+    label = f"number of failures in a further {period:g}{unit}"
     ages, counts = (data.ends, np.ones(1)) if isinstance(data, Repairs) else _running(data)
     whole("The number of different ages to predict from", len(np.unique(ages)), most=_MOST_AGES)
     if data.counts_events or len(ages) == 1:

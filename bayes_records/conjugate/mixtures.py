@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import gammaln
 
+from bayes_records.conjugate.tabulated import tabulated
 from bayes_records.priors.base import Prior, PriorTerms
 from classical.model import limits
 from classical.model.errors import TooLarge
@@ -65,6 +66,7 @@ def posterior_mixture(
         shapes = np.stack([possible_shapes(prior) for prior in priors], axis=-1)  # type: ignore[misc]
         grid = GridMixture(at(shapes[:, None] + batch, 0.0))
         return grid, np.isfinite(grid.log_normaliser)
+    likelihood = tabulated(likelihood)
     bounds = np.log([prior.bounds for prior in priors]).T
     breaks = np.log([prior.breaks for prior in priors]).T
     guess = likelihood.first_guess() + batch

@@ -52,10 +52,7 @@ def _named_distribution(table: dict[str, Any]) -> Any:
     except ImportError:
         raise DataError("This prior needs PreliZ. Install it, or name a SciPy distribution.") from None
     found = getattr(module, name, None) if isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w*", name) else None
-    if library == "scipy":
-        known = isinstance(found, module.rv_continuous)
-    else:
-        known = found in module.all_continuous
+    known = isinstance(found, module.rv_continuous) if library == "scipy" else found in module.all_continuous
     if not known or found is None:
         raise DataError(f"shape.distribution is {name!r:.80}, which is not a continuous distribution of {library}.")
     try:

@@ -1,4 +1,4 @@
-"""The one adapter over PyMC 5 with ArviZ 0.x and PyMC 6 with ArviZ 1.x. Everything that leaves it is plain or a DataTree."""
+"""The one adapter over PyMC 5 with ArviZ 0.x and PyMC 6 with ArviZ 1.x. It returns plain values and DataTrees."""
 
 import warnings
 from typing import Any
@@ -88,5 +88,5 @@ def power_sensitivity(tree: Any, name: str, component: str) -> float:
     """ArviZ's estimate, from draws, of a variable's sensitivity to power-scaling the "prior" or the "likelihood"."""
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         if _OLD_ARVIZ:
-            return float(arviz.psens(_for_arviz(tree), component=component, var_names=[name])[name])
+            return float(arviz.psens(_for_arviz(tree), component=component, var_names=[name]))
         return float(arviz.psense(tree, group=component, var_names=[name])[name])

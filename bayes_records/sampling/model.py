@@ -1,4 +1,4 @@
-"""The PyMC model: the plain pointwise likelihood and the prior. It uses no conjugacy, or the check would be circular."""
+"""The PyMC model: the plain pointwise likelihood and the prior. Conjugacy would make the check circular."""
 
 from typing import Any
 
@@ -6,9 +6,10 @@ import numpy as np
 import pymc
 import pytensor.tensor as pt
 from pytensor.gradient import disconnected_grad
+from scipy.special import gammaincinv
 
 from bayes_records.conjugate.posteriors import Posterior
-from bayes_records.sampling.prior_table import KNOTS, PriorTable
+from bayes_records.sampling.prior_table import KNOTS, LANDMARKS, PriorTable, unskewed
 from classical.model.likelihood import Likelihood, pointwise
 from classical.numerics.arrays import Term
 
@@ -19,7 +20,7 @@ def _shape_terms(reference: Posterior) -> tuple[Term, Term, Term, Term]:
     if prior.grid is not None:  # a known shape
         _, a, log_b = prior.terms(prior.grid)
         return pt.constant(np.log(prior.grid[0])), 0.0, float(a[0]), float(log_b[0])
-    table = PriorTable.of(prior, reference.quantile("shape", [0.16, 0.5, 0.84]))
+    table = PriorTable.of(prior, reference.quantile("shape", LANDMARKS))
     t = pt.arcsinh(pymc.Flat("shape_coordinate"))
     inside = pt.clip(t, KNOTS[0], KNOTS[-2])
     step = KNOTS[1] - KNOTS[0]
@@ -33,8 +34,8 @@ def _shape_terms(reference: Posterior) -> tuple[Term, Term, Term, Term]:
 def build(reference: Posterior) -> Any:
     """The model, in coordinates that NUTS finds easy: about the log shape, and ``log(rate·(b + T(shape)))``.
 
-    The second is the log rate plus a function of the shape, so its Jacobian is constant. The quadrature `reference`
-    only shifts and scales the coordinates, which cannot change the law that is sampled.
+    The second is the log rate plus a function of the shape, so it adds no Jacobian. The quadrature `reference`
+    only places and stretches the coordinates, which cannot change the law that is sampled.
     """
     data, family, proper = reference.data, reference.family, reference.prior.proper
     likelihood, spells = Likelihood(data, family), data.spells()
@@ -49,7 +50,8 @@ def build(reference: Posterior) -> Any:
             offset = pt.logaddexp(offset, log_b)
         median = reference.median("shape")
         n = float(likelihood.m + np.ravel(reference.prior.terms(np.array([median])).a)[0])
-        log_rate = pymc.Deterministic("log_rate", np.log(n) + pymc.Flat("rate_coordinate") / n**0.5 - offset)
+        w, log_slope = unskewed(pymc.Flat("rate_coordinate"), np.log(gammaincinv(max(n, 0.5), LANDMARKS)), pt)
+        log_rate, log_prior = pymc.Deterministic("log_rate", w - offset), log_prior + log_slope
         pymc.Deterministic("log_shape", log_shape)
         pymc.Deterministic("rate", pt.exp(log_rate))
         if proper:  # the gamma density of the rate, per unit of log rate; the default prior is flat there

@@ -1,16 +1,31 @@
 """Any continuous prior as a smooth table, so that a SciPy or PreliZ distribution gets a gradient inside PyMC."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.special import expit, log_expit, logit
+from scipy.special import expit, log_expit, logit, ndtr
 
 from bayes_records.priors import Prior
 from bayes_records.priors.soland import SpreadGrid
-from classical.numerics.arrays import Array, quiet
+from classical.numerics.arrays import Array, Term, quiet, softplus
 
 #: Knots lie evenly in t, where the sampler's coordinate is sinh(t).
 KNOTS = np.linspace(-6, 6, 2401)
+#: The probabilities at two standard deviations below the middle, the middle, and two above.
+LANDMARKS = ndtr(np.array([-2.0, 0.0, 2.0]))
+
+
+def unskewed(x: Term, landmarks: Array, xp: Any = np) -> tuple[Term, Term]:
+    """A smooth rising map that takes -2, 0 and 2 about to the landmarks, and the log of its slope.
+
+    The posteriors have one long tail and one steep wall. Evening them out keeps NUTS from diverging at the wall.
+    """
+    low, middle, high = landmarks
+    mean = (high - low) / 4
+    tilt = np.clip((high + low - 2 * middle) / (4 * np.log(np.cosh(1.0))), -0.7 * mean, 0.7 * mean)
+    bend = softplus(x, xp) + softplus(-x, xp) - 2 * np.log(2)
+    return middle + mean * x + tilt * bend, xp.log(mean + tilt * xp.tanh(x / 2))
 
 
 def _unbounded(prior: Prior, shape: Array) -> Array:
@@ -43,11 +58,12 @@ class PriorTable:
     @classmethod
     @quiet
     def of(cls, prior: Prior, likely: Array) -> "PriorTable":
-        """`likely` holds three shapes about a standard deviation apart. They set the coordinate's origin and unit."""
+        """`likely` holds the posterior's shapes at the `LANDMARKS`. They only set the coordinate."""
         from scipy.interpolate import PchipInterpolator
 
-        low, centre, high = _unbounded(prior, likely)
-        shape, log_density = _shape_and_log_density(prior, centre + (high - low) / 2 * np.sinh(KNOTS))
+        v, log_slope = unskewed(np.sinh(KNOTS), _unbounded(prior, likely))
+        shape, log_density = _shape_and_log_density(prior, v)
+        log_density = log_density + log_slope
         _, a, log_b = prior.terms(shape)
         middle = log_density[len(KNOTS) // 2]
         usable = np.isfinite(log_density + a + (log_b if prior.proper else 0))

@@ -121,7 +121,7 @@ def mcmc(
     draws: int = 1000,
     tune: int = 1000,
     chains: int = 4,
-    target_accept: float = 0.87,
+    target_accept: float = 0.85,
     progress: bool = True,
 ) -> Draws:
     """Sample the posterior with PyMC's NUTS, on the plain likelihood.

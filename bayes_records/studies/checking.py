@@ -37,7 +37,7 @@ class PredictiveCheck(Readable):
 
     @property
     def misfits(self) -> tuple[str, ...]:
-        """The statistics beyond the middle 98% of their replicates. The distance from the model can only be too large."""
+        """The statistics beyond the middle 98% of their replicates. A distance can only be too large."""
         return tuple(name for name, p in self.pvalues.items() if p < 0.01 or (p > 0.99 and name != _DISTANCE))
 
     def __str__(self) -> str:

@@ -41,6 +41,8 @@ def _lines(rows: Any, columns: list[str]) -> list[tuple[str, Any]]:
 
 def study_plot(table: Any, level: float, measure: str | None, quantity: str | None, ax: "Axes | None") -> "Axes":
     measured = [name for name in table.dropna(axis=1, how="all") if f"{name}_se" in table]
+    if not measured:  # every replication failed
+        return style.finish(style.axes(ax), "No replication gave a result", "")
     preferred = next((name for name in ("power", "coverage", "rmse", *measured) if name in measured), "")
     measure = one_of("measure", measure or preferred, measured)
     rows = table.reset_index().dropna(subset=measure)

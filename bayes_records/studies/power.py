@@ -31,7 +31,7 @@ _PROBABILITIES = ndtr(np.linspace(-1, 1, 41) * ndtri(1 / 7000))[::-1]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PowerScaling(Tabular):
-    """The `table` holds each quantity's median ("estimate") and interval with the prior or the likelihood at a power."""
+    """A `table` of medians ("estimate") and intervals, with the prior or the likelihood at each power."""
 
     _table: Any
 
@@ -39,7 +39,7 @@ class PowerScaling(Tabular):
         return plots.sweep_plot(self._table, ("power", "component"), None if quantity is None else str(quantity), ax)
 
 
-def _scaled(post: Posterior, component: str, power: float) -> Mixture | None:
+def scaled_mixture(post: Posterior, component: str, power: float) -> Mixture | None:
     """The posterior with one component raised to a power, or None if that is improper."""
     powers = {f"{component}_power": number("A power", power, above=0)}
     mixture, proper = posterior_mixture(Likelihood(post.data, post.family), [post.prior], **powers)
@@ -70,7 +70,7 @@ def power_scaling(
     for component in components:
         one_of("component", component, COMPONENTS)
         for power in sorted({1.0, *powers}):
-            mixture = post._mixture if power == 1 else _scaled(post, component, power)
+            mixture = post._mixture if power == 1 else scaled_mixture(post, component, power)
             for quantity in (as_quantity(each, post.family) for each in quantities):
                 found = np.full(3, np.nan)
                 if mixture is not None:
@@ -103,7 +103,7 @@ def power_sensitivity(source: Posterior | Draws) -> Mapping[tuple[str, str], flo
         found = {(c, name): backend.power_sensitivity(source.idata, name, c) for c in COMPONENTS for name in names}
         return MappingProxyType(found)
     for component in COMPONENTS:
-        nudged = [_scaled(source, component, power) for power in (1 / _NUDGE, _NUDGE)]
+        nudged = [scaled_mixture(source, component, power) for power in (1 / _NUDGE, _NUDGE)]
         for name in names:
             quantity, distances = NAMED["shape" if name == "log_shape" else name], []
             values = source.quantile(quantity, _PROBABILITIES)

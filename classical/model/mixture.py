@@ -22,6 +22,12 @@ Distribution = Callable[[Slices, Array], Array]
 
 _MOST_REFINEMENTS = 40
 _MOST_NEW_PANELS = 150
+#: Each value may need panels of its own, so only a few share a mixture.
+_AT_ONCE = 4
+
+
+def _parts(values: Array) -> list[Array]:
+    return np.array_split(values, -(-len(values) // _AT_ONCE))
 
 
 def total(values: Array) -> Array:
@@ -142,6 +148,8 @@ class Mixture(ABC):
 
     def probability(self, distribution: Distribution, value: Array) -> Array:
         """A variable's distribution function, with axes (value, batch)."""
+        if len(value) > _AT_ONCE:
+            return np.concatenate([self.probability(distribution, part) for part in _parts(value)])
         mixture: Self | None = self
         for _ in range(_MOST_REFINEMENTS):
             assert mixture is not None
@@ -160,6 +168,8 @@ class Mixture(ABC):
 
         `typical(slices, w)` is a likely value of the variable at that w. It only sets where the search starts.
         """
+        if len(p) > _AT_ONCE:
+            return np.concatenate([self.quantile(distribution, part, typical) for part in _parts(p)])
         z = ndtri(p)[:, None]
         tail = np.minimum(p, 1 - p)[:, None]
         centre, scale = self._bulk(typical)

@@ -1,0 +1,1 @@
+"""The main job: one sample in, one `Analysis` out."""

@@ -1,0 +1,74 @@
+"""How far the main job's conclusions move under other priors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayes_records.analysis.cautious import attempt
+from bayes_records.conjugate.posteriors import Posterior, silent_posterior
+from bayes_records.studies.power import scaled_mixture
+from classical.model.errors import tails
+from classical.model.marginal import Marginal
+from classical.model.quantities import Quantity
+from classical.numerics.arrays import quiet
+
+STATED = "the prior used"
+#: A median that moves by this share of its interval's width has moved by about a standard deviation.
+_LARGE, _SMALL = 0.25, 0.1
+
+
+@dataclass(frozen=True)
+class Robustness:
+    """Each quantity's (median, lower, upper) under each prior, and the largest move of a median."""
+
+    results: Mapping[str, Mapping[str, tuple[float, float, float]]]
+    quantity: str
+    prior: str
+    #: As a share of the interval's width, on the quantity's log-like scale.
+    shift: float
+
+    @property
+    def sensitive(self) -> bool:
+        return self.shift >= _LARGE
+
+    @property
+    def sentence(self) -> str:
+        verdict = "rest on" if self.sensitive else "depend somewhat on" if self.shift >= _SMALL else "hardly depend on"
+        before, after = (self.results[self.quantity][name][0] for name in (STATED, self.prior))
+        return (
+            f"The conclusions {verdict} the prior. The largest move is under {self.prior}: the median {self.quantity} "
+            f"goes from {before:.3g} to {after:.3g}, which is {self.shift:.0%} of the width of its interval."
+        )
+
+
+@quiet
+def robustness(post: Posterior, quantities: list[Quantity], level: float) -> Robustness | None:
+    # Raising the default prior to a high power makes the posterior improper on few events.
+    powers = (0.5, 2.0) if post.prior.proper else (0.5, 1.25)
+    mixtures = {STATED: post._mixture} | {
+        f"the prior to the power {p:g}": scaled_mixture(post, "prior", p) for p in powers
+    }
+    if post.prior.proper:
+        default = attempt(lambda: silent_posterior(post.data, post.family, None))
+        mixtures["the default prior"] = default._mixture if default else None
+    results: dict[str, dict[str, tuple[float, float, float]]] = {}
+    shifts = []
+    for quantity in quantities:
+        links = {
+            name: Marginal(mixture, post.family, quantity).link_quantile(np.array([0.5, *tails(level)]))[:, 0]
+            for name, mixture in mixtures.items()
+            if mixture is not None
+        }
+        median, lower, upper = links[STATED]
+        results[quantity.label] = {
+            name: tuple(quantity.unlink(post.family, x).value.tolist()) for name, x in links.items()
+        }
+        moves = (
+            (abs(x[0] - median) / (upper - lower), quantity.label, name) for name, x in links.items() if name != STATED
+        )
+        shifts += [move for move in moves if np.isfinite(move[0])]
+    if not shifts:
+        return None
+    shift, label, name = max(shifts)
+    return Robustness(results, label, name, float(shift))

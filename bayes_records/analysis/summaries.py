@@ -1,0 +1,85 @@
+"""Posteriors and predictions boiled down to the numbers that a report shows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayes_records.analysis.cautious import attempt
+from bayes_records.conjugate.estimates import Estimates
+from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.conjugate.prediction import Prediction
+from bayes_records.losses import Linex
+from classical.model.errors import tails
+from classical.model.quantities import Hazard, Quantity, Reliability
+from classical.model.samples import Repairs
+from classical.model.samples.records import Records
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One quantity under one posterior. None marks what does not exist, and `missing` says why."""
+
+    mean: float | None
+    median: float | None
+    lower: float | None
+    upper: float | None
+    linex: Mapping[float, float | None]
+    missing: tuple[str, ...]
+
+
+def takes_linex(quantity: Quantity) -> bool:
+    """The LINEX constant has the inverse of a quantity's unit, so one constant cannot serve times too."""
+    return quantity.label in ("shape", "rate") or isinstance(quantity, Reliability | Hazard)
+
+
+def summarise(post: Estimates, quantity: Quantity, level: float, linex: Sequence[float]) -> Summary:
+    missing: list[str] = []
+    low, high = tails(level)
+    found = attempt(lambda: post.quantile(quantity, [0.5, low, high]), missing)
+    numbers: list[float | None] = [None] * 3 if found is None else found.tolist()
+    mean = attempt(lambda: post.estimate(quantity), missing)
+    constants = linex if takes_linex(quantity) else ()
+    skewed = {c: attempt(lambda c=c: post.estimate(quantity, Linex(c)), missing) for c in constants}  # type: ignore[misc]
+    if quantity.label == "rate":  # 0 and infinity here are the limits of a float, not values
+        mean, *numbers = (value if value and value < np.inf else None for value in (mean, *numbers))
+        skewed = {c: value or None for c, value in skewed.items()}
+    return Summary(mean, numbers[0], numbers[1], numbers[2], skewed, tuple(missing))
+
+
+@dataclass(frozen=True)
+class Forecast:
+    label: str
+    median: float
+    lower: float
+    upper: float
+    #: The law of a value; None for a count.
+    prediction: Prediction | None = None
+    notes: tuple[str, ...] = ()
+
+
+def _of_value(prediction: Prediction, level: float) -> Forecast:
+    median, lower, upper = prediction.quantile([0.5, *tails(level)]).tolist()
+    return Forecast(prediction.label, median, lower, upper, prediction)
+
+
+def _of_count(post: Posterior, age: float, level: float, seed: int) -> Forecast:
+    """Over about a quarter of the time watched so far."""
+    count = post.predict_count(float(f"{age / 4:.1g}"), seed=seed)
+    lower, upper = count.interval(level)
+    return Forecast(count.label, count.median(), lower, upper, None, count.notes)
+
+
+def forecasts(post: Posterior, level: float, seed: int, causes: list[str]) -> tuple[Forecast, ...]:
+    """What comes next, as far as the scheme lets one ask."""
+    data = post.data
+    if isinstance(data, Records):
+        steps = [lambda: _of_value(post.predict_record(), level)]
+    elif isinstance(data, Repairs):
+        steps = [lambda: _of_value(post.predict_failure(), level)] * (data.units == 1)
+        steps.append(lambda: _of_count(post, data.ends.max(), level, seed))
+    else:
+        steps = [lambda: _of_value(post.predict_life(), level)]
+        if len(ages := data.running()[0]):
+            steps.insert(0, lambda: _of_count(post, ages.max(), level, seed))
+    return tuple(filter(None, (attempt(step, causes) for step in steps)))

@@ -1,0 +1,101 @@
+"""The command line's grammar."""
+
+import argparse
+from importlib import metadata
+
+from classical.model.families import FAMILIES
+
+#: The options that go to `read` under the same names.
+FILE_OPTIONS = (
+    "scheme",
+    "series",
+    "column",
+    "failed_code",
+    "sheet",
+    "where",
+    "status_column",
+    "missing",
+    "decimal",
+    "encoding",
+    "k",
+    "end",
+)
+
+
+def _add_data(command: argparse.ArgumentParser) -> None:
+    source = command.add_mutually_exclusive_group(required=True)
+    source.add_argument("file", nargs="?", metavar="FILE", help="CSV, text or xlsx; - for standard input")
+    source.add_argument("--example", metavar="NAME", help="a bundled example; see the command 'examples'")
+    add = command.add_argument
+    add(
+        "--family",
+        choices=[*FAMILIES, "all"],
+        metavar="F",
+        help=f"{', '.join(FAMILIES)}, or all to rank them and use the best "
+        "(default: chen, or inverse-weibull for lower records)",
+    )
+    add(
+        "--at",
+        type=float,
+        action="append",
+        default=[],
+        metavar="T",
+        help="estimate reliability and hazard at T; repeatable",
+    )
+    add("--level", type=float, default=0.95, metavar="L", help="the level of every interval (default: 0.95)")
+    add("--seed", type=int, default=1, metavar="N", help="the seed of every simulation (default: 1)")
+    add("--json", action="store_true", help="print JSON alone on standard output")
+    add = command.add_argument_group("file options", argument_default=argparse.SUPPRESS).add_argument
+    add(
+        "--scheme",
+        choices=["upper-records", "lower-records", "progressive", "lifetimes", "repairs"],
+        metavar="S",
+        help="upper-records, lower-records, progressive, lifetimes or repairs",
+    )
+    add("--series", action="store_true", help="the file is a whole series: take its records")
+    add("--column", metavar="NAME", help="the column of times or values")
+    add("--status-column", metavar="NAME", help="the column that says which units failed")
+    add("--failed-code", metavar="VALUE", help="the status that means a failure")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--where", action="append", metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
+    add("--missing", action="append", metavar="CODE", help="a code for a missing value in a series; repeatable")
+    add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1252")
+    add("--k", type=int, metavar="K", help="the records are k-records")
+    add("--end", type=float, metavar="T", help="the age to which repaired systems were watched")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="bayes-records", description="Inference from record values and censored life tests."
+    )
+    top.add_argument("--version", action="version", version=metadata.version("bayes-records"))
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    analyze = commands.add_parser("analyze", help="the whole analysis, with a report", allow_abbrev=False)
+    _add_data(analyze)
+    analyze.add_argument("--prior", metavar="PRIOR.toml", help="a prior file (default: 1 / (shape^2 rate))")
+    analyze.add_argument(
+        "--linex",
+        type=float,
+        action="append",
+        default=[],
+        metavar="C",
+        help="a LINEX constant; repeatable (default: -1 and 1)",
+    )
+    analyze.add_argument("--no-mcmc", action="store_true", help="skip PyMC and the cross-check")
+    analyze.add_argument("--out", metavar="DIR", help="the folder for the files (default: NAME-results)")
+
+    fit = commands.add_parser("fit", help="the classical part alone; writes no file", allow_abbrev=False)
+    _add_data(fit)
+    fit.add_argument("--shape", type=float, metavar="S", help="a known shape; for lower records it adds Sultan's BLUEs")
+
+    study = commands.add_parser("study", help="a simulation study", allow_abbrev=False)
+    study.add_argument("plan", metavar="PLAN.toml")
+    study.add_argument("--out", metavar="DIR", help="the folder for the tables (default: PLAN-results)")
+    runner = study.add_mutually_exclusive_group()
+    runner.add_argument("--workers", type=int, default=1, metavar="N", help="processes on this machine (default: 1)")
+    runner.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler")
+
+    commands.add_parser("examples", help="list the bundled examples")
+    return top

@@ -1,0 +1,119 @@
+"""Arguments in, exit code out. 0: done. 2: refused, or no estimate. 3: the cross-check disagrees. 130: interrupted."""
+
+import io
+import os
+import shlex
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from dataclasses import replace
+from pathlib import Path
+
+from bayes_records.analysis.classical_part import classical_part, default_family
+from bayes_records.analysis.main_job import Analysis, analyze, classical_only
+from bayes_records.arguments import FILE_OPTIONS, parser
+from bayes_records.files.atomic import refuse_overwriting
+from bayes_records.files.examples import catalogue, example, example_prior
+from bayes_records.files.prior_file import read_prior
+from bayes_records.files.reading import read
+from bayes_records.plain_text import printable
+from bayes_records.priors import Prior
+from bayes_records.report.files import FILES, write_report
+from bayes_records.report.json_results import as_json
+from bayes_records.studies.comparison import compare
+from bayes_records.studies.running import run_plan
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, whole
+from classical.model.family import Family
+from classical.model.samples import Sample
+
+
+def _data(options: Namespace) -> Sample:
+    given = {name: getattr(options, name) for name in FILE_OPTIONS if hasattr(options, name)}
+    if options.example is None:
+        return read(options.file, **given)
+    if given:
+        raise DataError(f"--{next(iter(given)).replace('_', '-')} is an option for files. Leave it out with --example.")
+    return example(options.example)
+
+
+def _shown(analysis: Analysis, options: Namespace, command: str) -> str:
+    return as_json(analysis, command) if options.json else str(analysis)
+
+
+def _fit(options: Namespace, command: str) -> tuple[str, int]:
+    data, seed = _data(options), whole("--seed", options.seed, least=0)
+    if options.family == "all" and options.shape is not None:
+        raise DataError("A known shape belongs to one family. Name it with --family.")
+    ranking = compare(data, loo=False) if options.family == "all" else None
+    family = ranking.best if ranking else options.family
+    part = classical_part(data, family, at=options.at, level=options.level, shape=options.shape, seed=seed)
+    return _shown(replace(classical_only(part, seed), comparison=ranking), options, command), 0
+
+
+def _analyze(options: Namespace, command: str) -> tuple[str, int]:
+    data, seed = _data(options), whole("--seed", options.seed, least=0)
+    name = options.example or ("stdin" if options.file == "-" else Path(options.file).stem)
+    folder = Path(options.out or f"{name}-results")
+    refuse_overwriting((folder / file for file in FILES), [options.file, options.prior])
+
+    def prior_for(family: str | Family) -> Prior | None:
+        if options.prior:
+            return read_prior(options.prior, family, data)
+        return example_prior(options.example, family) if options.example and options.family != "all" else None
+
+    ranking = None
+    if options.family == "all":
+        ranking = compare(data, prior=prior_for, by="evidence" if options.prior else "aic", seed=seed)
+    family = ranking.best if ranking else options.family or default_family(data)
+    settings = {"at": options.at, "linex": options.linex, "level": options.level, "mcmc": not options.no_mcmc}
+    analysis = replace(analyze(data, family, prior_for(family), seed=seed, **settings), comparison=ranking)
+    report = write_report(analysis, folder, command=command)
+    written = (
+        "" if options.json else f"\n\nWrote {printable(str(report))}, with results.json and posterior.nc beside it."
+    )
+    return _shown(
+        analysis, options, command
+    ) + written, 3 if analysis.cross_check and not analysis.cross_check.agrees else 0
+
+
+def _study(options: Namespace, command: str) -> tuple[str, int]:
+    folder = Path(options.out or f"{Path(options.plan).stem}-results")
+    result = run_plan(Path(options.plan), folder, options.workers, options.scheduler)
+    return f"{result}\n\nWrote table.csv, table.md, table.tex and plot.png to {printable(str(folder))}.", 0
+
+
+def _examples(options: Namespace, command: str) -> tuple[str, int]:
+    return "\n".join(
+        f"{name:<18}{each['about']}.\n{'':<18}Source: {each['credit']}." for name, each in catalogue().items()
+    ), 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    options = parser().parse_args(arguments)
+    run = {"analyze": _analyze, "fit": _fit, "study": _study, "examples": _examples}[options.command]
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        # Whatever a library prints must not get into the JSON. Our own warnings are part of the result.
+        with redirect_stdout(sys.stderr), warnings.catch_warnings(action="ignore", category=InferenceWarning):
+            output, code = run(options, shlex.join(["bayes-records", *arguments]))
+        print(output, flush=True)
+    except (DataError, NoEstimate) as refusal:
+        print(f"bayes-records: {printable(str(refusal))}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("bayes-records: out of memory. Merge equal rows into counts, or use a smaller grid.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print(
+            "\nbayes-records: interrupted. Earlier results are whole, and a study resumes if run again.",
+            file=sys.stderr,
+        )
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return code

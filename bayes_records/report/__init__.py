@@ -1,0 +1,1 @@
+"""Text, JSON, HTML and plots. They draw results and compute none."""

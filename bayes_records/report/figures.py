@@ -1,0 +1,134 @@
+"""Which plots the report shows, what it says of each, and their rendering."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bayes_records import style
+from bayes_records.analysis.main_job import Analysis
+from bayes_records.report import plots
+from classical.model.errors import NoEstimate
+from classical.model.samples.records import Records
+
+_DPI = 150
+
+
+class Planned(NamedTuple):
+    section: str
+    title: str
+    caption: str
+    draw: Callable[..., Any]
+
+
+class Picture(NamedTuple):
+    title: str
+    caption: str
+    #: A PNG in base64; empty if the plot does not exist, and the caption then says why.
+    png: str
+
+
+def _of_the_data(analysis: Analysis) -> Iterator[Planned]:
+    part = analysis.classical
+    caption = "Each step is a record." if isinstance(part.data, Records) else "What was seen, with the fitted curve."
+    yield Planned("data", "The data", caption, partial(plots.data, part.data, part.fit))
+    if part.fit:
+        yield Planned(
+            "data",
+            "Probability plot",
+            "Where the family fits, the points follow the line.",
+            partial(plots.probability, part.fit),
+        )
+    if analysis.predictive_check:
+        caption = "The same experiment, repeated under the posterior. The data should look like one of the replicates."
+        yield Planned("data", "Predictive check", caption, partial(plots.predictive, analysis.predictive_check))
+    caption = "Exact intervals keep their level at any sample size. Approximate ones run short on few events."
+    yield Planned("methods", "Every interval for the shape", caption, partial(plots.forest, analysis))
+    last = (
+        part.quantities[-1]
+        if isinstance(part.data, Records)
+        else next((q for q in part.quantities if hasattr(q, "p")), "rate")
+    )
+    caption = "Dots are the MLE, or the posterior median. An arrowhead is an end beyond the scale."
+    yield Planned("methods", "The same for a practical quantity", caption, partial(plots.forest, analysis, last))
+
+
+def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
+    part, post = analysis.classical, analysis.posterior
+    if post is None:
+        return
+    curve = {"post": post, "fit": part.fit, "level": part.level}
+    if isinstance(part.data, Records):
+        caption = "The value passed once in each period, on average. For annual data the period is in years."
+        yield Planned("curves", "Return levels", caption, partial(plots.return_levels, **curve))
+    yield Planned("curves", "Reliability", "The chance of exceeding each value.", partial(plots.reliability, **curve))
+    caption = "The risk of an event at each value, given none so far. For lifetimes, a rising hazard is wear-out."
+    yield Planned("curves", "Hazard", caption, partial(plots.hazard, **curve))
+    for forecast in analysis.forecasts:
+        if forecast.prediction:
+            draw = partial(plots.prediction, forecast.prediction, part.data, level=part.level)
+            yield Planned(
+                "curves", f"Prediction: {forecast.label}", "It allows for the doubt about both parameters.", draw
+            )
+    yield Planned(
+        "prior",
+        "Prior against posterior",
+        "What the data changed about the shape.",
+        partial(plots.prior_posterior, post),
+    )
+    if analysis.robustness:
+        caption = "A power below 1 weakens the prior, and one above 1 strengthens it."
+        yield Planned("prior", "Under other priors", caption, partial(plots.sensitivity, analysis))
+    known = post.prior.grid is not None and len(post.prior.grid) == 1
+    caption = "How the best estimate shifts when an error in one direction costs more than in the other."
+    yield Planned("prior", "Under LINEX loss", caption, partial(plots.linex, post, "rate" if known else "shape"))
+    for variable in ("shape", "log_rate")[known:]:
+        draw = partial(plots.posteriors, analysis.soland, analysis.continuous, analysis.draws, variable)
+        yield Planned(
+            "methods", f"Posteriors of the {variable.replace('_', ' ')}", "The methods should lie on one another.", draw
+        )
+    caption = "The Wald ellipse is bent by the log scale, and runs off the bottom where it reaches negative rates."
+    draw = partial(plots.joint, analysis.continuous or post, part.region, part.ellipse)
+    yield Planned("methods", "Both parameters together", caption if part.ellipse else "", draw)
+
+
+def _of_the_sampler(analysis: Analysis) -> Iterator[Planned]:
+    if draws := analysis.draws:
+        for variable in draws.diagnostics.rhat:
+            name = variable.replace("_", " ")
+            yield Planned(
+                "sampler",
+                f"Trace of the {name}",
+                "Healthy chains overlap like noise.",
+                partial(plots.trace, draws, variable),
+            )
+            yield Planned(
+                "sampler", f"Ranks of the {name}", "Healthy chains are flat.", partial(plots.rank, draws, variable)
+            )
+        yield Planned("sampler", "Energy", "In a healthy run the two are about as wide.", partial(plots.energy, draws))
+
+
+def _rendered(planned: Planned) -> Picture:
+    from matplotlib.figure import Figure
+
+    figure, buffer = Figure(figsize=style.SIZE, layout="constrained"), io.BytesIO()
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text still has the user's label
+            planned.draw(ax=figure.subplots())
+            figure.savefig(buffer, format="png", dpi=_DPI, metadata={"Software": None})
+    except NoEstimate as refusal:
+        return Picture(planned.title, str(refusal), "")
+    return Picture(planned.title, planned.caption, base64.b64encode(buffer.getvalue()).decode())
+
+
+def pictures(analysis: Analysis) -> dict[str, list[Picture]]:
+    """By section of the report."""
+    sections: dict[str, list[Picture]] = {}
+    for planned in (*_of_the_data(analysis), *_of_the_posterior(analysis), *_of_the_sampler(analysis)):
+        sections.setdefault(planned.section, []).append(_rendered(planned))
+    return sections

@@ -1,0 +1,66 @@
+"""The files of the main job: report.html, results.json and posterior.nc."""
+
+import platform
+from collections.abc import Callable
+from pathlib import Path
+
+from bayes_records.analysis.main_job import Analysis
+from bayes_records.files.atomic import PathLike, write_together
+from bayes_records.plain_text import printable
+from bayes_records.report import figures, tables, words
+from bayes_records.report.json_results import as_json, versions
+from classical.model.results import percent
+
+FILES = ("report.html", "results.json", "posterior.nc")
+
+
+def as_html(analysis: Analysis, command: str | None = None) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("bayes_records.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    part = analysis.classical
+    return environment.get_template("report.html").render(
+        name=part.data.source.name or "Your data",
+        family=part.family.name,
+        level=percent(part.level),
+        read=words.what_was_read(part.data),
+        answers=words.answers(analysis),
+        basis=words.basis(analysis),
+        coming=words.what_comes_next(analysis),
+        verdicts=words.whether_to_trust(analysis),
+        warnings=analysis.warnings,
+        pictures=figures.pictures(analysis),
+        estimate_tables=tables.estimate_tables(analysis),
+        fit_tables=tables.fit_tables(analysis),
+        sampler_tables=tables.sampler_tables(analysis),
+        command=command,
+        seed=analysis.seed,
+        versions=versions(analysis) | {"Python": platform.python_version()},
+    )
+
+
+def write_report(analysis: Analysis, folder: PathLike, *, command: str | None = None) -> Path:
+    """Write report.html, results.json and posterior.nc into a folder, and return the report's path.
+
+    Without MCMC, posterior.nc holds independent draws; without a posterior it is empty. `command` is shown as the way
+    to reproduce the analysis. Earlier files are replaced only once all three new ones are complete.
+    """
+    import xarray
+
+    post, draws = analysis.posterior, analysis.draws
+    tree = draws.idata if draws else post.sample(seed=analysis.seed) if post else xarray.DataTree()
+    html, results, netcdf = (Path(folder) / name for name in FILES)
+    contents: dict[Path, str | Callable[[Path], object]] = {
+        netcdf: lambda path: tree.to_netcdf(path, engine="h5netcdf"),
+        results: as_json(analysis, command) + "\n",
+        html: as_html(analysis, command),
+    }
+    write_together(contents)
+    return html

@@ -1,0 +1,141 @@
+"""results.json. docs/command-line.md lists the keys, which are a stored format: add to them, and never change one."""
+
+import json
+import math
+from collections.abc import Mapping
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from bayes_records.analysis.classical_part import ClassicalPart
+from bayes_records.analysis.main_job import Analysis
+from bayes_records.analysis.summaries import Summary
+from classical import Blue, Fit, Interval, TestResult
+from classical.model.results import range_notes
+
+FORMAT = 1
+
+
+def versions(analysis: Analysis) -> dict[str, str]:
+    names = ["bayes-records", "numpy", "scipy"] + ["pymc", "arviz"] * (analysis.draws is not None)
+    return {name: metadata.version(name) for name in names}
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN or infinity, so those become null."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _fields(result: Any, *names: str) -> dict[str, Any] | None:
+    return None if result is None else {name: getattr(result, name) for name in names}
+
+
+def _interval(interval: Interval | None) -> dict[str, Any] | None:
+    return _fields(interval, "lower", "upper", "level", "method", "exact", "notes")
+
+
+def _test(test: TestResult | None) -> dict[str, Any] | None:
+    return _fields(test, "statistic", "pvalue", "method", "exact", "notes")
+
+
+def _fit(fit: Fit | None) -> dict[str, Any] | None:
+    if fit is None:
+        return None
+    rate = None if range_notes("rate", fit.log_rate) else fit.rate
+    return {
+        "shape": fit.shape,
+        "rate": rate,
+        **(_fields(fit, "log_rate", "scale", "loglik", "aic", "bic", "known_shape") or {}),
+    }
+
+
+def _classical(part: ClassicalPart) -> dict[str, Any]:
+    pivots = [{"lower": each.lower, "upper": each.upper, "pivot": each.method} for each in part.pivots]
+    estimates = {
+        each.quantity.label: {
+            "mle": each.mle,
+            "interval": _interval(each.best),
+            "profile": _interval(each.profile),
+            "wald": _interval(each.wald),
+        }
+        for each in part.estimates
+    }
+    region = part.region and {"shape": _interval(part.region.shape), "area": part.region.area or None}
+    series = getattr(part.data, "series", None)
+    return {
+        "mle": _fit(part.fit),
+        "exact": {"shape": pivots[0], "pivots": pivots, "region": region} if pivots else None,
+        "classical": estimates or None,
+        "wald_ellipse": _fields(part.ellipse, "area"),
+        "goodness_of_fit": [_test(test) for test in part.goodness] or None,
+        "series": series and {"values": series.units, "trend": _test(part.trend), "mle": _fit(part.series_fit)},
+        "sultan": [
+            {
+                "method": "blue" if isinstance(each, Blue) else "mle",
+                **(_fields(each, "location", "scale", "shape") or {}),
+            }
+            for each in part.sultan
+        ]
+        or None,
+    }
+
+
+def _summary(summary: Summary) -> dict[str, Any]:
+    linex = {f"{c:.15g}": value for c, value in summary.linex.items()}
+    return {**(_fields(summary, "mean", "median", "lower", "upper", "missing") or {}), "linex": linex}
+
+
+def _posteriors(analysis: Analysis) -> dict[str, Any] | None:
+    if analysis.posterior is None:
+        return None
+    legs: dict[str, Any] = dict.fromkeys(("soland", "continuous", "mcmc"))
+    legs |= {name: {label: _summary(each) for label, each in leg.items()} for name, leg in analysis.summaries.items()}
+    return legs
+
+
+def _bayesian(analysis: Analysis) -> dict[str, Any]:
+    post, check, moved = analysis.posterior, analysis.cross_check, analysis.robustness
+    diagnostics = ("rhat", "ess_bulk", "ess_tail", "mcse", "divergences", "bfmi", "passed")
+    gap_fields = ("variable", "statistic", "grid", "quadrature", "mcmc", "mcse", "z")
+    return {
+        "prior": post
+        and {"description": str(post.prior), "log_evidence": post.log_evidence if post.prior.proper else None},
+        "posterior": _posteriors(analysis),
+        "grid": _fields(analysis.soland, "shapes", "weights"),
+        "cross_check": check
+        and {
+            "agrees": check.agrees,
+            "gaps": [_fields(gap, *gap_fields) for gap in check.gaps],
+            "diagnostics": _fields(check.diagnostics, *diagnostics),
+        },
+        "predictions": [_fields(each, "label", "median", "lower", "upper", "notes") for each in analysis.forecasts]
+        or None,
+        "sensitivity": _fields(moved, "sentence", "sensitive", "shift", "quantity", "prior"),
+        "predictive_check": analysis.predictive_check and analysis.predictive_check.pvalues,
+    }
+
+
+def as_json(analysis: Analysis, command: str | None = None) -> str:
+    """An analysis as the text of results.json."""
+    part, data, comparison = analysis.classical, analysis.classical.data, analysis.comparison
+    described = _fields(data, "scheme", "units", "events") or {}
+    described |= _fields(data.source, "name", "column", "unit", "notes") or {}
+    results = {
+        "format": FORMAT,
+        "family": part.family.name,
+        "level": part.level,
+        "data": described | {"records": data.values if "records" in data.scheme else None},
+        **_classical(part),
+        **_bayesian(analysis),
+        "comparison": comparison
+        and {"by": comparison.by, "families": comparison.table.reset_index().to_dict("records")},
+        "warnings": analysis.warnings,
+        "run": {"command": command, "seed": analysis.seed, "versions": versions(analysis)},
+    }
+    return json.dumps(_plain(results), indent=1, allow_nan=False)

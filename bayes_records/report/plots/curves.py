@@ -1,0 +1,107 @@
+"""Curves with pointwise bands, and predictions."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import ndtr
+
+from bayes_records import style
+from bayes_records.conjugate.estimates import Estimates
+from bayes_records.conjugate.prediction import Prediction
+from classical import Fit
+from classical.model.errors import tails
+from classical.model.quantities import Hazard, Quantity, Reliability, ReturnLevel
+from classical.model.results import percent
+from classical.model.samples import Sample
+from classical.numerics.arrays import Array, quiet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _times(post: Estimates) -> Array:
+    """The range of the data, and a little beyond."""
+    values = post.data.spells().end
+    low, high = values.min(), values.max()
+    width = high - low or abs(high) or 1.0
+    if not post.family.positive:
+        return np.linspace(low - 0.3 * width, high + 0.1 * width, 80)
+    start = low - 0.5 * width if low > 0.8 * high and low < high else min(low, high / 100)
+    return np.linspace(start, high + 0.1 * width, 80)
+
+
+@quiet
+def _band(
+    ax: "Axes", post: Estimates, fit: Fit | None, x: Array, quantities: Sequence[Quantity], level: float
+) -> Array:
+    probabilities = [*tails(level), 0.5]
+    rows = [
+        np.nanquantile(each.value(post.family, *post._cloud), probabilities, method="nearest") for each in quantities
+    ]
+    lower, upper, median = np.clip(rows, -1e200, 1e200).T
+    ax.fill_between(x, lower, upper, color=style.SKY, alpha=0.35, lw=0, label=f"{percent(level)} band")
+    ax.plot(x, median, color=style.BLUE, label="Posterior median")
+    if fit:
+        at_mle = np.clip([each.value(fit.family, fit.shape, fit.log_rate) for each in quantities], -1e200, 1e200)
+        ax.plot(x, at_mle, color=style.ORANGE, ls="--", label="MLE")
+    return np.array([lower, median, upper])
+
+
+def _fit_view(ax: "Axes", band: Array) -> None:
+    """A log axis for a wide band, which may not squeeze the median out of sight."""
+    lower, median, upper = band
+    if median.min() >= 0 and upper.max() > 30 * median.min() and median.max() > 0:
+        ax.set_yscale("log")
+        floor = max(lower.min(), median.min() / 30, median.max() / 1e7)
+        ax.set_ylim(floor / 1.3, min(upper.max(), median.max() * 30) * 1.3)
+
+
+def reliability(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
+    """The reliability over the range of the data, with a pointwise band and, if given, the MLE's curve."""
+    ax, times = style.axes(ax), _times(post)
+    _band(ax, post, fit, times, [Reliability(t) for t in times], level)
+    ax.ticklabel_format(axis="y", useOffset=False)
+    return style.finish(
+        ax, style.value_label(post.data), "Chance of a higher value" if "records" in post.data.scheme else "Reliability"
+    )
+
+
+def hazard(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
+    """The hazard over the range of the data, with a pointwise band and, if given, the MLE's curve."""
+    ax, times, unit = style.axes(ax), _times(post), post.data.source.unit[:20]
+    _fit_view(ax, _band(ax, post, fit, times, [Hazard(t) for t in times], level))
+    return style.finish(ax, style.value_label(post.data), f"Hazard (1/{unit})" if unit else "Hazard")
+
+
+def return_levels(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
+    """The value passed once in each period on average, toward the tail that the data watch."""
+    ax, periods = style.axes(ax), np.geomspace(2, 1000, 50)
+    _fit_view(
+        ax,
+        _band(
+            ax, post, fit, periods, [ReturnLevel(p, "upper" if post.data.upper else "lower") for p in periods], level
+        ),
+    )
+    ax.set_xscale("log")
+    ax.set_xticks([2, 10, 100, 1000], ["2", "10", "100", "1,000"])
+    return style.finish(ax, "Return period (observations)", style.value_label(post.data))
+
+
+def prediction(
+    predicted: Prediction, sample: Sample | None = None, *, level: float = 0.95, ax: "Axes | None" = None
+) -> "Axes":
+    """The chance that a future value is above each level. The `sample` lends its name and unit to the axis."""
+    ax, (low, high) = style.axes(ax), tails(level)
+    p = np.unique([*ndtr(np.linspace(-2.3, 2.3, 15)), low, high])
+    values = predicted.quantile(p)
+    ax.plot(values, 1 - p, color=style.BLUE)
+    inside = (p >= low) & (p <= high)
+    ax.fill_between(
+        values[inside], 1 - p[inside], color=style.SKY, alpha=0.35, lw=0, label=f"{percent(level)} interval"
+    )
+    ax.plot(values[np.abs(p - 0.5).argmin()], 0.5, "o", color=style.BLUE, label="Median")
+    ax.set_ylim(0, 1)
+    style.log_if_wide(ax, "x", values)
+    xlabel = f"{style.value_label(sample)}: {predicted.label}" if sample else predicted.label.capitalize()
+    return style.finish(ax, xlabel, "Chance of a higher value")
