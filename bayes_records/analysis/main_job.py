@@ -123,7 +123,8 @@ def _with_checks(analysis: Analysis, post: Posterior, notes: list[str]) -> Analy
     moving = [q for q in part.quantities if q.label in ("shape", "quantile(0.5)") or hasattr(q, "t")]
     moving = [q for q in moving if analysis.headline[q.label].median is not None and q.constant(part.family) is None]
     moved = robustness(post, moving, part.level)
-    notes += [moved.sentence] if moved and moved.sensitive else []
+    if moved and moved.sensitive:
+        notes.append("The conclusions rest on the prior. Use one that you can defend, and report it with the results.")
     check = None
     if max(part.data.units, part.data.events) > limits.POINTWISE_UNITS:
         notes.append(f"The predictive check is left out above {limits.POINTWISE_UNITS:,} units, for its cost.")

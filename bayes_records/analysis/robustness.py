@@ -15,7 +15,7 @@ from classical.numerics.arrays import quiet
 
 STATED = "the prior used"
 #: A median that moves by this share of its interval's width has moved by about a standard deviation.
-_LARGE, _SMALL = 0.25, 0.1
+_LARGE = 0.25
 
 
 @dataclass(frozen=True)
@@ -32,20 +32,10 @@ class Robustness:
     def sensitive(self) -> bool:
         return self.shift >= _LARGE
 
-    @property
-    def sentence(self) -> str:
-        verdict = "rest on" if self.sensitive else "depend somewhat on" if self.shift >= _SMALL else "hardly depend on"
-        before, after = (self.results[self.quantity][name][0] for name in (STATED, self.prior))
-        return (
-            f"The conclusions {verdict} the prior. The largest move is under {self.prior}: the median {self.quantity} "
-            f"goes from {before:.3g} to {after:.3g}, which is {self.shift:.0%} of the width of its interval."
-        )
-
 
 @quiet
 def robustness(post: Posterior, quantities: list[Quantity], level: float) -> Robustness | None:
-    # Raising the default prior to a high power makes the posterior improper on few events.
-    powers = (0.5, 2.0) if post.prior.proper else (0.5, 1.25)
+    powers = (0.5, 2.0)
     mixtures = {STATED: post._mixture} | {
         f"the prior to the power {p:g}": scaled_mixture(post, "prior", p) for p in powers
     }

@@ -38,11 +38,13 @@ def _terms(priors: Sequence[Prior], shape: Array) -> PriorTerms:
 
 
 def _raised(terms: PriorTerms, power: float) -> PriorTerms:
-    """The prior's density in (shape, rate) to a power, which is again a weight times a gamma density."""
+    """A density in (log shape, log rate) to a power, which is again a weight times a gamma density.
+
+    In the plain rate a power would act as a strong prior of its own, whose pull depends on the unit of the data.
+    """
     log_weight, a, log_b = terms
-    new_a, new_log_b = power * (a - 1) + 1, log_b + np.log(power)
-    constants = power * (a * log_b - gammaln(a)) - (new_a * new_log_b - gammaln(new_a))
-    return PriorTerms(power * log_weight + np.where(log_b > -np.inf, constants, 0.0), new_a, new_log_b)
+    constants = gammaln(power * a) - power * (gammaln(a) + a * np.log(power))
+    return PriorTerms(power * log_weight + np.where(log_b > -np.inf, constants, 0.0), power * a, log_b + np.log(power))
 
 
 @quiet
@@ -58,9 +60,11 @@ def posterior_mixture(
     batch = np.zeros(max(len(priors), np.size(likelihood.top)))
 
     def at(shape: Array, jacobian: Array | float) -> Slices:
-        terms = _terms(priors, shape)
-        log_weight, a, log_b = terms if prior_power == 1 else _raised(terms, prior_power)
-        return update(likelihood, shape, log_weight + jacobian, a, log_b, likelihood_power)
+        log_weight, a, log_b = _terms(priors, shape)
+        terms = PriorTerms(log_weight + jacobian, a, log_b)
+        return update(
+            likelihood, shape, *(terms if prior_power == 1 else _raised(terms, prior_power)), likelihood_power
+        )
 
     if priors[0].grid is not None:
         shapes = np.stack([possible_shapes(prior) for prior in priors], axis=-1)  # type: ignore[misc]

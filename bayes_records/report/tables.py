@@ -155,7 +155,8 @@ def _comparison_table(analysis: Analysis) -> Iterator[Table]:
     titles = {"rank": "Rank", "aic": "AIC", "bic": "BIC", "log_evidence": "Log evidence", "elpd_loo": "LOO"}
     columns = [name for name in titles if name in table]
     rows = [
-        [name, *("" if math.isnan(row[c]) else figure(row[c], 6) for c in columns)] for name, row in table.iterrows()
+        [name, *("" if math.isnan(row[c]) else f"{row[c]:.{0 if c == 'rank' else 2}f}" for c in columns)]
+        for name, row in table.iterrows()
     ]
     notes = tuple(f"{name}: {note}" for name, note in table["note"].items() if note)
     by = "AIC; a gap under 2 means little" if analysis.comparison.by == "aic" else analysis.comparison.by

@@ -18,8 +18,12 @@ def figure(value: float | None, digits: int = 4) -> str:
         return "∞" if value > 0 else "-∞"
     if 0 < 1 - value < 10.0**-digits * 50:  # a probability near 1 must not round to it
         digits = min(2 - math.floor(math.log10(1 - value)), 16)
+    if value in (0, 1):
+        return f"{value:.0f}"
     rounded = float(f"{value:.{digits}g}")
-    return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e9 else f"{value:.{digits}g}"
+    return (
+        f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e9 else f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
+    )
 
 
 def digits_for(lower: float | None, upper: float | None, least: int) -> int:
@@ -72,7 +76,7 @@ def what_was_read(data: Sample) -> list[str]:
         fate = "withdrawn along the way" if isinstance(data, Progressive) else "still running"
         text = f"{failures} among {_counted(data.units, 'unit')}" + f", with {others:,} {fate}" * bool(others)
     if len(data.values):
-        text += _with_unit(f", from {figure(data.values.min(), 6)} to {figure(data.values.max(), 6)}", data)
+        text += _with_unit(f", from {data.values.min():,.10g} to {data.values.max():,.10g}", data)
     return [f"{text} (scheme: {data.scheme}).", *data.source.notes]
 
 
@@ -110,20 +114,14 @@ def basis(analysis: Analysis) -> str:
 def what_comes_next(analysis: Analysis) -> list[str]:
     data, sentences = analysis.classical.data, []
     for forecast in analysis.forecasts:
-        median, ends = (
-            figure(forecast.median, digits_for(forecast.lower, forecast.upper, 3)),
-            span(forecast.lower, forecast.upper, 3),
-        )
+        label, lower, upper = forecast.label, forecast.lower, forecast.upper
         if forecast.prediction is not None:
-            label, median = forecast.label, _with_unit(median, data)
+            median, ends = _with_unit(figure(forecast.median, digits_for(lower, upper, 3)), data), span(lower, upper, 3)
         else:
-            label, ends = (
-                forecast.label + " of running" + ", among the survivors," * (not data.counts_events),
-                f"{forecast.lower:,} to {forecast.upper:,}",
-            )
-        sentences.append(
-            f"The {label} should be about {median}, with a {percent(analysis.classical.level)} chance of {ends}."
-        )
+            label += " of running" + ", among the survivors," * (not data.counts_events)
+            median, ends = f"{forecast.median:,}", f"{lower:,} to {upper:,}"
+        chance = percent(analysis.classical.level)
+        sentences.append(f"The {label} should be about {median}, with a {chance} chance of {ends}.")
     return sentences
 
 

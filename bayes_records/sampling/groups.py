@@ -25,8 +25,8 @@ def add_groups(tree: Any, source: Estimates, rng: np.random.Generator) -> tuple[
         tree[group] = xarray.Dataset(variables, {"chain": draws["chain"], "draw": draws["draw"]})
 
     log_weight, a, log_b = source.prior.terms(shape)
-    gamma = a * log_b - gammaln(a) - np.exp(log_rate + log_b) if source.prior.proper else 0.0
-    add("log_prior", "shape_and_rate", log_weight + (a - 1) * log_rate + gamma)
+    gamma = a * (log_rate + log_b) - gammaln(a) - np.exp(log_rate + log_b) if source.prior.proper else 0.0
+    add("log_prior", "log_shape_and_log_rate", log_weight + np.log(shape) + gamma)
     spells = data.spells()
     if spells.counts.sum() > limits.POINTWISE_UNITS or spells.counts.sum() * shape.size > 2 * limits.DRAWS:
         return ("The pointwise log-likelihood and the replicated data are left out of the draws, for their size.",)

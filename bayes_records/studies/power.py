@@ -43,11 +43,7 @@ def scaled_mixture(post: Posterior, component: str, power: float) -> Mixture | N
     """The posterior with one component raised to a power, or None if that is improper."""
     powers = {f"{component}_power": number("A power", power, above=0)}
     mixture, proper = posterior_mixture(Likelihood(post.data, post.family), [post.prior], **powers)
-    # The powered prior's own constant is missing if it is improper, as a gamma with a < 1 can become.
-    whole = (
-        component != "prior" or not post.prior.proper or (power * (post.prior.terms(mixture.slices.shape).a - 1) > -1)
-    )
-    return mixture if proper[0] and np.all(whole) else None
+    return mixture if proper[0] else None
 
 
 @quiet
@@ -59,8 +55,9 @@ def power_scaling(
     components: Sequence[str] = COMPONENTS,
     level: float = 0.95,
 ) -> PowerScaling:
-    """Medians and intervals with the prior's density in (shape, rate), or the likelihood, raised to each power.
+    """Medians and intervals with the prior, or the likelihood, raised to each power.
 
+    The prior is raised as a density of the log shape and the log rate.
     A power at which the posterior is improper gives a row of NaN. Power-scaling cannot move a grid's ends or a
     prior's bounds, so try those with `sensitivity`.
     """

@@ -45,6 +45,8 @@ def _cause(slices: Slices, at_shapes: Array, at_ends: Array) -> str:
         return f"its integrand does not decay as the shape {'falls to 0' if at_ends[0].any() else 'grows'}"
     shapes = np.broadcast_to(slices.shape, at_shapes.shape)
     bad, known = shapes[at_shapes], shapes[np.isfinite(slices.offset)]
+    if bad.max() < 1e-5 * known.max() and bad.max() < 1e-5:  # the peak in the rate has only run out of reach
+        return "its integrand does not decay as the shape falls to 0"
     if bad.min() == known.min():
         where = "every shape" if bad.max() == known.max() else f"shapes up to about {bad.max():.2g}"
     else:

@@ -99,7 +99,7 @@ def joint(
     The rate's axis is logarithmic, so the ellipse looks bent, and runs off the bottom where it reaches negative rates.
     """
     ax, (shapes, log_rates) = style.axes(ax), (part[:2000] for part in post._cloud)
-    ax.plot(shapes, log_rates, ".", color=style.BLUE, ms=2.5, alpha=0.35, mew=0, label="Posterior draws")
+    ax.plot(shapes, log_rates, ".", color=style.BLUE, ms=3.5, alpha=0.45, mew=0, label="Posterior draws")
     shown = [np.quantile([shapes, log_rates], [0.002, 0.998], axis=1)]
     if region and region.shape.upper < np.inf:
         outline = region.boundary(log_rate=True)
