@@ -101,7 +101,7 @@ def location_mle(data: Sample, family: str | Family, shape: Term) -> LocationFit
             "The three-parameter likelihood is unbounded, and for these records has no local maximum either. "
             "Give a known shape, or leave the location out."
         )
-    return LocationFit(*map(float, fit), local=shape is None)  # type: ignore[misc]
+    return LocationFit(float(fit.location), float(fit.scale), float(fit.shape), float(fit.loglik), shape is None)
 
 
 @dataclass(frozen=True, repr=False)

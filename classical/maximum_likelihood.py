@@ -14,6 +14,7 @@ from classical.numerics.roots import find_root, highest
 
 #: Less curvature than this in the log shape is rounding on a flat profile, not a maximum.
 _FLAT = 1e-8
+_MANY_EVENTS = 50_000
 _STENCIL = (-2, -1, 1, 2)
 _SCAN = np.sinh(np.linspace(-2.6, 2.6, 27))
 
@@ -38,6 +39,10 @@ class Curvature(NamedTuple):
 
 
 def _start(likelihood: Likelihood) -> Term:
+    if len(likelihood.events.z) > _MANY_EVENTS and np.ndim(likelihood.top) == 0:
+        rough = maximise(likelihood.thinned(len(likelihood.events.z) // 10_000)).shape
+        if rough > 0:
+            return np.log(rough)
     guess = likelihood.first_guess()
     if likelihood.family.guess and likelihood.conjugate:
         return guess
@@ -45,16 +50,19 @@ def _start(likelihood: Likelihood) -> Term:
     return pick(grid, np.nan_to_num(likelihood.profile(np.exp(grid)).loglik, nan=-np.inf, posinf=-np.inf).argmax(0))
 
 
-def _newton(likelihood: Likelihood, shape: Term) -> tuple[Term, Term]:
-    """Newton's method in 1/shape, in which the score is nearly linear. Returns the shape, and whether it settled."""
+def _newton(likelihood: Likelihood, shape: Term) -> tuple[Maximum, Term]:
+    """Newton's method in 1/shape, in which the score is nearly linear. Also returns whether it settled."""
     for _ in range(9):
-        loglik = likelihood.profile(Jet(shape)).loglik
+        loglik, log_rate, _ = likelihood.profile(Jet(shape))
         step = loglik.first / (shape * loglik.second)
-        shape = shape / (1 + np.minimum(np.maximum(step, -0.75), 3.0))
-        # The error after a step is near the step's square.
-        if not (abs(step) > 1e-6).any():
+        moving = abs(step) > 2e-6  # the error after a step is near the step's square
+        if not np.count_nonzero(moving):
             break
-    return shape, (abs(step) <= 1e-6) & (loglik.second * shape * shape < -_FLAT)
+        shape = shape / (1 + np.minimum(np.maximum(step, -0.75), 3.0))
+    # So short a last step needs no pass over the data.
+    move = -shape * step / (1 + step)
+    settled = ~moving & (loglik.second * shape * shape < -_FLAT)
+    return Maximum(shape + move, log_rate.after(move), loglik.after(move)), settled
 
 
 def _searched(likelihood: Likelihood, start: Term) -> Term:
@@ -69,26 +77,30 @@ def _searched(likelihood: Likelihood, start: Term) -> Term:
     return np.where(peaked, shape, np.nan)
 
 
-def best_shape(likelihood: Likelihood) -> Term:
-    start = _start(likelihood)
-    shape, settled = _newton(likelihood, np.exp(start))
-    if settled.all():
-        return shape
-    if np.ndim(shape) == 0:
-        return _searched(likelihood, start)[()]
-    shape[~settled] = _searched(likelihood.take(~settled), start[~settled])
-    return shape
+def _at(likelihood: Likelihood, shape: Term) -> Maximum:
+    loglik, log_rate, _ = likelihood.profile(shape)
+    lacking = 0 * loglik  # NaN unless the log-likelihood is finite
+    return Maximum(shape + lacking, log_rate + lacking, loglik + lacking)
 
 
 @quiet
 def maximise(likelihood: Likelihood, shape: Term = None) -> Maximum:
     """The MLE of each sample in a batch, or that of the rate alone at a known shape."""
-    if shape is None:
-        shape = best_shape(likelihood)
-        shape = np.where(likelihood.spread() > 0, shape, np.nan)[()]
-    loglik, log_rate, _ = likelihood.profile(shape)
-    lacking = 0 * loglik  # NaN unless the log-likelihood is finite
-    return Maximum(shape + lacking, log_rate + lacking, loglik + lacking)
+    if shape is not None:
+        return _at(likelihood, shape)
+    start = _start(likelihood)
+    best, settled = _newton(likelihood, np.exp(start))
+    hard = ~(settled & (likelihood.spread > 0))
+    if not np.count_nonzero(hard):
+        return best
+    single = np.ndim(hard) == 0
+    part = likelihood if single else likelihood.take(hard)
+    found = _at(part, _searched(part, np.where(part.spread > 0, start if single else start[hard], np.nan))[()])
+    if single:
+        return found
+    for column, values in zip(best, found, strict=True):
+        column[hard] = values
+    return best
 
 
 @quiet
@@ -99,7 +111,7 @@ def why_no_maximum(likelihood: Likelihood, known_shape: float | None = None) -> 
         return NoEstimate("There is no failure, so the likelihood has no maximum. Use a proper prior instead.")
     if known_shape is not None:
         return NoEstimate(f"At shape {known_shape:g} the {name} likelihood overflows. Check the shape and the unit.")
-    if likelihood.spread() == 0:
+    if likelihood.spread == 0:
         return NoEstimate(f"{NO_SPREAD}, so the likelihood has no maximum. {way_out}")
     low, high = likelihood.profile(np.exp(likelihood.first_guess() + np.array([-8.0, 8.0]))).loglik
     limit = "grows without bound" if high > low else "falls to 0"

@@ -9,7 +9,7 @@ from scipy import special
 
 from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge
-from classical.numerics.arrays import Array, Term
+from classical.numerics.arrays import Array, Term, running_sum
 
 #: The simulated law is kept as this many quantiles, evenly spaced in normal scores.
 _SCORES = np.linspace(-5.5, 5.5, 2201)
@@ -59,7 +59,7 @@ def _simulated_quantiles(at_risk: tuple[float, ...], weights: tuple[float, ...],
     statistics = np.empty(draws, dtype=np.float32)
     for start in range(0, draws, step):
         gaps = rng.standard_exponential((len(risk), min(step, draws - start))) / risk
-        statistics[start : start + step] = log_mean_ratio(np.log(np.cumsum(gaps, axis=0)), share)
+        statistics[start : start + step] = log_mean_ratio(np.log(running_sum(gaps)), share)
     statistics.sort()
     ranks = np.clip(np.rint(special.ndtr(_SCORES) * (draws + 1)).astype(int) - 1, 0, draws - 1)
     return statistics[ranks].astype(float)

@@ -11,7 +11,7 @@ from classical.model.likelihood import NO_SPREAD, Likelihood, Rows
 from classical.model.samples import Repairs
 from classical.model.samples.base import Stages
 from classical.numerics import jets
-from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.arrays import Array, Term, quiet, running_sum
 from classical.numerics.jets import Jet
 from classical.numerics.roots import find_root
 from classical.pivot_laws import ChiSquare, FRatio, Law, SimulatedMeanRatio, log_mean_ratio
@@ -57,7 +57,7 @@ def _log_shares(family: Family, stages: Stages) -> Callable[[Term], Term]:
         def exposure(G: Array) -> Array:
             total = G * at_risk
             if at_risk[0] > at_risk[-1]:  # units have left, taking their exposure so far with them
-                total[1:] += np.cumsum(G[:-1] * (at_risk[:-1] - at_risk[1:]), axis=0)
+                total[1:] += running_sum(G[:-1] * (at_risk[:-1] - at_risk[1:]))
             return total
 
         log_S = jets.log(jets.linear(exposure, jets.exp(floored))) + (log_G - floored)
@@ -167,7 +167,7 @@ def shape_pivot(likelihood: Likelihood, name: str = "chi2", j: int | None = None
     sample, family, stages = likelihood.sample, likelihood.family, stages_for(likelihood)
     if np.ndim(likelihood.m) == 0 and likelihood.m == 0:
         raise NoEstimate("There is no failure, so the data say nothing of the shape. Use a proper prior instead.")
-    if np.ndim(likelihood.top) == 0 and likelihood.spread() == 0:
+    if np.ndim(likelihood.top) == 0 and likelihood.spread == 0:
         raise NoEstimate(f"{NO_SPREAD}, so the data do not bound the shape. Give a known shape, or a proper prior.")
     if stages is not None:
         statistic, law = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import classical
 from bayes_records.analysis.cautious import attempt
@@ -11,7 +12,7 @@ from classical.model.families import CHEN, INVERSE_WEIBULL, as_family
 from classical.model.family import Family
 from classical.model.quantities import NAMED, Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import range_notes
-from classical.model.samples import LowerRecords, Sample
+from classical.model.samples import LowerRecords, Repairs, Sample
 from classical.model.samples.base import as_sample
 from classical.model.samples.records import Records
 
@@ -67,10 +68,12 @@ def _quantities(data: Sample, family: Family, at: Sequence[float], fit: Fit | No
     chosen = [NAMED[name] for name in names] + [kind(t) for t in at for kind in (Reliability, Hazard)]
     if isinstance(data, Records):
         chosen += [Quantile(0.5), ReturnLevel(100, "upper" if data.upper else "lower")]
-    elif not data.counts_events:  # an integrated mean would cost more than all the rest
+    elif isinstance(data, Repairs):
+        chosen.append(Hazard(data.ends.max()))  # the rate of failures now
+    else:  # an integrated mean would cost more than all the rest
         chosen += [Quantile(0.1), Quantile(0.5)] + [NAMED["mean_life"]] * bool(family.mean)
     for quantity in chosen:
-        attempt(lambda quantity=quantity: quantity.check(family))  # type: ignore[misc]
+        attempt(partial(quantity.check, family))  # a negative time is refused now, not after minutes of work
     return tuple(dict.fromkeys(chosen))
 
 
@@ -110,13 +113,8 @@ def _with_goodness(part: ClassicalPart, shape: float | None, seed: int) -> Class
         note = f"The goodness-of-fit tests are left out above {_MOST_UNITS_TO_RESIMULATE:,} units, for their cost."
         return replace(part, warnings=(*part.warnings, note))
     causes: list[str] = []
-    tests = [
-        attempt(
-            lambda name=name: classical.goodness_of_fit(part.data, part.family, statistic=name, shape=shape, seed=seed),
-            causes,
-        )  # type: ignore[misc]
-        for name in ("ad", "ks")
-    ]
+    test = partial(classical.goodness_of_fit, part.data, part.family, shape=shape, seed=seed)
+    tests = [attempt(partial(test, statistic=name), causes) for name in ("ad", "ks")]
     if tests[0] and tests[0].pvalue < SIGNIFICANT:
         causes.append(
             f"The {part.family.name} family fits poorly (Anderson-Darling p = {tests[0].pvalue:.2g}), and every "

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def summarise(post: Estimates, quantity: Quantity, level: float, linex: Sequence
     numbers: list[float | None] = [None] * 3 if found is None else found.tolist()
     mean = attempt(lambda: post.estimate(quantity), missing)
     constants = linex if takes_linex(quantity) else ()
-    skewed = {c: attempt(lambda c=c: post.estimate(quantity, Linex(c)), missing) for c in constants}  # type: ignore[misc]
+    skewed = {c: attempt(partial(post.estimate, quantity, Linex(c)), missing) for c in constants}
     if quantity.label == "rate":  # 0 and infinity here are the limits of a float, not values
         mean, *numbers = (value if value and value < np.inf else None for value in (mean, *numbers))
         skewed = {c: value or None for c, value in skewed.items()}

@@ -76,5 +76,5 @@ def posterior_mixture(
     guess = likelihood.first_guess() + batch
     mixture = Quadrature.of(lambda u: at(np.exp(u), u), guess, (bounds[0], bounds[1]), breaks)
     # With no spread the density climbs until it overflows, which could pass for decay.
-    bounded = np.array([prior.proper for prior in priors]) | (likelihood.spread() > 0)
+    bounded = np.array([prior.proper for prior in priors]) | (likelihood.spread > 0)
     return mixture, bounded & ~mixture.improper

@@ -80,7 +80,7 @@ class Posterior(Estimates):
         weights[np.searchsorted(self.shapes, self._mixture.slices.shape.ravel())] = flat(self._mixture.weights)[:, 0]
         return frozen(weights)
 
-    def on_grid(self, points: int = 41) -> "Posterior":
+    def on_grid(self, points: int = 61) -> "Posterior":
         """Soland's method on a grid laid over this posterior's range. It lacks whatever means this one lacks."""
         if self.prior.grid is not None:
             return self
@@ -146,7 +146,7 @@ def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
         )
     if likelihood.m == 0:
         cause = "There is no failure"
-    elif likelihood.spread() == 0:
+    elif likelihood.spread == 0:
         cause = NO_SPREAD
     else:
         cause = "There is one event" if likelihood.m == 1 else "The likelihood does not bound the shape"
@@ -158,7 +158,7 @@ def silent_posterior(data: Sample, family: str | Family, prior: Prior | None) ->
     """`posterior`, with its cautions left in the notes."""
     likelihood = Likelihood(data, family)
     prior = as_prior(prior, likelihood.family)
-    if not prior.proper and not likelihood.spread() > 0:
+    if not prior.proper and not likelihood.spread > 0:
         raise why_improper(likelihood, prior)
     mixture, proper = posterior_mixture(likelihood, [prior])
     if not proper[0]:

@@ -35,6 +35,10 @@ def _look_up(series: Chebyshev, exact: Callable[[Array], Array], shape: Array) -
     return values
 
 
+def _series(function: Callable[[Array], Array], degree: int, domain: Array) -> Chebyshev:
+    return Chebyshev.interpolate(lambda log_shape: function(np.exp(log_shape)), degree, domain)
+
+
 def tabulated(likelihood: Likelihood) -> Likelihood:
     """The same likelihood, quicker near its maximum if it is large and a short series resolves it there."""
     if likelihood.rows < _WORTHWHILE_ROWS or not likelihood.conjugate or np.ndim(likelihood.top):
@@ -45,10 +49,7 @@ def tabulated(likelihood: Likelihood) -> Likelihood:
         return likelihood
     domain = np.log(best.shape) + np.array([-reach, reach])
     for degree in (16, 64):
-        log_v, offset = (
-            Chebyshev.interpolate(lambda u, part=part: part(np.exp(u)), degree, domain)  # type: ignore[misc]
-            for part in (likelihood.log_v, likelihood.offset)
-        )
+        log_v, offset = (_series(part, degree, domain) for part in (likelihood.log_v, likelihood.offset))
         errors = [
             np.abs(s.coef[-2:]).max() / (np.abs(s.coef).max() + n) for s, n in ((log_v, likelihood.m), (offset, 1))
         ]

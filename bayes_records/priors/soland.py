@@ -148,19 +148,20 @@ class SpreadGrid(Prior):
 
 
 class LaidGrid(Prior):
-    """A continuous prior at shapes evenly spaced in their log: Soland's method, with the grid chosen for the user."""
+    """A continuous prior on a grid that is chosen for the user: even in the square root, to suit a skewed law."""
 
     grid: Array
     origin: Prior
+    step: float
 
     def __init__(self, origin: Prior, low: float, high: float, points: int) -> None:
-        edges = np.linspace(np.log(low), np.log(high), points + 1)
-        vars(self).update(origin=origin, grid=np.exp((edges[1:] + edges[:-1]) / 2), _step=edges[1] - edges[0])
+        edges = np.linspace(np.sqrt(low), np.sqrt(high), points + 1)
+        vars(self).update(origin=origin, grid=((edges[1:] + edges[:-1]) / 2) ** 2, step=edges[1] - edges[0])
         vars(self).update(proper=origin.proper, family=origin.family, notes=origin.notes)
 
     def terms(self, shape: Array) -> PriorTerms:
         log_density, a, log_b = self.origin.terms(shape)
-        return PriorTerms(log_density + np.log(shape * vars(self)["_step"]), a, log_b)
+        return PriorTerms(log_density + np.log(2 * np.sqrt(shape) * self.step), a, log_b)
 
     def continuous(self) -> Prior:
         return self.origin

@@ -13,6 +13,7 @@ from bayes_records import style
 from bayes_records.analysis.main_job import Analysis
 from bayes_records.report import plots
 from classical.model.errors import NoEstimate
+from classical.model.quantities import Quantile
 from classical.model.samples.records import Records
 
 _DPI = 150
@@ -48,11 +49,7 @@ def _of_the_data(analysis: Analysis) -> Iterator[Planned]:
         yield Planned("data", "Predictive check", caption, partial(plots.predictive, analysis.predictive_check))
     caption = "Exact intervals keep their level at any sample size. Approximate ones run short on few events."
     yield Planned("methods", "Every interval for the shape", caption, partial(plots.forest, analysis))
-    last = (
-        part.quantities[-1]
-        if isinstance(part.data, Records)
-        else next((q for q in part.quantities if hasattr(q, "p")), "rate")
-    )
+    last = part.quantities[-1] if part.data.counts_events else Quantile(0.1)
     caption = "Dots are the MLE, or the posterior median. An arrowhead is an end beyond the scale."
     yield Planned("methods", "The same for a practical quantity", caption, partial(plots.forest, analysis, last))
 
@@ -61,7 +58,7 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
     part, post = analysis.classical, analysis.posterior
     if post is None:
         return
-    curve = {"post": post, "fit": part.fit, "level": part.level}
+    curve: dict[str, Any] = {"post": post, "fit": part.fit, "level": part.level}
     if isinstance(part.data, Records):
         caption = "The value passed once in each period, on average. For annual data the period is in years."
         yield Planned("curves", "Return levels", caption, partial(plots.return_levels, **curve))

@@ -11,6 +11,7 @@ import numpy as np
 from bayes_records.analysis.classical_part import ClassicalPart
 from bayes_records.analysis.main_job import Analysis
 from bayes_records.analysis.summaries import Summary
+from bayes_records.report.words import how_far_it_moves
 from classical import Blue, Fit, Interval, TestResult
 from classical.model.results import range_notes
 
@@ -116,7 +117,8 @@ def _bayesian(analysis: Analysis) -> dict[str, Any]:
         },
         "predictions": [_fields(each, "label", "median", "lower", "upper", "notes") for each in analysis.forecasts]
         or None,
-        "sensitivity": _fields(moved, "sentence", "sensitive", "shift", "quantity", "prior"),
+        "sensitivity": moved
+        and {"sentence": how_far_it_moves(analysis), **(_fields(moved, "sensitive", "shift", "quantity") or {})},
         "predictive_check": analysis.predictive_check and analysis.predictive_check.pvalues,
     }
 

@@ -39,7 +39,7 @@ def _price(grid: Summary, exact: Summary) -> str:
     pairs = {"mean": (grid.mean, exact.mean), "median": (grid.median, exact.median)}
     pairs |= {f"LINEX {c:g}": (value, exact.linex[c]) for c, value in grid.linex.items()}
     gaps = [
-        f"{name} {a - b:+.1g}"
+        f"{name} {a - b:+.2g}"
         for name, (a, b) in pairs.items()
         if a is not None and b is not None and math.isfinite(a - b)
     ]
@@ -52,7 +52,7 @@ def _side_by_side(analysis: Analysis, quantity: Quantity) -> Table:
     constants = list(next(iter(summaries.values())).linex) if summaries else []
     intervals = classical_intervals(part, quantity)
     ends = [tuple(interval) for interval in intervals] + [(s.lower, s.upper) for s in summaries.values()]
-    digits = digits_for(*ends[0], 4) if ends else 4  # type: ignore[call-arg]
+    digits = digits_for(ends[0][0], ends[0][1], 4) if ends else 4
     mle = next((each.mle for each in part.estimates if each.quantity == quantity), None)
     padding = [""] * (len(constants) + 1) if summaries else []
     rows = [
@@ -60,8 +60,8 @@ def _side_by_side(analysis: Analysis, quantity: Quantity) -> Table:
             "MLE; " * (index == 0) + kind_of(interval),
             figure(mle, digits) * (index == 0),
             *padding,
-            span(*interval, digits),
-        ]  # type: ignore[call-arg]
+            span(interval.lower, interval.upper, digits),
+        ]
         for index, interval in enumerate(intervals)
     ]
     for name, summary in summaries.items():

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from bayes_records.analysis.classical_part import SIGNIFICANT
 from bayes_records.analysis.main_job import Analysis
+from bayes_records.analysis.robustness import STATED
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import percent
 from classical.model.samples import LowerRecords, Progressive, Repairs, Sample
@@ -20,9 +21,11 @@ def figure(value: float | None, digits: int = 4) -> str:
         digits = min(2 - math.floor(math.log10(1 - value)), 16)
     if value in (0, 1):
         return f"{value:.0f}"
-    rounded = float(f"{value:.{digits}g}")
+    rounded = float(f"{value:.{digits}g}") if digits < 4 or abs(value) < 1000 else value
     return (
-        f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e9 else f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
+        f"{rounded:,.0f}"
+        if max(1000, 10 ** (digits - 1)) <= abs(rounded) < 1e9
+        else f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
     )
 
 
@@ -125,6 +128,20 @@ def what_comes_next(analysis: Analysis) -> list[str]:
     return sentences
 
 
+def how_far_it_moves(analysis: Analysis) -> str:
+    part, moved = analysis.classical, analysis.robustness
+    if moved is None:
+        return "No other prior could be tried."
+    verdict = "rest on" if moved.sensitive else "depend somewhat on" if moved.shift >= 0.1 else "hardly depend on"
+    name = name_of(next(each for each in part.quantities if each.label == moved.quantity), part.data)
+    (before, *ends), (after, *_) = (moved.results[moved.quantity][prior] for prior in (STATED, moved.prior))
+    digits = digits_for(ends[0], ends[1], 3)
+    return (
+        f'The conclusions {verdict} the prior. The largest move is under {moved.prior}: "{name}" goes from '
+        f"{figure(before, digits)} to {figure(after, digits)}, which is {moved.shift:.0%} of the width of its interval."
+    )
+
+
 class Verdict(NamedTuple):
     topic: str
     #: None if it could not be checked.
@@ -152,9 +169,7 @@ def whether_to_trust(analysis: Analysis) -> list[Verdict]:
     if analysis.posterior is None:
         return verdicts
     moved, cautioned = analysis.robustness, bool(analysis.posterior.notes)
-    text = (
-        moved.sentence if moved else "No other prior could be tried."
-    ) + " See the warnings on the prior." * cautioned
+    text = how_far_it_moves(analysis) + " See the warnings on the prior." * cautioned
     verdicts.append(Verdict("Prior", False if cautioned else not moved.sensitive if moved else None, text))
     check = analysis.cross_check
     if check is None:

@@ -32,7 +32,7 @@ def add_groups(tree: Any, source: Estimates, rng: np.random.Generator) -> tuple[
         return ("The pointwise log-likelihood and the replicated data are left out of the draws, for their size.",)
     terms = pointwise(spells, family, data.upper, shape[..., None], log_rate[..., None])
     add("log_likelihood", "observations", np.repeat(terms, spells.counts.astype(int), axis=-1), "observation")
-    if isinstance(data, Repairs) and data.plan().ends:  # replicates by the clock have no fixed length
+    if isinstance(data, Repairs) and data.closing.sum() < data.units:  # replicates by the clock have no fixed length
         return ()
     replicates = data.plan().draw(family, shape.ravel(), log_rate.ravel(), rng, shape.size).values
     observed = np.repeat(spells.end, spells.counts.astype(int))

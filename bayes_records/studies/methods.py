@@ -134,7 +134,7 @@ def _generalised(trial: Trial) -> Outcomes:
         laws = (Marginal(mixture, trial.family, quantity) for quantity in trial.quantities)
         return np.where(whole, [law.quantile(np.array(tails(trial.level))) for law in laws], np.nan)
 
-    found = trial.in_parts(ends, trial.likelihood.spread() > 0, nodes=330)
+    found = trial.in_parts(ends, trial.likelihood.spread > 0, nodes=330)
     for quantity, pair in zip(trial.quantities, found, strict=True):
         yield quantity.label, trial.bounded(quantity, pair)
 
@@ -148,7 +148,7 @@ def _bayes(method: Bayes, trial: Trial) -> Outcomes:
         rows = [[loss.estimate(law), *law.quantile(np.array(tails(trial.level)))] for law in laws]
         return np.where(proper, rows, np.nan)
 
-    usable = np.isfinite(trial.likelihood.top) & (prior.proper | (trial.likelihood.spread() > 0))
+    usable = np.isfinite(trial.likelihood.top) & (prior.proper | (trial.likelihood.spread > 0))
     found = trial.in_parts(answers, usable, nodes=1000 if prior.grid is None else 3 * len(prior.grid))
     for quantity, (estimate, *ends) in zip(trial.quantities, found, strict=True):
         yield quantity.label, trial.estimated(quantity, estimate, loss) | trial.bounded(quantity, np.array(ends))

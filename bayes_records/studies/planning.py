@@ -82,7 +82,7 @@ def rank_plans(
             raise DataError(f"The scheme {removed} must have {failures} entries that add up to {units - failures}.")
         batch = design.draw(family, *truth, np.random.default_rng(seed), size)
         lower, upper = shape_pivot(Likelihood(batch, family)).ends(level)
-        row = {}
+        row: dict[str, float] = {}
         for name, values in (("length", upper - lower), ("duration", batch.values[:, -1])):
             values = pandas.Series(values)
             row |= {name: values.mean(), f"{name}_se": values.sem(), f"median_{name}": values.median()}

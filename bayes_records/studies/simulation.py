@@ -98,7 +98,7 @@ def _rows(quantity: str, tally: Tally) -> Iterator[tuple[str, dict[str, float]]]
 def _table(plan: Plan, totals: dict[int, Tallies]) -> Any:
     import pandas
 
-    rows = {}
+    rows: dict[tuple[Any, ...], dict[str, float]] = {}
     for index, tallies in totals.items():
         cell = plan.cells[index]
         setting = (str(cell.design), cell.shape, cell.rate) if len(plan.cells) > 1 else ()

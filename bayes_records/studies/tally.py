@@ -20,7 +20,8 @@ _MEANS = ("risk", "coverage", "length", "area", "power")
 def _products(*columns: Array) -> Array:
     """The sums of products of (1, *columns), over replications that have every column."""
     table = np.stack([np.ones(len(columns[0])), *columns])
-    table = table[:, ~np.isnan(table).any(0)]
+    missing = np.isnan(table)
+    table = table[:, ~missing.any(0)] if missing.any() else table
     return np.einsum("ir,jr->ij", table, table)
 
 
@@ -40,13 +41,13 @@ class Tally:
     @classmethod
     def of(cls, outcome: Outcome, baseline: Array | None) -> "Tally":
         """`baseline` holds the errors of the estimator that efficiency is measured against."""
-        missing = np.isnan(list(outcome.values())).any(0)
+        missing = np.logical_or.reduce([np.isnan(values) for values in outcome.values()])
         sums = {name: _products(outcome[name]) for name in _MEANS if name in outcome}
         if "error" in outcome and baseline is not None:
             error = outcome["error"]
             sums["error"] = _products(error, error**2)
             sums["pair"] = _products(error, error**2, baseline, baseline**2)
-        bins = {}
+        bins: dict[str, Array] = {}
         for name in ("length", "area", "log_statistic"):
             if name in outcome:
                 values = outcome[name][~np.isnan(outcome[name])]

@@ -40,7 +40,7 @@ def whole(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> i
         raise DataError(f"{name} is {value!r}, but it must be a whole number, {least} or more.")
     if float(value) > most:
         raise TooLarge(f"{name} is {value!r}, but the limit is {most:,.0f}. Choose a smaller value.")
-    return math.floor(value)
+    return int(value)  # type: ignore[call-overload]
 
 
 def one_of(name: str, value: Any, choices: Any) -> Any:

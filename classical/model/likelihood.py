@@ -6,6 +6,7 @@ Samples keep their batch axis first. Here it is moved last and the rows first, s
 
 import copy
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,7 +65,9 @@ class Rows(NamedTuple):
 def _weighted_sum(terms: Term, weights: Array | None, z: Array) -> Term:
     def add(part: Term) -> Term:
         if weights is not None:
-            return np.add.reduce(part * weights)
+            # On a few rows a dot product has a third of the overhead. On many, BLAS would start threads.
+            few = z.ndim == 1 and len(z) < 1000 and getattr(part, "ndim", 0) == 1
+            return weights.dot(part) if few else np.add.reduce(part * weights)
         return np.add.reduce(part) if getattr(part, "ndim", 0) == z.ndim else part * len(z)
 
     return jets.linear(add, terms)
@@ -110,10 +113,22 @@ class Likelihood:
     def take(self, members: Term) -> "Likelihood":
         """The likelihood of some members of a batch."""
         part = copy.copy(self)
+        vars(part).pop("spread", None)
         part.events, part.exposed = self.events.take(members), self.exposed.take(members)
         part.m, part.top = (value[members] if np.ndim(value) else value for value in (self.m, self.top))
         return part
 
+    def thinned(self, step: int) -> "Likelihood":
+        """A rough likelihood from every step-th row of a single sample."""
+        part = copy.copy(self)
+        part.events, part.exposed = (
+            Rows(rows.z[::step].copy(), None if rows.weights is None else rows.weights[::step])
+            for rows in (self.events, self.exposed)
+        )
+        part.m = part.events.total
+        return part
+
+    @cached_property
     def spread(self) -> Term:
         """The events' mean distance from the furthest exposure. At 0 the likelihood grows with the shape for ever."""
         upper = self.family.upper if self.conjugate else self.sample.upper
@@ -122,7 +137,7 @@ class Likelihood:
 
     def first_guess(self) -> Term:
         """A log shape of about the right size."""
-        spread = self.spread()
+        spread = self.spread
         guess = np.log(self.family.guess(spread, self.top) if self.family.guess else 1 / spread)
         return np.where(np.isfinite(guess), guess, 0.0)[()]
 

@@ -109,7 +109,7 @@ class Marginal:
             return self.expect(lambda value: of(exponent(value)))
 
         excess = mean(_expm1)
-        result = np.where(excess.sign > 0, softplus(excess.log), log1mexp(excess.log))
+        result: Array = np.where(excess.sign > 0, softplus(excess.log), log1mexp(excess.log))
         far_below = (excess.sign < 0) & (excess.log > -0.7) & (excess.log < np.inf)
         if far_below.any():
             result = np.where(far_below, mean(lambda x: Signed(x.value)).log, result)

@@ -6,7 +6,7 @@ A mixture holds a batch of such laws, on the last axis. A single analysis is a b
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 from scipy.special import ndtri
@@ -20,7 +20,10 @@ Conditional = Callable[[Slices], Signed]
 #: The probability, in each slice, that a variable is at most the given value.
 Distribution = Callable[[Slices, Array], Array]
 
-_MOST_REFINEMENTS = 40
+T = TypeVar("T")
+
+#: The error allowed in a probability, as a share of its tail. The true error is far below this bound.
+_TAIL_ERROR = 1e-8
 _MOST_NEW_PANELS = 150
 #: Each value may need panels of its own, so only a few share a mixture.
 _AT_ONCE = 4
@@ -104,38 +107,45 @@ class Mixture(ABC):
         """The greatest value of a function over every shape that the law allows."""
         return np.fmax.reduce(flat(function(self.slices) + np.zeros(self._heights.shape)))
 
+    def _until_smooth(self, step: Callable[["Mixture"], tuple[T, Array, Term]]) -> tuple[T, Term]:
+        """Repeat a step on ever finer mixtures. It returns its result, its integrand, and the error allowed in that.
+
+        Also returns which members are still rough. Noise would split panels for ever, so their number is capped.
+        """
+        mixture: Mixture = self
+        while True:
+            result, values, allowed = step(mixture)
+            finer, rough = mixture.refined(values, allowed)
+            if finer is None or finer.weights.shape[1] > self.weights.shape[1] + _MOST_NEW_PANELS:
+                return result, rough
+            mixture = finer
+
     def expect(self, conditional: Conditional, causes: list[str]) -> Signed:
         """A mean over the whole law. Its log is +inf where it does not exist, and NaN where it would not settle.
 
         The reason why it does not exist is added to `causes`.
         """
-        mixture: Self | None = self
-        for _ in range(_MOST_REFINEMENTS):
-            assert mixture is not None
-            slices = mixture.slices
-            log, sign = conditional(slices)
-            log = log + np.zeros(slices.offset.shape)
-            at_shapes, at_ends = (log == np.inf) & np.isfinite(slices.offset), mixture.runs_away(log)
-            infinite = flat(at_shapes).any(0) | at_ends.any(0)
-            if infinite.any():
-                causes.append(_cause(slices, at_shapes, at_ends))
-            unknown, sign = np.isnan(log) & (slices.log_density > -np.inf), np.where(sign < 0, -1.0, 1.0)
-            terms = slices.log_density + log
-            terms = np.where(terms < np.inf, terms, -np.inf)
-            peak = np.maximum(flat(terms).max(0), -1e300)
-            sizes = np.exp(terms - peak)
-            integral = Signed.of(total(sizes * sign * mixture.rule))
-            log_mean = integral.log + (peak - mixture._peak) - np.log(mixture._mass)
-            unsettled = unknown.any() and mixture._matters(unknown, sizes)
-            allowed = np.where(infinite, np.inf, 1e-9 * total(sizes * mixture.rule))
-            mixture, rough = mixture.refined(sizes * sign, allowed)
-            if self._finished(mixture):
-                break
-        return Signed(np.where(infinite, np.inf, np.where(unsettled | rough, np.nan, log_mean)), integral.sign)
+        (mean, infinite), rough = self._until_smooth(lambda mixture: mixture._mean(conditional, causes))
+        return Signed(np.where(infinite, np.inf, np.where(rough, np.nan, mean.log)), mean.sign)
 
-    def _finished(self, finer: Self | None) -> bool:
-        """Noise in an integrand would have it split for ever, so the number of new panels is capped."""
-        return finer is None or finer.weights.shape[1] > self.weights.shape[1] + _MOST_NEW_PANELS
+    def _mean(self, conditional: Conditional, causes: list[str]) -> tuple[tuple[Signed, Array], Array, Term]:
+        slices = self.slices
+        log, sign = conditional(slices)
+        log, sign = log + np.zeros(slices.offset.shape), np.where(sign < 0, -1.0, 1.0)
+        at_shapes, at_ends = (log == np.inf) & np.isfinite(slices.offset), self.runs_away(log)
+        infinite = flat(at_shapes).any(0) | at_ends.any(0)
+        if infinite.any():
+            causes.append(_cause(slices, at_shapes, at_ends))
+        terms = slices.log_density + log
+        terms = np.where(terms < np.inf, terms, -np.inf)
+        peak = np.maximum(flat(terms).max(0), -1e300)
+        sizes = np.exp(terms - peak)
+        integral = Signed.of(total(sizes * sign * self.rule))
+        log_mean = integral.log + (peak - self._peak) - np.log(self._mass)
+        if (unknown := np.isnan(log) & (slices.log_density > -np.inf)).any():
+            log_mean = np.where(self._matters(unknown, sizes), np.nan, log_mean)
+        allowed = np.where(infinite, np.inf, 1e-9 * total(sizes * self.rule))
+        return (Signed(log_mean, integral.sign), infinite), sizes * sign, allowed
 
     def _matters(self, unknown: Array, sizes: Array) -> Array:
         """Whether some node that could not be computed has weight, or lies beside one that adds to the integral."""
@@ -146,24 +156,24 @@ class Mixture(ABC):
     def _conditional(self, distribution: Distribution, value: Array) -> Array:
         """The probability in each slice. One that cannot be computed counts as 0 only if the slice has no weight."""
         probability = distribution(self.slices, value[:, None, None])
-        return np.where(self.weights > 1e-13, probability, np.fmax(probability, 0.0))
+        return np.fmax(probability, self._if_unknown)
+
+    @cached_property
+    def _if_unknown(self) -> Array:
+        return np.where(self.weights > 1e-13, np.nan, 0.0)
 
     def probability(self, distribution: Distribution, value: Array) -> Array:
         """A variable's distribution function, with axes (value, batch)."""
         if len(value) > _AT_ONCE:
             return np.concatenate([self.probability(distribution, part) for part in _parts(value)])
-        mixture: Self | None = self
-        for _ in range(_MOST_REFINEMENTS):
-            assert mixture is not None
+
+        def step(mixture: Mixture) -> tuple[Array, Array, Term]:
             conditional = mixture._conditional(distribution, value)
             result = total(conditional * mixture.weights)
-            mixture, rough = mixture._sharpened(conditional, np.maximum(result, 1e-12))
-            if self._finished(mixture):
-                break
-        return np.where(rough, np.nan, np.clip(result, 0, 1))
+            return result, conditional * mixture._heights, _TAIL_ERROR * np.maximum(result, 1e-9) * mixture._mass
 
-    def _sharpened(self, conditional: Array, tail: Term) -> tuple[Self | None, Term]:
-        return self.refined(conditional * self._heights, 1e-8 * tail * self._mass)
+        result, rough = self._until_smooth(step)
+        return np.where(rough, np.nan, np.clip(result, 0, 1))
 
     def quantile(self, distribution: Distribution, p: Array, typical: Callable[[Slices, Array], Term]) -> Array:
         """A variable's quantiles, with axes (probability, batch).
@@ -172,24 +182,29 @@ class Mixture(ABC):
         """
         if len(p) > _AT_ONCE:
             return np.concatenate([self.quantile(distribution, part, typical) for part in _parts(p)])
-        z = ndtri(p)[:, None]
-        tail = np.minimum(p, 1 - p)[:, None]
+        z, tail = ndtri(p)[:, None], np.minimum(p, 1 - p)[:, None]
         centre, scale = self._bulk(typical)
         x = np.arcsinh(z) + np.zeros(centre.shape)
-        mixture: Self | None = self
-        for _ in range(_MOST_REFINEMENTS):
-            assert mixture is not None
-            last = [np.empty(0)]
 
-            def gap(x: Array, mixture: Mixture = mixture, last: list[Array] = last) -> Array:
-                last[0] = mixture._conditional(distribution, centre + scale * np.sinh(x))
-                return ndtri(np.minimum(total(last[0] * mixture.weights), 1.0)) - z
+        def step(mixture: Mixture) -> tuple[Array, Array, Term]:
+            nonlocal x
+            conditional = np.empty(0)
 
-            x = find_root(gap, np.where(np.isfinite(x), x, 0.0), slope=np.hypot(1, z), tolerance=1e-7)
-            mixture, rough = mixture._sharpened(last[0], np.where(np.isfinite(x), tail, 1.0))
-            if self._finished(mixture):
-                break
-        return np.where(rough | np.isnan(total(last[0])), np.nan, centre + scale * np.sinh(x))
+            def gap(x: Array) -> Array:
+                nonlocal conditional
+                conditional = mixture._conditional(distribution, centre + scale * np.sinh(x))
+                return ndtri(np.minimum(total(conditional * mixture.weights), 1.0)) - z
+
+            x = find_root(gap, np.where(np.isfinite(x), x, 0.0), slope=np.hypot(1, z), tolerance=1e-6)
+            found = np.where(np.isnan(total(conditional)), np.nan, centre + scale * np.sinh(x))
+            return (
+                found,
+                conditional * mixture._heights,
+                _TAIL_ERROR * np.where(np.isfinite(x), tail, 1) * mixture._mass,
+            )
+
+        result, rough = self._until_smooth(step)
+        return np.where(rough, np.nan, result)
 
     def _bulk(self, typical: Callable[[Slices, Array], Term]) -> tuple[Array, Array]:
         """A variable's rough centre and spread, from quantiles, since its moments may not exist."""

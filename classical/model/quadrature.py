@@ -25,6 +25,8 @@ _NEGLIGIBLE = 28.0  # a drop in the log density
 _FRACTIONS = np.array([0.0, 0.2, 0.5, 1.0])[:, None]
 _QUARTERS = np.linspace(0, 1, 5)[:, None, None]
 _MOST_PANELS = 2500
+_LAST_TELLING_NODE = panels.NODES - 5  # those beyond it are too close together to show a trend
+_THREE = np.arange(-2, 1)[:, None, None]
 
 
 def _bulk(evaluate: Evaluate, grid: Array) -> tuple[Array, Array, Array]:
@@ -93,26 +95,33 @@ class Quadrature(Mixture):
 
     def runs_away(self, log_values: Array) -> Term:
         density = self.slices.log_density - self._peak
-        terms = density + log_values
         known = np.isfinite(density) & (log_values < np.inf)
-        verdict = self.undecayed(np.where(known, terms, -np.inf))
-        at_peak = pick(flat(log_values), flat(density).argmax(0))
+        undecayed = self.undecayed(np.where(known, density + log_values, -np.inf))
+        at_peak = flat(log_values)[self._mode, np.arange(len(self._mode))]
+        # The last three nodes that can be trusted on each outer panel, walking outward. Axes: (node, side, batch).
+        usable, density, gain = (
+            np.stack([x[::-1, 0], x[:, -1]], axis=1) for x in (known, density, log_values - at_peak)
+        )
+        whole = usable.all(0)
+        last = np.minimum(np.where(whole, panels.NODES, usable.argmin(0)) - 1, _LAST_TELLING_NODE)
+        index = np.maximum(last + _THREE, 0)
+        density, gain, x = (
+            np.take_along_axis(density, index, 0),
+            np.take_along_axis(gain, index, 0),
+            panels.POINTS[index],
+        )
+        climbing = density[2] + gain[2] > density[1] + gain[1] + 1e-3
         # A value that wins only beyond the last shape that can be evaluated shows in its share of the density's fall:
         # that share rises, and does not level off.
-        share = (log_values - at_peak) / -density
-        batch, rungs = np.arange(density.shape[-1]), np.arange(-2, 1)[:, None]
-        for side, (panel, outward) in enumerate(((0, -1), (-1, 1))):
-            usable = known[::outward, panel]
-            last = np.where(usable.all(0), len(usable), usable.argmin(0)) - 1
-            unseen = self.open_ends[side] | (last < len(usable) - 1)
-            last = np.minimum(last, len(usable) - 5)  # the outermost nodes are too close together to show a trend
-            index = np.maximum(last + rungs, 0)
-            far = share[::outward, panel][index, batch]
-            slope = np.diff(far, axis=0) / np.diff(panels.POINTS[index], axis=0)
-            gaining = (far[2] > 1e-9) & (far[2] > 1.001 * far[1]) & (slope[1] >= 0.999 * slope[0])
-            depth = density[::outward, panel][index[2], batch]
-            verdict[side] |= unseen & (last >= 2) & ((gaining & (depth < -1e3)) | ((far[2] >= 1) & (depth < -40)))
-        return verdict
+        share = gain / -density
+        slope = (share[1:] - share[:-1]) / (x[1:] - x[:-1])
+        gaining = (share[2] > 1e-9) & (share[2] > 1.001 * share[1]) & (slope[1] >= 0.999 * slope[0])
+        unseen = (self.open_ends | ~whole) & (last >= 2)
+        return undecayed | (unseen & ((climbing & (density[2] < -40)) | (gaining & (density[2] < -1e3))))
+
+    @cached_property
+    def _mode(self) -> Array:
+        return flat(self.slices.log_density).argmax(0)
 
     def tallest(self, function: Callable[[Slices], Array]) -> Array:
         log_shapes = np.sort(flat(np.log(self.slices.shape)), axis=0)
@@ -128,7 +137,7 @@ class Quadrature(Mixture):
     def _rounding(self) -> Array:
         """The relative noise in the density. With many events it is a difference of large numbers."""
         sizes = (np.abs(self.slices.offset) + 1) / self.slices.spread**2 + np.abs(self.slices.log_density)
-        return 2e-15 * pick(flat(sizes), flat(self.slices.log_density).argmax(0))
+        return 2e-15 * pick(flat(sizes), self._mode)
 
     def refined(self, values: Array, allowed: Term) -> tuple[Self | None, Term]:
         width = self.right - self.left
@@ -169,7 +178,7 @@ class Quadrature(Mixture):
         panel = np.maximum((before[:, None] < p).sum(0) - 1, 0)
         values, within = density[:, panel, batch], p - before[panel, batch]
         running = panels.running_integral(values)
-        node = np.clip((running < within).sum(0), 1, panels.NODES - 1)
+        node = np.minimum(np.maximum((running < within).sum(0), 1), panels.NODES - 1)
         low, high = pick(running, node - 1), pick(running, node)
         step = panels.POINTS[node] - panels.POINTS[node - 1]
         start = panels.POINTS[node - 1] + step * np.fmin(np.fmax((within - low) / (high - low), 0), 1)

@@ -5,7 +5,8 @@ The variable is ``w = log(rate) + offset``, which is of order one however large 
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -52,7 +53,9 @@ class Slices(ABC):
 
     def merged(self, other: Self, join: Callable[[Array, Array], Array]) -> Self:
         """Combine each array with its counterpart in another set of slices."""
-        arrays = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        arrays = {
+            each.name: value for each in fields(self) if isinstance(value := getattr(self, each.name), np.ndarray)
+        }
         return replace(self, **{name: join(value, getattr(other, name)) for name, value in arrays.items()})
 
     def expect(self, function: Callable[[Array], Signed], log_weight: Term = None) -> Signed:
@@ -97,7 +100,14 @@ class GammaSlices(Slices):
         return peak - n * (np.expm1(move) - move)
 
     def cdf(self, w: Term) -> Term:
-        return gammainc(self.n, np.exp(w))
+        # This is where a quantile's time goes, so slices that have no weight to speak of are skipped.
+        probability, kept = np.zeros(np.broadcast_shapes(w.shape, self.n.shape)), self._weighty
+        probability[..., kept] = gammainc(self.n[kept], np.exp((w + probability)[..., kept]))
+        return probability
+
+    @cached_property
+    def _weighty(self) -> Array:
+        return self.log_density > self.log_density.reshape(-1, self.n.shape[-1]).max(0) - 40
 
     def draw(self, rng: np.random.Generator) -> Array:
         return log_gamma_draws(self.n, rng)

@@ -36,6 +36,10 @@ class Jet:
         """f(self), given f, f' and f'' there."""
         return Jet(value, slope * self.first, _sum(bend * self.first * self.first, _product(self.second, slope)))
 
+    def after(self, move: Term) -> Term:
+        """The value a short move further on."""
+        return self.value + move * (self.first + (0.0 if self.second is None else self.second * move / 2))
+
     def __add__(self, other: Term) -> "Jet":
         if type(other) is Jet:
             return Jet(self.value + other.value, self.first + other.first, _sum(self.second, other.second))

@@ -51,7 +51,8 @@ def energy(draws: Draws, *, ax: "Axes | None" = None) -> "Axes":
     """The energy's spread against that of its steps. Healthy steps are about as wide."""
     ax, energies = style.axes(ax), draws.idata["sample_stats"]["energy"].values
     levels, steps = (energies - energies.mean()).ravel(), np.diff(energies).ravel()
-    edges = np.linspace(*np.quantile(np.append(levels, steps), [0.001, 0.999]), 41).tolist()
+    low, high = np.quantile(np.append(levels, steps), [0.001, 0.999])
+    edges = np.linspace(low, high, 41).tolist()
     ax.hist(levels, edges, density=True, color=style.SKY, alpha=0.6, label="Energy")
     ax.hist(steps, edges, density=True, color=style.VERMILION, histtype="step", lw=1.5, label="Change in energy")
     return style.finish(ax, f"Energy about its mean (BFMI {draws.diagnostics.bfmi:.2f})", "Density")

@@ -1,6 +1,7 @@
 """One quantity, compared across methods, priors or losses."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -108,7 +109,7 @@ def linex(
     if constants is None and not 0 < high - low < np.inf:
         raise NoEstimate(f"The {quantity} has no spread to scale the LINEX constant by. Give constants.")
     values = np.linspace(-2, 2, 17) / (high - low) if constants is None else np.sort(constants)
-    estimates = [attempt(lambda c=c: post.estimate(quantity, Linex(c) if c else None)) for c in values]  # type: ignore[misc]
+    estimates = [attempt(partial(post.estimate, quantity, Linex(c) if c else None)) for c in values]
     ax = style.axes(ax)
     ax.plot(values, np.array(estimates, dtype=float), "o-", color=style.BLUE, ms=3, label="LINEX estimate")
     if (mean := attempt(lambda: post.estimate(quantity))) is not None:

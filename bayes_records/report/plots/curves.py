@@ -11,7 +11,7 @@ from bayes_records.conjugate.estimates import Estimates
 from bayes_records.conjugate.prediction import Prediction
 from classical import Fit
 from classical.model.errors import tails
-from classical.model.quantities import Hazard, Quantity, Reliability, ReturnLevel
+from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import percent
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, quiet
@@ -53,13 +53,17 @@ def _fit_view(ax: "Axes", band: Array) -> None:
     lower, median, upper = band
     if median.min() >= 0 and upper.max() > 30 * median.min() and median.max() > 0:
         ax.set_yscale("log")
-        floor = max(lower.min(), median.min() / 30, median.max() / 1e7)
+        floor = max(lower.min(), median.min() / 30, median.max() / 1e4)
         ax.set_ylim(floor / 1.3, min(upper.max(), median.max() * 30) * 1.3)
 
 
+@quiet
 def reliability(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
     """The reliability over the range of the data, with a pointwise band and, if given, the MLE's curve."""
     ax, times = style.axes(ax), _times(post)
+    spent = np.quantile(Quantile(0.99).value(post.family, *post._cloud), 0.9, method="nearest")
+    if times[0] < spent < times[-1] / 2:  # repairs go on long after a first failure is certain
+        times = np.linspace(min(times[0], spent / 100), spent, len(times))
     _band(ax, post, fit, times, [Reliability(t) for t in times], level)
     ax.ticklabel_format(axis="y", useOffset=False)
     return style.finish(

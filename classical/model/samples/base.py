@@ -10,7 +10,7 @@ from classical.model.errors import DataError, number
 from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.samples.source import UNNAMED, Source
-from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.arrays import Array, Term, quiet, running_sum
 
 
 class Exposure(NamedTuple):
@@ -191,7 +191,7 @@ def arrivals(
     family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int, at_risk: Array, upper: bool = True
 ) -> Array:
     """Successive events among `at_risk` units: on the scale of cumulative hazard the gaps are exponential."""
-    hazard = np.cumsum(rng.standard_exponential((len(at_risk), size)) / at_risk[:, None], axis=0)
+    hazard = running_sum(rng.standard_exponential((len(at_risk), size)) / at_risk[:, None])
     return family.from_axis(family.axis_at_hazard(np.log(hazard), shape, log_rate, upper)).T
 
 
