@@ -6,12 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from classical.model.errors import number
+from classical.model.errors import NoEstimate, number
 from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.quantities import MeanLife
 from classical.model.samples.base import log_rate_from
+from classical.numerics import jets
 from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.jets import Jet
+
+
+def log_limit(log_function: Callable[[Array], Array], extreme: float) -> float:
+    """The limit of a function's log as x goes to 0 or to infinity, judged on the way to an extreme value."""
+    first, second = log_function(np.array([extreme**0.8, extreme]))
+    return second if abs(second - first) < 1e-9 else np.inf if second > first or second == np.inf else -np.inf
 
 
 @dataclass(frozen=True)
@@ -36,20 +44,23 @@ class Distribution:
         return -np.exp(self.family.log_cumulative_hazard(self._w(z), upper))
 
     def _log_ratio(self, z: Array, hazard: bool) -> Array:
-        w = self._w(z)
-        factor = self.family.log_hazard_factor(w, True) if hazard else -np.exp(w)
-        return np.where(factor == -np.inf, -np.inf, self.log_rate + self.family.log_g(z, self.shape, np) + factor)
+        family, w = self.family, self._w(z)
+        if hazard and not family.upper:
+            # Far to the right log g and log G cancel, so their difference, log|d log G/dx|, is taken directly.
+            slope = family.log_G(Jet(z), self.shape, jets).first
+            floored = np.maximum(w, -40)
+            return np.log(np.abs(slope)) - z * family.takes_log + floored + family.log_hazard_factor(floored, True)
+        factor = 0.0 if hazard else -np.exp(w)
+        return np.where(factor == -np.inf, -np.inf, self.log_rate + family.log_g(z, self.shape, np) + factor)
 
     @quiet
     def _log_density_or_hazard(self, x: ArrayLike, hazard: bool) -> Term:
-        def limit(near: float, nearer: float) -> float:
-            first, second = self._log_ratio(self.family.argument(np.array([near, nearer])), hazard)
-            return second if abs(second - first) < 1e-9 else np.inf if second > first or second == np.inf else -np.inf
+        def at(x: Array) -> Array:
+            return self._log_ratio(self.family.argument(x), hazard)
 
-        at_zero = limit(1e-250, 1e-300) if self.family.positive else -np.inf
-        below = np.where(np.asarray(x) == 0, at_zero, -np.inf)
+        below = np.where((np.asarray(x) == 0) & self.family.positive, log_limit(at, 1e-300), -np.inf)
         return self._evaluate(
-            x, lambda z: self._log_ratio(z, hazard), below, limit(1e250, 1e300) if hazard else -np.inf
+            x, lambda z: self._log_ratio(z, hazard), below, log_limit(at, 1e300) if hazard else -np.inf
         )
 
     def support(self) -> tuple[float, float]:
@@ -97,7 +108,12 @@ class Distribution:
 
     @quiet
     def mean(self) -> float:
-        return float(MeanLife().value(self.family, self.shape, self.log_rate))
+        mean = float(MeanLife().value(self.family, self.shape, self.log_rate))
+        if np.isnan(mean):
+            raise NoEstimate(
+                "The tail is too heavy to integrate, and the mean may be infinite. Give the Family a mean."
+            )
+        return mean
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Term = None) -> Term:
         rng = random_state if isinstance(random_state, np.random.RandomState) else np.random.default_rng(random_state)

@@ -11,7 +11,7 @@ import numpy as np
 from classical.fit import Fit, mle
 from classical.maximum_likelihood import maximise
 from classical.model import limits
-from classical.model.errors import NoEstimate, one_of, whole
+from classical.model.errors import NoEstimate, TooLarge, one_of, whole
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood
 from classical.model.results import TestResult
@@ -79,6 +79,11 @@ def goodness_of_fit(
     if data.events <= fit.parameters:
         raise NoEstimate(f"{data.events} events leave nothing to test once {fit.parameters} parameters are fitted.")
     observed, design, rng = distance(observed_steps(fit)), data.plan(), np.random.default_rng(seed)
+    if design.size * replications > 5 * limits.DRAWS:
+        raise TooLarge(
+            f"The test would simulate {design.size * replications:,} units, and the limit is {5 * limits.DRAWS:,}. "
+            "Ask for fewer replications, or judge the fit by plot_points."
+        )
     step, blocks = max(2**17 // design.size, 1), []
     for start in range(0, replications, step):
         size = min(step, replications - start)

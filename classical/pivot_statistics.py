@@ -44,8 +44,8 @@ class Pivot:
         return np.where((upper > 0) & (lower < np.inf), [lower, upper], np.nan)
 
 
-def _log_shares(family: Family, stages: Stages) -> Callable[[Term], Term]:
-    """log(S_i / S_m) at each stage, along a first axis, where S_i is the exposure up to event i."""
+def _log_shares(family: Family, stages: Stages, wanted: Term = slice(None)) -> Callable[[Term], Term]:
+    """log(S_i / S_m), where S_i is the exposure up to event i, at the wanted stages. These include the last."""
     rows = Rows.of(family, stages.events, stages.at_risk)
 
     def log_shares(shape: Term) -> Term:
@@ -58,9 +58,11 @@ def _log_shares(family: Family, stages: Stages) -> Callable[[Term], Term]:
             total = G * at_risk
             if at_risk[0] > at_risk[-1]:  # units have left, taking their exposure so far with them
                 total[1:] += running_sum(G[:-1] * (at_risk[:-1] - at_risk[1:]))
-            return total
+            return total[wanted]
 
-        log_S = jets.log(jets.linear(exposure, jets.exp(floored))) + (log_G - floored)
+        log_S = jets.log(jets.linear(exposure, jets.exp(floored))) + jets.linear(
+            lambda part: part[wanted], log_G - floored
+        )
         return log_S - jets.linear(lambda part: part[-1], log_S)
 
     return log_shares
@@ -97,8 +99,8 @@ def _f(family: Family, stages: Stages, j: int) -> tuple[Callable[[Term], Term], 
     m = int(stages.counts.sum())
     if whole("j", j) >= m:
         raise DataError(f"j is {j}, but with {m} events it must be from 1 to {m - 1}.")
-    log_shares, row = _log_shares(family, stages), np.searchsorted(np.cumsum(stages.counts), j)
-    return lambda shape: j / (m - j) * np.expm1(-log_shares(shape)[row]), FRatio(2 * (m - j), 2 * j)
+    log_shares = _log_shares(family, stages, [np.searchsorted(np.cumsum(stages.counts), j), -1])
+    return lambda shape: j / (m - j) * np.expm1(-log_shares(shape)[0]), FRatio(2 * (m - j), 2 * j)
 
 
 def _mean_ratio(family: Family, stages: Stages) -> tuple[Callable[[Term], Term], Law]:

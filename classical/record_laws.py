@@ -1,10 +1,12 @@
 """The densities and moments of record values (Sultan, section 1)."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, poch, xlogy
 
-from classical.distributions import Distribution
+from classical.distributions import Distribution, log_limit
 from classical.model.errors import NoEstimate, number, whole
 from classical.numerics.arrays import Term, quiet
 
@@ -24,7 +26,9 @@ def _hazard(distribution: Distribution, x: Term, lower: bool) -> Term:
 @quiet
 def record_pdf(distribution: Distribution, x: ArrayLike, m: int, *, lower: bool = False, k: int = 1) -> Term:
     """The density of the m-th upper (or lower) k-record of a distribution."""
-    return np.exp(_log_arrival(distribution, x, 0.0, whole("m", m), lower, whole("k", k)))[()]
+    log_density = partial(_log_arrival, distribution, since=0.0, steps=whole("m", m), lower=lower, k=whole("k", k))
+    at_zero = (np.asarray(x) == 0) & distribution.family.positive
+    return np.exp(np.where(at_zero, log_limit(log_density, 1e-300), log_density(x)))[()]
 
 
 @quiet

@@ -150,7 +150,7 @@ def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
         cause = NO_SPREAD
     else:
         cause = "There is one event" if likelihood.m == 1 else "The likelihood does not bound the shape"
-    return NoEstimate(f"{cause}, so the posterior under the default prior is improper. State a proper prior.")
+    return NoEstimate(f"{cause}, so the improper default prior gives no usable posterior. State a proper prior.")
 
 
 @quiet

@@ -117,7 +117,9 @@ class Family:
             return z if self.takes_log else self.to_axis(z)
         way = 1 if self.upper else -1
         start = np.zeros(np.broadcast(log_G, shape).shape)
-        return np.sinh(find_root(lambda t: way * np.arcsinh(self.log_G_on_axis(np.sinh(t), shape) - log_G), start))
+        return np.sinh(
+            find_root(lambda t: way * np.arcsinh(self.log_G_on_axis(np.sinh(t), shape) - log_G), start, reach=700)
+        )
 
     # Below, w is log(rate·G), and `upper` says which tail is meant: the reliability or the distribution function.
 

@@ -11,6 +11,9 @@ from classical.model.quantities import Quantity
 from classical.model.slices import Slices
 from classical.numerics import line
 from classical.numerics.arrays import Array, Signed, Term, log1mexp, softplus
+from classical.numerics.roots import find_root
+
+_LOG_OF_INFINITY = 710.0
 
 
 def _expm1(exponent: Signed) -> Signed:
@@ -39,7 +42,17 @@ class Marginal:
         return self.quantity.unlink(self.family, self._link(slices, w))
 
     def _threshold(self, slices: Slices, link: Term) -> Term:
-        return self.quantity.log_rate_at(self.family, slices.shape, link) + slices.offset
+        """The w that gives a link in each slice."""
+        log_rate = self.quantity.log_rate_at(self.family, slices.shape, link)
+        if log_rate is not None:
+            return log_rate + slices.offset
+        way = 1 if self.quantity.rises(self.family) else -1
+
+        def w_at(x: Array) -> Array:
+            return slices.centre + slices.spread * np.sinh(x)
+
+        start = np.where(slices.weighty, 0.0, np.nan)
+        return w_at(find_root(lambda x: way * np.arcsinh(self._link(slices, w_at(x)) - link), start, reach=6))
 
     def _distribution(self, slices: Slices, link: Array) -> Array:
         below = slices.cdf(self._threshold(slices, link))
@@ -53,7 +66,15 @@ class Marginal:
         if self.quantity.ignores_rate(self.family):
             shapes = self.mixture.shape_quantile(p if self._rises_with_shape() else 1 - p)
             return self.quantity.link(self.family, shapes, 0.0)
-        return self.mixture.quantile(self._distribution, p, self._link)
+        if not (self.quantity.can_be_infinite and self.quantity.positive(self.family)):
+            return self.mixture.quantile(self._distribution, p, self._link)
+        infinite = p[:, None] >= self.mixture.probability(self._distribution, np.array([[_LOG_OF_INFINITY]]))
+        if infinite.all():
+            return np.full(infinite.shape, np.inf)
+        # An infinite quantile is not searched for: its place is taken by one that is finite.
+        stand_in = np.where(infinite, 0.0, p[:, None]).max(0)
+        wanted = np.where(infinite, np.where(stand_in > 0, stand_in, 0.5), p[:, None])
+        return np.where(infinite, np.inf, self.mixture.quantile(self._distribution, wanted, self._link))
 
     def quantile(self, p: Array) -> Array:
         if self.quantity.label == "shape":  # a grid's own values, unrounded by a log and an exp
@@ -67,7 +88,8 @@ class Marginal:
         link = self.quantity.to_link(self.family, value)[:, None]
         if self.quantity.ignores_rate(self.family):
             return self.mixture.probability(lambda slices, link: (self._link(slices, 0.0) <= link + 1e-14) * 1.0, link)
-        return self.mixture.probability(self._distribution, link)
+        ordinary = np.isfinite(link)
+        return np.where(ordinary, self.mixture.probability(self._distribution, np.where(ordinary, link, 0.0)), link > 0)
 
     def expect(self, function: Callable[[Signed], Signed]) -> Signed:
         """The mean of a function of the quantity."""
@@ -109,7 +131,7 @@ class Marginal:
             return self.expect(lambda value: of(exponent(value)))
 
         excess = mean(_expm1)
-        result: Array = np.where(excess.sign > 0, softplus(excess.log), log1mexp(excess.log))
+        result: Term = np.where(excess.sign > 0, softplus(excess.log), log1mexp(excess.log))
         far_below = (excess.sign < 0) & (excess.log > -0.7) & (excess.log < np.inf)
         if far_below.any():
             result = np.where(far_below, mean(lambda x: Signed(x.value)).log, result)

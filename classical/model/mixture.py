@@ -99,9 +99,13 @@ class Mixture(ABC):
         """A finer mixture, if the integral of `values` may be in error by more than allowed; and the rows that may."""
         return None, False
 
+    def beyond(self, log_terms: Array) -> tuple[Array, Array]:
+        """For each end: whether an integrand fails to decay there, and the log of what lies past it."""
+        return np.zeros((2, 1), dtype=bool), np.full((2, 1), -np.inf)
+
     def runs_away(self, log_values: Array) -> Term:
-        """Whether the density times some values fails to decay toward small shapes, and toward large ones."""
-        return np.zeros((2, 1), dtype=bool)
+        """For each end: whether some values are set to outgrow the density, out where they cannot be evaluated."""
+        return False
 
     def tallest(self, function: Callable[[Slices], Array]) -> Array:
         """The greatest value of a function over every shape that the law allows."""
@@ -126,21 +130,23 @@ class Mixture(ABC):
         The reason why it does not exist is added to `causes`.
         """
         (mean, infinite), rough = self._until_smooth(lambda mixture: mixture._mean(conditional, causes))
-        return Signed(np.where(infinite, np.inf, np.where(rough, np.nan, mean.log)), mean.sign)
+        return Signed(np.where(infinite, np.inf, np.where(rough, np.nan, mean.log)), np.where(infinite, 1.0, mean.sign))
 
     def _mean(self, conditional: Conditional, causes: list[str]) -> tuple[tuple[Signed, Array], Array, Term]:
         slices = self.slices
         log, sign = conditional(slices)
         log, sign = log + np.zeros(slices.offset.shape), np.where(sign < 0, -1.0, 1.0)
-        at_shapes, at_ends = (log == np.inf) & np.isfinite(slices.offset), self.runs_away(log)
+        terms = slices.log_density + log
+        terms = np.where(terms < np.inf, terms, -np.inf)
+        undecayed, log_rest = self.beyond(terms)
+        at_shapes, at_ends = (log == np.inf) & np.isfinite(slices.offset), undecayed | self.runs_away(log)
         infinite = flat(at_shapes).any(0) | at_ends.any(0)
         if infinite.any():
             causes.append(_cause(slices, at_shapes, at_ends))
-        terms = slices.log_density + log
-        terms = np.where(terms < np.inf, terms, -np.inf)
         peak = np.maximum(flat(terms).max(0), -1e300)
         sizes = np.exp(terms - peak)
-        integral = Signed.of(total(sizes * sign * self.rule))
+        rest = np.exp(log_rest - peak) * (sign[[0, -1], [0, -1]] if sign.shape == sizes.shape else sign.ravel()[0])
+        integral = Signed.of(total(sizes * sign * self.rule) + rest[0] + rest[1])
         log_mean = integral.log + (peak - self._peak) - np.log(self._mass)
         if (unknown := np.isnan(log) & (slices.log_density > -np.inf)).any():
             log_mean = np.where(self._matters(unknown, sizes), np.nan, log_mean)
@@ -170,7 +176,7 @@ class Mixture(ABC):
         def step(mixture: Mixture) -> tuple[Array, Array, Term]:
             conditional = mixture._conditional(distribution, value)
             result = total(conditional * mixture.weights)
-            return result, conditional * mixture._heights, _TAIL_ERROR * np.maximum(result, 1e-9) * mixture._mass
+            return result, conditional * mixture._heights, _TAIL_ERROR * np.maximum(result, 1e-5) * mixture._mass
 
         result, rough = self._until_smooth(step)
         return np.where(rough, np.nan, np.clip(result, 0, 1))
@@ -182,7 +188,8 @@ class Mixture(ABC):
         """
         if len(p) > _AT_ONCE:
             return np.concatenate([self.quantile(distribution, part, typical) for part in _parts(p)])
-        z, tail = ndtri(p)[:, None], np.minimum(p, 1 - p)[:, None]
+        p = p.reshape(len(p), -1)
+        z, tail = ndtri(p), np.minimum(p, 1 - p)
         centre, scale = self._bulk(typical)
         x = np.arcsinh(z) + np.zeros(centre.shape)
 

@@ -26,6 +26,7 @@ _FRACTIONS = np.array([0.0, 0.2, 0.5, 1.0])[:, None]
 _QUARTERS = np.linspace(0, 1, 5)[:, None, None]
 _MOST_PANELS = 2500
 _LAST_TELLING_NODE = panels.NODES - 5  # those beyond it are too close together to show a trend
+_SIDES = np.arange(2)[:, None]
 _THREE = np.arange(-2, 1)[:, None, None]
 
 
@@ -93,31 +94,41 @@ class Quadrature(Mixture):
         """Whether an integrand is still of some size at the lower and at the upper open end."""
         return self.open_ends & (log_terms[[0, -1], [0, -1]] > flat(log_terms).max(0) - 20)
 
+    def _outward(self, values: Array) -> Array:
+        """The nodes of the two outer panels, walking outward. Axes: (node, side, batch)."""
+        return np.stack([values[::-1, 0], values[:, -1]], axis=1)
+
+    def beyond(self, log_terms: Array) -> tuple[Array, Array]:
+        undecayed = self.undecayed(log_terms)
+        if not undecayed.any():
+            return undecayed, np.full(undecayed.shape, -np.inf)
+        nodes = [panels.NODES // 2, 3 * panels.NODES // 4, -1]
+        terms, u = self._outward(log_terms)[nodes], self._outward(np.log(self.slices.shape))[nodes]
+        inner, outer = -np.diff(terms, axis=0) / np.abs(np.diff(u, axis=0))
+        # A power of the shape is a straight line here, and the rest of its integral is known.
+        rest = np.where(np.abs(inner - outer) < 1e-8 * outer, terms[-1] - np.log(outer), np.nan)
+        return undecayed & ~(outer > 1e-3), np.where(undecayed, rest, -np.inf)
+
     def runs_away(self, log_values: Array) -> Term:
         density = self.slices.log_density - self._peak
-        known = np.isfinite(density) & (log_values < np.inf)
-        undecayed = self.undecayed(np.where(known, density + log_values, -np.inf))
-        at_peak = flat(log_values)[self._mode, np.arange(len(self._mode))]
-        # The last three nodes that can be trusted on each outer panel, walking outward. Axes: (node, side, batch).
-        usable, density, gain = (
-            np.stack([x[::-1, 0], x[:, -1]], axis=1) for x in (known, density, log_values - at_peak)
-        )
+        gain = log_values - flat(log_values)[self._mode, np.arange(len(self._mode))]
+        usable = self._outward(np.isfinite(density) & (log_values < np.inf))
         whole = usable.all(0)
         last = np.minimum(np.where(whole, panels.NODES, usable.argmin(0)) - 1, _LAST_TELLING_NODE)
-        index = np.maximum(last + _THREE, 0)
-        density, gain, x = (
-            np.take_along_axis(density, index, 0),
-            np.take_along_axis(gain, index, 0),
-            panels.POINTS[index],
+        index = np.maximum(last + _THREE, 0)  # the last three nodes that can be trusted
+        at = index, _SIDES, np.arange(len(self._mode))
+        density, gain, offset, shape = (
+            self._outward(x)[at] for x in (density, gain, self.slices.offset, self.slices.shape)
         )
         climbing = density[2] + gain[2] > density[1] + gain[1] + 1e-3
         # A value that wins only beyond the last shape that can be evaluated shows in its share of the density's fall:
-        # that share rises, and does not level off.
-        share = gain / -density
+        # that share rises, and does not level off. Where T is about to overflow, the fall is a multiple of log T.
+        overflowing = offset[2] > 1e30
+        share, x = gain / np.where(overflowing, offset, -density), np.where(overflowing, shape, panels.POINTS[index])
         slope = (share[1:] - share[:-1]) / (x[1:] - x[:-1])
-        gaining = (share[2] > 1e-9) & (share[2] > 1.001 * share[1]) & (slope[1] >= 0.999 * slope[0])
+        gaining = (share[2] > 1e-9) & (share[2] > 1.001 * share[1]) & (slope[1] >= (1 - 1e-6) * slope[0])
         unseen = (self.open_ends | ~whole) & (last >= 2)
-        return undecayed | (unseen & ((climbing & (density[2] < -40)) | (gaining & (density[2] < -1e3))))
+        return unseen & ((climbing & (density[2] < -40)) | (gaining & (density[2] < -1e3)))
 
     @cached_property
     def _mode(self) -> Array:

@@ -14,11 +14,12 @@ from classical.model.errors import DataError, NoEstimate, number, one_of
 from classical.model.family import Family
 from classical.numerics import line
 from classical.numerics.arrays import Signed, Term
-from classical.numerics.roots import find_root
 
 
 class Quantity(ABC):
     """A function of the shape and the rate."""
+
+    can_be_infinite = False
 
     @abstractmethod
     def link(self, family: Family, shape: Term, log_rate: Term) -> Term: ...
@@ -46,11 +47,9 @@ class Quantity(ABC):
         """Whether it rises with the rate. A higher rate pushes lives toward the end where G is 0."""
         return not family.upper
 
-    def log_rate_at(self, family: Family, shape: Term, link: Term) -> Term:
-        """The log rate that gives this link; infinite if none does."""
-        way = 1 if self.rises(family) else -1
-        start = -family.log_G_on_axis(link, shape)
-        return find_root(lambda log_rate: way * (self.link(family, shape, log_rate) - link), start, reach=1e4)
+    def log_rate_at(self, family: Family, shape: Term, link: Term) -> Term | None:
+        """The log rate that gives this link, infinite if none does; or None if it must be searched for."""
+        return None
 
     def power_law(self, family: Family, shape: Term) -> tuple[Term, Term] | None:
         """(log k, p) if the quantity is k·rate^p, which gives closed forms."""
@@ -304,14 +303,16 @@ class MeanLife(_OnAxis):
     """The mean of the distribution. It is infinite for some shapes of some families."""
 
     label = "mean_life"
+    can_be_infinite = True
 
     def link(self, family: Family, shape: Term, log_rate: Term) -> Term:
         if family.mean:
             return family.mean(shape, log_rate)
         shape, log_rate = np.broadcast_arrays(shape, log_rate)
-        blocks = max(shape.size // 512, 1)
-        pairs = zip(np.array_split(shape.ravel(), blocks), np.array_split(log_rate.ravel(), blocks), strict=True)
-        return np.concatenate([self._integrated(family, *pair) for pair in pairs]).reshape(shape.shape)
+        links, wanted = np.full(shape.size, np.nan), np.flatnonzero(np.isfinite(log_rate))
+        for block in np.array_split(wanted, len(wanted) // 512 + 1):
+            links[block] = self._integrated(family, shape.flat[block], log_rate.flat[block])
+        return links.reshape(shape.shape)
 
     def _integrated(self, family: Family, shape: Term, log_rate: Term) -> Term:
         def integrand(w: Term) -> Signed:  # rate·G(X) is a unit exponential, and w is its log

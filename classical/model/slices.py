@@ -51,6 +51,11 @@ class Slices(ABC):
     def draw(self, rng: np.random.Generator) -> Array:
         """One w from each slice."""
 
+    @cached_property
+    def weighty(self) -> Array:
+        """The slices that have any weight to speak of."""
+        return self.log_density > self.log_density.reshape(-1, self.log_density.shape[-1]).max(0) - 40
+
     def merged(self, other: Self, join: Callable[[Array, Array], Array]) -> Self:
         """Combine each array with its counterpart in another set of slices."""
         arrays = {
@@ -100,14 +105,10 @@ class GammaSlices(Slices):
         return peak - n * (np.expm1(move) - move)
 
     def cdf(self, w: Term) -> Term:
-        # This is where a quantile's time goes, so slices that have no weight to speak of are skipped.
-        probability, kept = np.zeros(np.broadcast_shapes(w.shape, self.n.shape)), self._weighty
+        # This is where a quantile's time goes, so the other slices are skipped.
+        probability, kept = np.zeros(np.broadcast_shapes(w.shape, self.n.shape)), self.weighty
         probability[..., kept] = gammainc(self.n[kept], np.exp((w + probability)[..., kept]))
         return probability
-
-    @cached_property
-    def _weighty(self) -> Array:
-        return self.log_density > self.log_density.reshape(-1, self.n.shape[-1]).max(0) - 40
 
     def draw(self, rng: np.random.Generator) -> Array:
         return log_gamma_draws(self.n, rng)
@@ -161,7 +162,7 @@ class NumericalSlices(Slices):
 
     def expect(self, function: Callable[[Array], Signed], log_weight: Term = None) -> Signed:
         """The density costs a pass over the data at every node, so its stored nodes are tried first."""
-        far = self.mode + np.multiply.outer([-1e5, 1e5], self.width)
+        far = line.far_probes(self.mode, self.width)
         beyond = np.fmax.reduce(function(far).log + self.log_pdf(far))
         stored = line.reweighted(self._span, self.samples, function, beyond, log_weight)
         return stored if stored is not None else super().expect(function, log_weight)

@@ -43,6 +43,11 @@ class Span:
         return (np.arcsinh((x - self.centre) / self.spread) - self.low) / (self.high - self.low)
 
 
+def far_probes(centre: Array, spread: Term) -> Array:
+    """Points as far out as arithmetic allows, to catch a growth that is only just faster than a density falls."""
+    return np.array([centre - 1e150 * spread, centre - 1e5 * spread, centre + 600])
+
+
 def locate(integrand: Integrand, centre: Term, spread: Term) -> tuple[Span, Array]:
     """Find each integrand's span, and whether it fails to decay."""
     everywhere = np.full(np.broadcast(centre, spread).shape, _REACH)
@@ -54,6 +59,8 @@ def locate(integrand: Integrand, centre: Term, spread: Term) -> tuple[Span, Arra
         if zoom == 0:
             resolved = (np.abs(peak) < _ALL_ROUNDING) | (peak - log[_SCAN_POINTS // 2] > 1e-3 * np.abs(peak))
             open_ended = np.maximum(log[0], log[-1]) >= peak - 20
+            far = np.fmax.reduce(integrand(far_probes(centre + 0 * span.low, spread)).log)
+            open_ended |= (far >= peak) & (np.abs(peak) < _ALL_ROUNDING)
             diverges = (peak == np.inf) | (open_ended & resolved & (peak > -_ALL_ROUNDING))
         held = log >= peak - _NEGLIGIBLE
         first = np.maximum(held.argmax(0) - 1, 0)
