@@ -21,7 +21,7 @@ _COARSE, _FINE = (np.polynomial.legendre.leggauss(order) for order in (7, 11))
 
 def rate_band(likelihood: Likelihood, level: float) -> Array:
     """The accepted range of rate·T, which is Gamma(m)."""
-    return gammaincinv(likelihood.m, tails(level**0.5))
+    return gammaincinv(np.max(likelihood.m), tails(level**0.5))
 
 
 def inside(likelihood: Likelihood, ends: Term, level: float, shape: Term, log_rate: Term) -> Term:

@@ -115,6 +115,7 @@ class Beliefs:
         if not (abs(miss(1, log_a_at(log_b), log_b)) < 1e-8 and abs(log_b) < 700):
             raise DataError(
                 f"No single gamma prior gives {self} on average over this shape prior. "
-                "Move the shape prior toward larger shapes, or bring the two reliabilities closer."
+                "Doubt about the shape flattens the curve too: narrow that prior, move it toward larger shapes, "
+                "or bring the two reliabilities closer."
             )
         return float(np.exp(log_a_at(log_b))), float(log_b)

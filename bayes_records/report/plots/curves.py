@@ -95,17 +95,15 @@ def return_levels(post: Estimates, fit: Fit | None = None, *, level: float = 0.9
 def prediction(
     predicted: Prediction, sample: Sample | None = None, *, level: float = 0.95, ax: "Axes | None" = None
 ) -> "Axes":
-    """The chance that a future value is above each level. The `sample` lends its name and unit to the axis."""
-    ax, (low, high) = style.axes(ax), tails(level)
-    p = np.unique([*ndtr(np.linspace(-2.3, 2.3, 15)), low, high])
-    values = predicted.quantile(p)
-    ax.plot(values, 1 - p, color=style.BLUE)
+    """The chance that a future value is above each level, or below it if the `sample` is of lower records."""
+    ax, (low, high), upward = style.axes(ax), tails(level), sample is None or sample.upper
+    p = np.unique([*ndtr(np.linspace(-2.3, 2.3, 27)), low, high])
+    values, chance = predicted.quantile(p), 1 - p if upward else p
+    ax.plot(values, chance, color=style.BLUE)
     inside = (p >= low) & (p <= high)
-    ax.fill_between(
-        values[inside], 1 - p[inside], color=style.SKY, alpha=0.35, lw=0, label=f"{percent(level)} interval"
-    )
+    ax.fill_between(values[inside], chance[inside], color=style.SKY, alpha=0.35, lw=0, label=f"{percent(level)} interval")
     ax.plot(values[np.abs(p - 0.5).argmin()], 0.5, "o", color=style.BLUE, label="Median")
     ax.set_ylim(0, 1)
     style.log_if_wide(ax, "x", values)
     xlabel = f"{style.value_label(sample)}: {predicted.label}" if sample else predicted.label.capitalize()
-    return style.finish(ax, xlabel, "Chance of a higher value")
+    return style.finish(ax, xlabel, f"Chance of a {'higher' if upward else 'lower'} value")

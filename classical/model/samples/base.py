@@ -72,6 +72,8 @@ class Sample(ABC):
     counts_events: ClassVar[bool] = False
     #: Whether the likelihood is a plain product of densities, and so has a closed form for either tail.
     complete: bool = False
+    #: The attributes, besides the values, that its text shows.
+    _details: ClassVar[tuple[str, ...]] = ()
     values: Array
     source: Source = UNNAMED
 
@@ -91,8 +93,11 @@ class Sample(ABC):
         raise AttributeError(f"{type(self).__name__} is immutable. Build a new sample.")
 
     def __repr__(self) -> str:
-        shown = np.array2string(self.values, threshold=12, separator=", ", formatter={"float_kind": "{:g}".format})
-        return f"{type(self).__name__}({shown}, units={self.units}, events={self.events})"
+        def shown(values: Array) -> str:
+            return np.array2string(values, max_line_width=200, threshold=12, separator=", ", formatter={"float_kind": "{:g}".format})
+
+        details = "".join(f"{name}={shown(np.asarray(getattr(self, name)))}, " for name in self._details)
+        return f"{type(self).__name__}({shown(self.values)}, {details}units={self.units}, events={self.events})"
 
     @property
     @abstractmethod

@@ -49,6 +49,7 @@ class Lifetimes(Sample):
     """
 
     scheme = "lifetimes"
+    _details = ("failed",)
     failed: Array
     _counts: Array | None = None
 

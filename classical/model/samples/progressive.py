@@ -35,6 +35,7 @@ class Progressive(Sample):
     """
 
     scheme = "progressive"
+    _details = ("removed",)
     removed: Array
 
     def __init__(self, times: ArrayLike, removed: ArrayLike, *, source: Source = UNNAMED) -> None:

@@ -55,6 +55,7 @@ class Repairs(Sample):
 
     scheme = "repairs"
     counts_events = True
+    _details = ("ends",)
     systems: tuple[Hashable, ...]
     ends: Array
     #: The index of each failure's system.

@@ -1,0 +1,171 @@
+"""Our speed as ratios to peers, in one run: make benchmark.
+
+Every timed call builds its sample from fresh data, so no cache can answer. Answers are compared before any timing.
+"""
+
+import itertools
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable
+from functools import partial
+from importlib import metadata
+
+import numpy as np
+from peers import PEERS, surpyval_posterior
+from scipy import stats
+
+import bayes_records as br
+import classical
+
+FLUID = br.example("insulating-fluid")
+REMOVED = FLUID.removed.astype(int)
+_calls = itertools.count()
+
+
+def fresh(times: np.ndarray) -> np.ndarray:
+    return times * (1 + 1e-9 * next(_calls))
+
+
+def seconds(call: Callable[[], object], budget: float = 1.5, least: int = 3) -> float:
+    """The median time of a call that has run before."""
+    spent: list[float] = []
+    while len(spent) < least or sum(spent) < budget:
+        start = time.perf_counter()
+        call()
+        spent.append(time.perf_counter() - start)
+    return statistics.median(spent)
+
+
+def shown(time: float) -> str:
+    return f"{time * 1e6:.3g} µs" if time < 1e-3 else f"{time * 1e3:.3g} ms" if time < 1 else f"{time:.3g} s"
+
+
+def row(job: str, ours: dict[str, float], peer: str, theirs: float, floor: float) -> bool:
+    ratio = theirs / next(iter(ours.values()))
+    times = " | ".join(shown(ours[family]) if family in ours else "" for family in ("weibull", "chen"))
+    print(
+        f"| {job} | {times} | {peer}, {shown(theirs)} | {ratio:,.{0 if ratio > 10 else 1}f}x | {floor:,}x |", flush=True
+    )
+    return ratio >= floor
+
+
+def fluid_rows() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    times, withdrawn = fresh(FLUID.times), REMOVED > 0
+    counts = np.concatenate([np.ones(len(times), dtype=int), REMOVED[withdrawn]])
+    return np.concatenate([times, times[withdrawn]]), np.arange(len(counts)) < len(times), counts
+
+
+def fastest_peer(rows: Callable[[], tuple], ours: classical.Fit) -> tuple[str, float]:
+    timings = {}
+    for name, fit in PEERS.items():
+        start = time.perf_counter()
+        np.testing.assert_allclose(fit(*rows()), [ours.shape, ours.scale], rtol=1e-3, err_msg=name)
+        first = time.perf_counter() - start
+        # A peer that is far behind on its first run is not run again.
+        hopeless = first > 5 and first > 2 * min(timings.values(), default=np.inf)
+        timings[name] = first if hopeless else seconds(lambda fit=fit: fit(*rows()))
+    print("<!-- " + ", ".join(f"{name} {shown(value)}" for name, value in timings.items()) + " -->", file=sys.stderr)
+    return min(timings.items(), key=lambda item: item[1])
+
+
+def both(call: Callable[[str], object], per: int = 1) -> dict[str, float]:
+    call("weibull"), call("chen")
+    return {family: seconds(partial(call, family)) / per for family in ("weibull", "chen")}
+
+
+def peak_megabytes(call: Callable[[], object]) -> float:
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def small_fit(family: str) -> classical.Fit:
+    return classical.mle(br.Progressive(fresh(FLUID.times), REMOVED), family)
+
+
+def summary(family: str) -> list[tuple[float, br.Interval]]:
+    post = br.posterior(br.Progressive(fresh(FLUID.times), REMOVED), family)
+    return [(post.estimate(name), post.interval(name)) for name in ("shape", "rate")]
+
+
+def study(family: str, replications: int = 100_000) -> br.Study:
+    design = br.Progressive.design(REMOVED)
+    return br.study(design, family, shape=1, rate=0.1, replications=replications, seed=next(_calls), progress=False)
+
+
+def sweep() -> object:
+    def prior(spread: float, b: float) -> br.ContinuousPrior:
+        return br.ContinuousPrior(stats.lognorm(spread, scale=0.5), a=1, b=b)
+
+    data = br.UpperRecords(fresh(br.example("rainfall").values))
+    return br.sensitivity(data, "chen", prior, over={"spread": np.linspace(0.1, 1, 25), "b": np.geomspace(1, 100, 40)})
+
+
+def warm_pymc(data: br.Progressive, family: str) -> float:
+    sample = partial(br.mcmc, data, family, seed=1, progress=False)
+    if not br.cross_check(br.posterior(data, family), sample()).agrees:
+        raise SystemExit("PyMC does not agree with the quadrature.")
+    return seconds(sample)
+
+
+def launch(*arguments: str) -> float:
+    return seconds(partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True), least=5)
+
+
+def main() -> bool:
+    warnings.simplefilter("ignore")
+    packages = ("numpy", "scipy", "pymc", "surpyval", "lifelines", "reliability")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(", ".join(f"{name} {metadata.version(name)}" for name in packages))
+    print("| job | Weibull | Chen | against | ratio | floor |\n|---|--:|--:|---|--:|--:|")
+    peer = fastest_peer(fluid_rows, small_fit("weibull"))
+    met = [row("MLE, insulating fluid", both(small_fit), *peer, 50)]
+
+    rng = np.random.default_rng(0)
+    lives, stops = 100 * rng.weibull(1.5, 10**6), rng.uniform(0, 200, 10**6)
+    times, failed = np.minimum(lives, stops), lives < stops
+
+    def big_fit(family: str) -> classical.Fit:
+        return classical.mle(br.Lifetimes(fresh(times), failed), family)
+
+    big_peer = fastest_peer(lambda: (fresh(times), failed, None), big_fit("weibull"))
+    met.append(row("MLE, a million censored rows", both(big_fit), *big_peer, 15))
+
+    np.testing.assert_allclose(surpyval_posterior(*fluid_rows()), tuple(summary("weibull")[0][1]), rtol=2e-3)
+    ours, grid = both(summary), seconds(lambda: surpyval_posterior(*fluid_rows()))
+    met.append(row("posterior means and intervals", ours, "SurPyval's grid", grid, 50))
+    met.append(row("the same", ours, "warm PyMC", warm_pymc(FLUID, "weibull"), 500))
+    met.append(row("one study replication", both(study, per=100_000), *peer, 2000))
+    met.append(
+        row(
+            "1,000 priors, rainfall",
+            {"chen": seconds(sweep)},
+            "warm PyMC",
+            warm_pymc(br.example("rainfall"), "chen"),
+            1,
+        )
+    )
+    importing = "import surpyval", launch("-c", "import surpyval")
+    met.append(row("import bayes_records", {"weibull": launch("-c", "import bayes_records")}, *importing, 1))
+    command = ("-m", "bayes_records", "fit", "--example", "insulating-fluid", "--family")
+    met.append(
+        row("bayes-records fit", {family: launch(*command, family) for family in ("weibull", "chen")}, *importing, 1)
+    )
+
+    memory = {family: peak_megabytes(partial(big_fit, family)) for family in ("weibull", "chen")}
+    print(f"Peak allocation of a million-row fit: Weibull {memory['weibull']:.0f} MB, Chen {memory['chen']:.0f} MB")
+    short, long = (peak_megabytes(partial(study, "weibull", count)) for count in (20_000, 1_000_000))
+    print(f"Peak allocation of a study: {short:.1f} MB at 20,000 replications, {long:.1f} MB at 1,000,000")
+    return all(met) and max(memory.values()) < 300 and long < 1.5 * short
+
+
+if __name__ == "__main__":
+    sys.exit(not main())

@@ -1,0 +1,118 @@
+"""NUTS and the cross-check. The tests share one worker, and so one cache of compiled code."""
+
+import json
+from functools import cache
+
+import numpy as np
+import pytest
+import xarray
+from matplotlib.figure import Figure
+from oracle import REFERENCE, entry, loglik
+from pytest import approx
+from scipy import stats
+
+import bayes_records as br
+from bayes_records.cli import main
+from bayes_records.sampling import sampler
+
+pytestmark = [pytest.mark.xdist_group("pymc"), pytest.mark.filterwarnings("ignore::bayes_records.InferenceWarning")]
+RAIN, PRIOR = br.example("rainfall"), br.ContinuousPrior(stats.lognorm(0.5, scale=np.exp(-0.7)), 1, 10)
+
+
+@cache
+def sampled(name, family, prior=None):
+    return br.mcmc(br.example(name), family, prior, seed=1, progress=False)
+
+
+@pytest.mark.parametrize(
+    ("name", "family"), [("rainfall", "chen"), ("insulating-fluid", "chen"), ("sultan", "inverse-weibull")]
+)
+def test_the_main_examples_sample_well_and_agree(name, family):
+    draws = sampled(name, family)
+    assert draws.diagnostics.divergences == 0 and min(draws.diagnostics.ess_bulk.values()) >= 2000
+    assert br.cross_check(br.posterior(br.example(name), family), draws).agrees
+    assert isinstance(draws.idata, xarray.DataTree) and draws.idata["posterior"]["shape"].shape == (4, 1000)
+
+
+def test_draws_match_the_reference_posterior():
+    draws, expected = sampled("rainfall", "chen", PRIOR), entry(entry(REFERENCE, "rainfall:"), "prior: log")
+    assert draws.estimate("shape") == approx(expected["mean"]["shape"], rel=0.01)
+    assert draws.estimate(br.Hazard(20), br.Linex(1)) == approx(expected["linex c=1"]["hazard"], rel=0.03)
+    assert list(draws.interval("shape")) == approx(expected["shape_interval"], rel=0.04)
+    assert draws.interval("rate", kind="hdi").length < draws.interval("rate").length
+
+
+def test_the_cross_check_fails_on_draws_from_a_wrong_model():
+    draws = sampled("rainfall", "chen")
+    for wrong in (
+        br.posterior(RAIN, "chen", PRIOR),
+        br.posterior(br.UpperRecords(RAIN.values[:-1]), "chen"),
+        br.posterior(RAIN, "weibull"),
+    ):
+        check = br.cross_check(wrong, draws)
+        assert check.diagnostics.passed and not check.agrees
+
+
+def test_a_run_too_short_for_its_diagnostics_does_not_agree():
+    with pytest.warns(br.InferenceWarning, match="ESS"):
+        draws = br.mcmc(RAIN, "chen", seed=1, draws=50, tune=200, chains=2, progress=False)
+    assert not br.cross_check(br.posterior(RAIN, "chen"), draws).agrees
+
+
+def test_draws_refuse_a_mean_that_does_not_exist():
+    draws = sampled("rainfall", "chen")
+    with pytest.raises(br.NoEstimate, match="does not exist"):
+        draws.estimate(br.Hazard(60))
+    assert draws.median(br.Hazard(60)) == approx(br.posterior(RAIN, "chen").median(br.Hazard(60)), rel=0.15)
+
+
+def test_a_pair_with_no_closed_form_agrees():
+    draws = sampled("insulating-fluid", "inverse-weibull")
+    assert br.cross_check(br.posterior(draws.data, "inverse-weibull"), draws).agrees
+
+
+@pytest.mark.parametrize(("name", "family"), [("rainfall", "chen"), ("insulating-fluid", "inverse-weibull")])
+def test_the_pointwise_likelihood_adds_up_to_the_textbook_one(name, family):
+    tree = sampled(name, family).idata
+    expected = loglik(br.example(name), family, tree["posterior"]["shape"].values, tree["posterior"]["rate"].values)
+    np.testing.assert_allclose(tree["log_likelihood"]["observations"].sum("observation"), expected, rtol=1e-9)
+    assert tree["posterior_predictive"]["values"].shape[-1] == tree["observed_data"]["values"].size
+
+
+def test_exact_power_scaling_matches_arviz():
+    exact = br.power_sensitivity(br.posterior(RAIN, "chen", PRIOR))
+    # ArviZ's value rests on the extreme draws, and varies by about a tenth from run to run.
+    assert dict(br.power_sensitivity(sampled("rainfall", "chen", PRIOR))) == approx(dict(exact), rel=0.3)
+
+
+def test_sampler_plots_draw_on_the_axes_given():
+    for plot in (br.plots.trace, br.plots.rank, br.plots.energy):
+        ax = Figure().subplots()
+        assert plot(sampled("rainfall", "chen"), ax=ax) is ax and ax.has_data()
+
+
+def test_the_main_job_with_selims_prior(tmp_path, capsys):
+    assert main(["analyze", "--example", "rainfall-century", "--json", "--out", str(tmp_path)]) == 0
+    printed = capsys.readouterr()
+    results = json.loads(printed.out)
+    assert results["cross_check"]["agrees"] and "Sampling" in printed.err
+    assert results["posterior"]["soland"]["shape"]["mean"] == approx(0.480331363)
+    assert results["posterior"]["mcmc"]["shape"]["mean"] == approx(0.4803, abs=0.003)
+    assert (tmp_path / "report.html").stat().st_size < 3e6
+    with xarray.open_datatree(tmp_path / "posterior.nc") as tree:
+        assert {"posterior", "sample_stats", "log_likelihood"} <= set(tree.children)
+
+
+def test_a_disagreement_exits_3_and_still_writes_the_files(tmp_path, monkeypatch):
+    wrong = sampled("rainfall", "chen", PRIOR)
+    monkeypatch.setattr(sampler, "mcmc", lambda *_, **__: wrong)
+    assert main(["analyze", "--example", "rainfall", "--out", str(tmp_path)]) == 3
+    assert json.loads((tmp_path / "results.json").read_text())["cross_check"]["agrees"] is False
+
+
+def test_a_users_family_gets_mcmc_and_the_report(tmp_path):
+    own = br.Family("own", lambda x, s, xp: s * xp.log(x), lambda x, s, xp: xp.log(s) + (s - 1) * xp.log(x))
+    analysis = br.analyze(RAIN, own, progress=False)
+    assert analysis.cross_check.agrees and "own family" in br.write_report(analysis, tmp_path).read_text(
+        encoding="utf-8"
+    )
