@@ -2,6 +2,8 @@
 
 import importlib
 import re
+import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +42,16 @@ def _grid(shapes: Any) -> Any:
     return np.linspace(start, stop, whole("shapes.points", shapes["points"], least=2, most=limits.GRID_POINTS))
 
 
+def preliz_distributions() -> Any:
+    # The last PreliZ for Python 3.11 expects this module to be loaded, and Matplotlib 3.11 no longer loads it.
+    with suppress(ImportError), warnings.catch_warnings(action="ignore"):
+        importlib.import_module("matplotlib.style.core")
+    try:
+        return importlib.import_module("preliz.distributions")
+    except ImportError:
+        raise DataError("This prior needs PreliZ. Install it, or name a SciPy distribution.") from None
+
+
 def _named_distribution(table: dict[str, Any]) -> Any:
     """Only a distribution class is ever looked up, and only numbers are passed to it."""
     library = one_of("shape.library", table.get("library", "scipy"), ("scipy", "preliz"))
@@ -47,10 +59,7 @@ def _named_distribution(table: dict[str, Any]) -> Any:
     parameters = {
         key: number(f"shape.{key!r:.40}", v) for key, v in table.items() if key not in ("distribution", "library")
     }
-    try:
-        module = importlib.import_module("scipy.stats" if library == "scipy" else "preliz.distributions")
-    except ImportError:
-        raise DataError("This prior needs PreliZ. Install it, or name a SciPy distribution.") from None
+    module = importlib.import_module("scipy.stats") if library == "scipy" else preliz_distributions()
     found = getattr(module, name, None) if isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w*", name) else None
     known = isinstance(found, module.rv_continuous) if library == "scipy" else found in module.all_continuous
     if not known or found is None:

@@ -25,7 +25,7 @@ def figure(value: float | None, digits: int = 4) -> str:
     return (
         f"{rounded:,.0f}"
         if max(1000, 10 ** (digits - 1)) <= abs(rounded) < 1e9
-        else f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
+        else f"{value:#,.{digits}g}".replace(".e", "e").removesuffix(".")
     )
 
 

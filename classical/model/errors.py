@@ -21,31 +21,40 @@ class InferenceWarning(UserWarning):
     """A result is computed as asked, but may mislead."""
 
 
+def _is_number(value: Any) -> bool:
+    """A real number that a float can hold. True and False do not count."""
+    return (
+        isinstance(value, Real)
+        and not isinstance(value, bool)
+        and not (isinstance(value, int) and value.bit_length() > 1023)
+    )
+
+
 def number(name: str, value: Any, *, above: float = -math.inf, below: float = math.inf) -> float:
     """`value` as a float strictly between two bounds."""
     if getattr(value, "ndim", None) == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real) or not above < float(value) < below:
+    if not _is_number(value) or not above < float(value) < below:
         if below < math.inf:
             rule = f"a number strictly between {above:g} and {below:g}"
         else:
             rule = "a finite number" + (f" above {above:g}" if above > -math.inf else "")
-        raise DataError(f"{name} is {value!r}, but it must be {rule}.")
+        raise DataError(f"{name} is {value!r:.80}, but it must be {rule}.")
     return float(value)
 
 
 def whole(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> int:
     """`value` as an int within two bounds."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value).is_integer() or value < least:
-        raise DataError(f"{name} is {value!r}, but it must be a whole number, {least} or more.")
+    if not _is_number(value) or not float(value).is_integer() or value < least:
+        raise DataError(f"{name} is {value!r:.80}, but it must be a whole number, {least} or more.")
     if float(value) > most:
-        raise TooLarge(f"{name} is {value!r}, but the limit is {most:,.0f}. Choose a smaller value.")
-    return int(value)  # type: ignore[call-overload]
+        raise TooLarge(f"{name} is {value!r:.80}, but the limit is {most:,.0f}. Choose a smaller value.")
+    return int(value)
 
 
 def one_of(name: str, value: Any, choices: Any) -> Any:
     if not isinstance(value, str) or value not in choices:
-        raise DataError(f"{name} is {value!r}, but it must be one of {', '.join(choices)}.")
+        raise DataError(f"{name} is {value!r:.80}, but it must be one of {', '.join(choices)}.")
     return value
 
 

@@ -33,7 +33,9 @@ def test_the_next_lower_record(family):
     post, peer = posteriors("lower", family)
     lower, upper = post.predict_record().interval()
     with np.errstate(all="ignore"):
-        found = [peer.mean(np.nan_to_num((1 - peer.reliability(x)) / (1 - peer.reliability(0.55)))) for x in (lower, upper)]
+        found = [
+            peer.mean(np.nan_to_num((1 - peer.reliability(x)) / (1 - peer.reliability(0.55)))) for x in (lower, upper)
+        ]
     assert found == approx([0.025, 0.975], rel=1e-5) and upper < 0.55
 
 

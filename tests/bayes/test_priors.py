@@ -8,6 +8,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 import bayes_records as br
+from bayes_records.files.prior_file import preliz_distributions
 
 RAIN, BELIEFS = br.example("rainfall"), [(16.18, 0.74), (32.76, 0.42)]
 
@@ -68,8 +69,7 @@ def test_shape_between():
 
 
 def test_preliz_and_new_scipy_distributions_give_the_same_posterior():
-    import preliz
-
+    preliz = preliz_distributions()
     shapes = [
         stats.lognorm(0.5, scale=np.exp(-0.7)),
         preliz.LogNormal(-0.7, 0.5),

@@ -86,4 +86,6 @@ def test_trend_test_against_every_ordering_of_seven_values():
     series = [1, 3, 2, 4, 6, 5, 7]  # five records
     assert classical.trend_test(series, alternative="greater").pvalue == approx(np.mean(counts >= 5))
     assert classical.trend_test(series, tail="lower").pvalue == approx(2 * np.mean(counts <= 1))
-    assert classical.trend_test(np.arange(30.0), alternative="greater").pvalue == approx(1 / 2.6525285981219e32, rel=1e-12, abs=0)
+    assert classical.trend_test(np.arange(30.0), alternative="greater").pvalue == approx(
+        1 / 2.6525285981219e32, rel=1e-12, abs=0
+    )

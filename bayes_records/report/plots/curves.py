@@ -101,7 +101,9 @@ def prediction(
     values, chance = predicted.quantile(p), 1 - p if upward else p
     ax.plot(values, chance, color=style.BLUE)
     inside = (p >= low) & (p <= high)
-    ax.fill_between(values[inside], chance[inside], color=style.SKY, alpha=0.35, lw=0, label=f"{percent(level)} interval")
+    ax.fill_between(
+        values[inside], chance[inside], color=style.SKY, alpha=0.35, lw=0, label=f"{percent(level)} interval"
+    )
     ax.plot(values[np.abs(p - 0.5).argmin()], 0.5, "o", color=style.BLUE, label="Median")
     ax.set_ylim(0, 1)
     style.log_if_wide(ax, "x", values)

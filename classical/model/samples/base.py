@@ -94,7 +94,9 @@ class Sample(ABC):
 
     def __repr__(self) -> str:
         def shown(values: Array) -> str:
-            return np.array2string(values, max_line_width=200, threshold=12, separator=", ", formatter={"float_kind": "{:g}".format})
+            return np.array2string(
+                values, max_line_width=200, threshold=12, separator=", ", formatter={"float_kind": "{:g}".format}
+            )
 
         details = "".join(f"{name}={shown(np.asarray(getattr(self, name)))}, " for name in self._details)
         return f"{type(self).__name__}({shown(self.values)}, {details}units={self.units}, events={self.events})"

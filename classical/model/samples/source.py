@@ -59,7 +59,7 @@ class Source:
             array = np.array(values.astype(float).filled(np.nan) if masked else values, dtype=float)
         except TooLarge:
             raise
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, OverflowError) as error:
             raise DataError(f"{name} must be a list of numbers ({error}).") from None
         if array.ndim != 1 or not array.size:
             raise DataError(f"{name} must be a flat list of one or more numbers, but its shape is {array.shape}.")
