@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from bayes_records.conjugate.prediction import Arrival, CountPrediction, Prediction, chance_within
-from classical.model.errors import DataError, NoEstimate, number, whole
+from classical.model.errors import DataError, NoEstimate, TooLarge, number, whole
 from classical.model.family import Family
 from classical.model.mixture import Mixture
 from classical.model.samples import Repairs, Sample
@@ -76,7 +76,10 @@ def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, 
     unit = f" {data.source.unit}" if data.source.unit else ""
     label = f"number of failures in a further {period:g}{unit}"
     ages, counts = (data.ends, np.ones(1)) if isinstance(data, Repairs) else _running(data)
-    whole("The number of different ages to predict from", len(np.unique(ages)), most=_MOST_AGES)
+    if len(np.unique(ages)) > _MOST_AGES:
+        raise TooLarge(
+            f"The coming failures are not predicted from over {_MOST_AGES:,} different ages. Round the ages."
+        )
     if data.counts_events or len(ages) == 1:
 
         @cache

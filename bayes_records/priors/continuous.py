@@ -20,7 +20,7 @@ def shape_between(low: float, high: float, probability: float = 0.95) -> Any:
 
     low = number("low", low, above=0)
     ratio = number("high", high, above=low) / low
-    z = ndtri(tails(number("probability", probability, above=0, below=1))[1])
+    z = ndtri(tails(number("probability", probability, above=0.01, below=1))[1])
     return stats.lognorm(np.log(ratio) / (2 * z), scale=low * np.sqrt(ratio))
 
 

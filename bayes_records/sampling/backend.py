@@ -1,6 +1,9 @@
 """The one adapter over PyMC 5 with ArviZ 0.x and PyMC 6 with ArviZ 1.x. It returns plain values and DataTrees."""
 
+import logging
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -18,6 +21,21 @@ with warnings.catch_warnings():
 _OLD_ARVIZ = arviz.__version__.startswith("0.")
 
 
+@contextmanager
+def _hushed() -> Iterator[None]:
+    # PyTensor 2 fails to fuse some operations, logs a traceback, and then goes on correctly without fusing them.
+    rewrites = logging.getLogger("pytensor.graph.rewriting.basic")
+    was_disabled, rewrites.disabled = rewrites.disabled, _OLD_ARVIZ
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            # Tuning tries wild steps that overflow and are rejected. The diagnostics report any that harm the draws.
+            warnings.filterwarnings("ignore", category=RuntimeWarning)
+            warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
+            yield
+    finally:
+        rewrites.disabled = was_disabled
+
+
 def nuts(
     model: Any, *, draws: int, tune: int, chains: int, target_accept: float, seed: int | None, progress: bool
 ) -> Any:
@@ -25,10 +43,7 @@ def nuts(
     # With no C compiler PyMC 5 would fall back to slow, pure Python.
     options = {"compile_kwargs": {"mode": "NUMBA"}} if _OLD_ARVIZ and not pytensor.config.cxx else {}
     bar = tqdm(total=chains * (tune + draws), desc="Sampling", unit=" draws", disable=not progress, mininterval=0.5)
-    with bar, warnings.catch_warnings(), np.errstate(all="ignore"):
-        # Tuning tries wild steps that overflow and are rejected. The diagnostics report any that harm the draws.
-        warnings.filterwarnings("ignore", category=RuntimeWarning)
-        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
+    with bar, _hushed():
         result = pymc.sample(
             draws,
             tune=tune,

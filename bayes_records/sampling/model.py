@@ -9,26 +9,25 @@ from pytensor.gradient import disconnected_grad
 from scipy.special import gammaincinv
 
 from bayes_records.conjugate.posteriors import Posterior
-from bayes_records.sampling.prior_table import KNOTS, LANDMARKS, PriorTable, unskewed
+from bayes_records.sampling.prior_table import KNOTS, LANDMARKS, columns_at, cubic_pieces, unskewed
 from classical.model.likelihood import Likelihood, pointwise
 from classical.numerics.arrays import Term
 
 
-def _shape_terms(reference: Posterior) -> tuple[Term, Term, Term, Term]:
-    """The log shape, its log prior density, and the rate prior's a and log b."""
+def _shape_terms(reference: Posterior, likelihood: Likelihood) -> list[Term]:
+    """The columns of the prior's table, at the sampler's coordinate for the shape."""
     prior = reference.prior
     if prior.grid is not None:  # a known shape
-        _, a, log_b = prior.terms(prior.grid)
-        return pt.constant(np.log(prior.grid[0])), 0.0, float(a[0]), float(log_b[0])
-    table = PriorTable.of(prior, reference.quantile("shape", LANDMARKS))
+        return [pt.constant(value) for value in columns_at(prior.grid, np.zeros(1), prior, likelihood)[0]]
+    pieces = cubic_pieces(prior, likelihood, reference.quantile("shape", LANDMARKS))
     t = pt.arcsinh(pymc.Flat("shape_coordinate"))
     inside = pt.clip(t, KNOTS[0], KNOTS[-2])
     step = KNOTS[1] - KNOTS[0]
     piece = pt.cast(pt.floor(disconnected_grad(inside - KNOTS[0]) / step), "int64")
     piece = pt.clip(piece, 0, len(KNOTS) - 2)  # a NaN from a wild step must not index outside the table
-    x, cubic = inside - (KNOTS[0] + step * piece), pt.constant(table.pieces)[piece]
+    x, cubic = inside - (KNOTS[0] + step * piece), pt.constant(pieces)[piece]
     values = ((cubic[0] * x + cubic[1]) * x + cubic[2]) * x + cubic[3]
-    return values[0], values[1] - 1e6 * (t - inside) ** 2, values[2], values[3]
+    return [values[0], values[1] - 1e6 * (t - inside) ** 2, values[2], values[3], values[4]]
 
 
 def build(reference: Posterior) -> Any:
@@ -39,15 +38,9 @@ def build(reference: Posterior) -> Any:
     """
     data, family, proper = reference.data, reference.family, reference.prior.proper
     likelihood, spells = Likelihood(data, family), data.spells()
-    rows = likelihood.exposed if likelihood.conjugate or not likelihood.m else likelihood.events
     with pymc.Model() as model:
-        log_shape, log_prior, a, log_b = _shape_terms(reference)
+        log_shape, log_prior, a, log_b, offset = _shape_terms(reference, likelihood)
         shape = pymc.Deterministic("shape", pt.exp(log_shape))
-        exposures = family.log_G(rows.z, shape, pt) + (0.0 if rows.weights is None else np.log(rows.weights))
-        lead = family.log_G(likelihood.top, shape, pt)
-        offset = lead + pt.log(pt.sum(pt.exp(exposures - lead)))
-        if proper:
-            offset = pt.logaddexp(offset, log_b)
         median = reference.median("shape")
         n = float(likelihood.m + np.ravel(reference.prior.terms(np.array([median])).a)[0])
         w, log_slope = unskewed(pymc.Flat("rate_coordinate"), np.log(gammaincinv(max(n, 0.5), LANDMARKS)), pt)

@@ -1,6 +1,5 @@
 """Any continuous prior as a smooth table, so that a SciPy or PreliZ distribution gets a gradient inside PyMC."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy.special import expit, log_expit, logit, ndtr
 
 from bayes_records.priors import Prior
 from bayes_records.priors.soland import SpreadGrid
+from classical.model.likelihood import Likelihood
 from classical.numerics.arrays import Array, Term, quiet, softplus
 
 #: Knots lie evenly in t, where the sampler's coordinate is sinh(t).
@@ -49,25 +49,29 @@ def _shape_and_log_density(prior: Prior, v: Array) -> tuple[Array, Array]:
     return shape, prior.terms(shape).log_weight + log_slope
 
 
-@dataclass(frozen=True)
-class PriorTable:
-    """Cubic pieces, with axes (piece, power, column), of: log shape, log prior density, a, and log b."""
+@quiet
+def columns_at(shape: Array, log_density: Array, prior: Prior, likelihood: Likelihood) -> Array:
+    """For each shape: its log, its log prior density, the rate prior's a and log b, and about log(b + T)."""
+    _, a, log_b = prior.terms(shape)
+    log_T = np.log(likelihood.m) - likelihood.profile(shape).log_rate if likelihood.m else likelihood.offset(shape)
+    rest = np.broadcast_arrays(a, log_b if prior.proper else 0.0, np.logaddexp(log_T, log_b))
+    usable = np.isfinite(log_density) & (np.abs(rest) < 1e12).all(0)
+    log_density = np.where(usable, np.maximum(log_density - log_density[len(shape) // 2], -1e9), -1e9)
+    return np.stack([np.log(shape), log_density, *np.where(usable, rest, 1.0)], axis=1)
 
-    pieces: Array
 
-    @classmethod
-    @quiet
-    def of(cls, prior: Prior, likely: Array) -> "PriorTable":
-        """`likely` holds the posterior's shapes at the `LANDMARKS`. They only set the coordinate."""
-        from scipy.interpolate import PchipInterpolator
+@quiet
+def cubic_pieces(prior: Prior, likelihood: Likelihood, likely: Array) -> Array:
+    """`columns_at` between the knots, with axes (piece, power, column).
 
-        v, log_slope = unskewed(np.sinh(KNOTS), _unbounded(prior, likely))
-        shape, log_density = _shape_and_log_density(prior, v)
-        log_density = log_density + log_slope
-        _, a, log_b = prior.terms(shape)
-        middle = log_density[len(KNOTS) // 2]
-        usable = np.isfinite(log_density + a + (log_b if prior.proper else 0))
-        log_density = np.where(usable, np.maximum(log_density - middle, -1e9), -1e9)
-        gamma = [np.where(usable, part if prior.proper else 0.0, 1.0) for part in (a, log_b)]
-        columns = np.stack([np.log(shape), log_density, *gamma], axis=1)
-        return cls(PchipInterpolator(KNOTS, columns).c.transpose(1, 0, 2).copy())
+    `likely` holds the posterior's shapes at the `LANDMARKS`. They only set the coordinate.
+    """
+    from scipy.interpolate import PchipInterpolator
+
+    v, log_slope = unskewed(np.sinh(KNOTS), _unbounded(prior, likely))
+    shape, log_density = _shape_and_log_density(prior, v)
+    return (
+        PchipInterpolator(KNOTS, columns_at(shape, log_density + log_slope, prior, likelihood))
+        .c.transpose(1, 0, 2)
+        .copy()
+    )

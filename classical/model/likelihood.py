@@ -196,11 +196,12 @@ class Likelihood:
 
 def pointwise(spells: Spells, family: Family, upper: bool, shape: Term, log_rate: Term, xp: Any = np) -> Term:
     """The log-likelihood of each observation given those before it, along a last axis. It makes no use of T."""
-    fresh = np.isnan(spells.start)
-    start, end = family.argument(np.where(fresh, spells.end, spells.start)), family.argument(spells.end)
+    fresh, end = np.isnan(spells.start), family.argument(spells.end)
     w = log_rate + family.log_G(end, shape, xp)
     survived = family.log_tail(w, upper, xp)
-    if not fresh.all():
-        survived = survived - ~fresh * 1.0 * family.log_tail(log_rate + family.log_G(start, shape, xp), upper, xp)
+    if not fresh.all():  # each start is an earlier spell's end
+        order = np.argsort(spells.end)
+        earlier = order[np.searchsorted(spells.end[order], np.where(fresh, spells.end, spells.start))]
+        survived = survived - ~fresh * 1.0 * survived[..., earlier]
     log_hazard = log_rate + family.log_g(end, shape, xp) + family.log_hazard_factor(w, upper, xp)
     return spells.event * 1.0 * (log_hazard + np.log(spells.at_risk)) + spells.at_risk * survived

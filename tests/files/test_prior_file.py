@@ -70,6 +70,7 @@ def test_a_file_saved_by_notepad(encoding, tmp_path):
         (f"shape = 1\na = {10**400}\nb = 1", "a is"),
         ("shape = ", "not valid TOML.*line 1|not valid TOML.*end of"),
         ("format = 2", "Upgrade"),
+        ("a = 1\nb = 1\nshape = { between = [0.4, 0.6], probability = 1e-320 }", "probability is"),
         ("a = 1\nb = 1\nshapes = { start = 1, stop = 2, points = 1e9 }", "limit"),
         ("a = 1\nb = 1\nshape = { distribution = 'test' }", "not a continuous distribution"),
         ("a = 1\nb = 1\nshape = { distribution = '__import__(\"os\")' }", "not a continuous distribution"),
