@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
@@ -44,26 +45,36 @@ class Pivot:
         return np.where((upper > 0) & (lower < np.inf), [lower, upper], np.nan)
 
 
-def _log_shares(family: Family, stages: Stages, wanted: Term = slice(None)) -> Callable[[Term], Term]:
-    """log(S_i / S_m), where S_i is the exposure up to event i, at the wanted stages. These include the last."""
-    rows = Rows.of(family, stages.events, stages.at_risk)
+def _exposures(G: Array, at_risk: Array) -> Array:
+    """S_i, the exposure up to event i, along the first axis."""
+    total = G * at_risk
+    if at_risk[0] > at_risk[-1]:  # units have left, taking their exposure so far with them
+        total[1:] += running_sum(G[:-1] * (at_risk[:-1] - at_risk[1:]))
+    return total
 
-    def log_shares(shape: Term) -> Term:
+
+def _log_shares(family: Family, stages: Stages, wanted: Term = slice(None)) -> Callable[[Term], Term]:
+    """log(S_i / S_m) at the wanted stages, which include the last."""
+    everyone = Rows.of(family, stages.events, stages.at_risk)
+
+    def among(rows: Rows, shape: Term) -> Term:
         z, at_risk = rows.against(shape)
         assert at_risk is not None
         log_G = family.log_G(z, shape, jets) - family.log_G(z[-1], shape, jets)
         floored = jets.maximum(log_G, -600.0)  # a far outlier would underflow
+        log_S = jets.log(jets.linear(lambda G: _exposures(G, at_risk)[wanted], jets.exp(floored)))
+        log_S = log_S + (jets.linear(itemgetter(wanted), log_G) - jets.linear(itemgetter(wanted), floored))
+        return log_S - jets.linear(itemgetter(-1), log_S)
 
-        def exposure(G: Array) -> Array:
-            total = G * at_risk
-            if at_risk[0] > at_risk[-1]:  # units have left, taking their exposure so far with them
-                total[1:] += running_sum(G[:-1] * (at_risk[:-1] - at_risk[1:]))
-            return total[wanted]
-
-        log_S = jets.log(jets.linear(exposure, jets.exp(floored))) + jets.linear(
-            lambda part: part[wanted], log_G - floored
-        )
-        return log_S - jets.linear(lambda part: part[-1], log_S)
+    def log_shares(shape: Term) -> Term:
+        one_each = type(shape) is np.ndarray and everyone.z.ndim == 2 and shape.shape == everyone.z.shape[1:]
+        if not one_each or np.isnan(shape).mean() < 0.2:
+            return among(everyone, shape)
+        active = np.flatnonzero(~np.isnan(shape))  # late in a search, most of a batch is finished
+        found = among(everyone.take(active), shape[active])
+        result = np.full((len(found), len(shape)), np.nan)
+        result[:, active] = found
+        return result
 
     return log_shares
 

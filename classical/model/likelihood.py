@@ -37,7 +37,7 @@ class Rows(NamedTuple):
         return float(len(self.z)) if self.weights is None else np.add.reduce(self.weights)
 
     def take(self, members: Term) -> "Rows":
-        return Rows(*(c if c is None or c.ndim == 1 else c[:, members] for c in self))  # type: ignore[arg-type]
+        return Rows(*(c if c is None or c.ndim == 1 else np.ascontiguousarray(c[:, members]) for c in self))  # type: ignore[arg-type]
 
     def against(self, parameter: Term) -> "Rows":
         """The rows with enough axes to broadcast against a parameter."""
@@ -49,8 +49,9 @@ class Rows(NamedTuple):
 
     def sum(self, term: Callable[[Array], Term], parameter: Term) -> Term:
         """Σ weight·term(z), a block of rows at a time, so that no array has both many rows and many parameters."""
+        parameter = value_of(parameter)
         z, weights = self.against(parameter)
-        step = max(BLOCK // max(getattr(value_of(parameter), "size", 1), 1), 1)
+        step = BLOCK // (getattr(parameter, "size", 1) or 1) or 1
         if len(z) <= step:
             return _weighted_sum(term(z), weights, z)
         total = 0.0

@@ -23,7 +23,7 @@ Distribution = Callable[[Slices, Array], Array]
 T = TypeVar("T")
 
 #: The error allowed in a probability, as a share of its tail. The true error is far below this bound.
-_TAIL_ERROR = 1e-8
+_TAIL_ERROR = 3e-8
 _MOST_NEW_PANELS = 150
 #: Each value may need panels of its own, so only a few share a mixture.
 _AT_ONCE = 4
@@ -195,11 +195,12 @@ class Mixture(ABC):
 
         def step(mixture: Mixture) -> tuple[Array, Array, Term]:
             nonlocal x
-            conditional = np.empty(0)
+            conditional: Term = 0.0
 
             def gap(x: Array) -> Array:
                 nonlocal conditional
-                conditional = mixture._conditional(distribution, centre + scale * np.sinh(x))
+                latest = mixture._conditional(distribution, centre + scale * np.sinh(x))
+                conditional = np.where(np.isnan(x)[:, None, None], conditional, latest)  # finished ones keep theirs
                 return ndtri(np.minimum(total(conditional * mixture.weights), 1.0)) - z
 
             x = find_root(gap, np.where(np.isfinite(x), x, 0.0), slope=np.hypot(1, z), tolerance=1e-6)

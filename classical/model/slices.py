@@ -106,9 +106,7 @@ class GammaSlices(Slices):
 
     def cdf(self, w: Term) -> Term:
         # This is where a quantile's time goes, so the other slices are skipped.
-        probability, kept = np.zeros(np.broadcast_shapes(w.shape, self.n.shape)), self.weighty
-        probability[..., kept] = gammainc(self.n[kept], np.exp((w + probability)[..., kept]))
-        return probability
+        return gammainc(self.n, np.where(self.weighty, np.exp(w), 0.0))
 
     def draw(self, rng: np.random.Generator) -> Array:
         return log_gamma_draws(self.n, rng)

@@ -87,7 +87,9 @@ def log_extreme_cdf(w: Term, xp: Any = np) -> Term:
 
 def log_expm1_exp(w: Term, xp: Any = np) -> Term:
     """log(exp(exp(w)) - 1), the inverse of `log_softplus`."""
-    return xp.exp(w) + log_extreme_cdf(w, xp)
+    floored = xp.maximum(w, -40.0)
+    y = xp.exp(floored)
+    return y + xp.log(-xp.expm1(-y)) + (w - floored)
 
 
 def log1mexp(log_p: Term) -> Term:

@@ -19,51 +19,50 @@ def find_root(
 
     `slope` guesses the function's slope for the first step. The search ends after a step below `tolerance`, which
     leaves an error near the square of that. The result is -inf or +inf where no root lies within `reach` of the start,
-    or before the function overflows to NaN; it is NaN where the function is never a number.
+    or before the function overflows to NaN; it is NaN where the function is never a number. An element that is
+    finished is passed to the function as NaN, which it may skip.
     """
-    raw = rising(np.asarray(start, dtype=float))
-    x = start = start + np.zeros(np.shape(raw))
-    low, high = np.full(x.shape, -np.inf), np.full(x.shape, np.inf)
-    low_is_nan = high_is_nan = np.zeros(x.shape, dtype=bool)
-    done, root = np.isnan(x), np.full(x.shape, np.nan)
-    last_step = step_before = previous = high
-    stride = 1.0
+    value = rising(np.asarray(start, dtype=float))
+    x = start = start + np.zeros(np.shape(value))
+    root, high = x * np.nan, np.full(x.shape, np.inf)
+    low, last_step, step_before, previous = -high, high, high, high
+    active, stride, near = x == x, 1.0, tolerance**0.5
+    overflows: list[Array] = []  # the points at which the function was NaN
     for iteration in range(200):
-        value, unknown = raw, np.isnan(raw)
-        overflowed = unknown.any()
-        if overflowed:
-            value = np.where(unknown, np.where(x >= start, np.inf, -np.inf), raw)
+        unknown = active & (value != value)
+        if np.count_nonzero(unknown):
+            value = np.where(unknown, np.where(x >= start, np.inf, -np.inf), value)
+            overflows.append(np.where(unknown, x, np.nan))
         below = value < 0
         low, high = np.where(below, x, low), np.where(below, high, x)
-        if overflowed or low_is_nan.any() or high_is_nan.any():
-            low_is_nan, high_is_nan = np.where(below, unknown, low_is_nan), np.where(below, high_is_nan, unknown)
         if iteration:
             slope = (value - previous) / last_step
-        step = -value / slope
-        size, width, proposal = np.abs(step), high - low, x + step
-        bracketed = width < np.inf
-        longest = np.where(bracketed, 0.5 * np.abs(step_before), stride if iteration < 12 else tolerance)
+        step = value / -slope
+        size, proposal, width = abs(step), x + step, high - low
+        longest = np.where(width < np.inf, 0.5 * abs(step_before), stride if iteration < 12 else tolerance)
         sound = (size <= longest) & (proposal >= low) & (proposal <= high) & (slope < np.inf)
-        found = sound & (size < tolerance) & (np.abs(last_step) < np.sqrt(tolerance))
-        if not (sound | done).all():
-            outward = np.clip(x + np.where(below, stride, -stride), start - reach, start + reach)
-            proposal = np.where(sound, proposal, np.where(bracketed, 0.5 * (low + high), outward))
-            closed = width <= 1e-14 * (1 + np.abs(x))
-            lost = ~bracketed & ~sound & (np.abs(x - start) >= reach * (1 - 1e-9))
+        found = sound & (size < tolerance) & (abs(last_step) < near)
+        if np.count_nonzero(active & ~sound):
+            outward = np.minimum(np.maximum(x + np.where(below, stride, -stride), start - reach), start + reach)
+            proposal = np.where(sound, proposal, np.where(width < np.inf, 0.5 * (low + high), outward))
+            lost = (width == np.inf) & ~sound & (abs(x - start) >= reach * (1 - 1e-9))
             proposal = np.where(lost, np.where(unknown, np.nan, np.where(below, np.inf, -np.inf)), proposal)
-            proposal = np.where(closed & high_is_nan, np.inf, np.where(closed & low_is_nan, -np.inf, proposal))
-            exact = value == 0
-            proposal = np.where(exact, x, proposal)
-            found = found | closed | lost | exact
-        root = np.where(done, root, proposal)
-        done = done | found
-        if done.all():
-            return root
-        proposal = np.where(done, x, proposal)
+            closed = width <= 1e-14 * (1 + abs(x))
+            for point in overflows if np.count_nonzero(closed & active) else ():
+                proposal = np.where(
+                    closed & (point == high), np.inf, np.where(closed & (point == low), -np.inf, proposal)
+                )
+            proposal = np.where(value == 0, x, proposal)
+            found = found | closed | lost | (value == 0)
+        if np.count_nonzero(found := found & active) or not iteration:
+            root, active = np.where(found, proposal, root), active & ~found
+            if not np.count_nonzero(active):
+                break
+            proposal = np.where(active, proposal, np.nan)
         step_before, last_step, previous, x = last_step, proposal - x, value, proposal
         stride *= 2
-        raw = rising(x)
-    return np.where(done, root, np.nan)
+        value = rising(x)
+    return root
 
 
 def highest(function: Callable[[Array], Array], low: Term, high: Term, *, points: int = 17, zooms: int = 3) -> Array:

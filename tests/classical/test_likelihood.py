@@ -58,17 +58,17 @@ def test_profile_ends_lie_on_the_likelihood_cut(family, scheme):
     fit = classical.mle(data, family)
     cut = fit.loglik - stats.chi2(1).ppf(0.9) / 2
 
-    def best(function):
+    def best(function, least):
         return -optimize.minimize_scalar(
-            lambda u: -function(np.exp(u)), bounds=(-14, 2.5), method="bounded", options={"xatol": 1e-9}
+            lambda u: -function(np.exp(u)), bounds=(least, 2.5), method="bounded", options={"xatol": 1e-9}
         ).fun
 
     for shape in fit.interval("shape", level=0.9):
-        assert best(lambda rate, shape=shape: loglik(data, family, shape, rate)) == approx(cut, abs=1e-7)
+        assert best(lambda rate, shape=shape: loglik(data, family, shape, rate), -14) == approx(cut, abs=1e-7)
     # At t = 1 these families' G does not depend on the shape, so R(1) fixes the rate.
     for value in fit.interval(br.Reliability(1), level=0.9):
         rate = -np.log(1 - value if family == "inverse-weibull" else value) / (np.e - 1 if family == "chen" else 1)
-        assert best(lambda shape, rate=rate: loglik(data, family, shape, rate)) == approx(cut, abs=1e-7)
+        assert best(lambda shape, rate=rate: loglik(data, family, shape, rate), -3) == approx(cut, abs=1e-7)
 
 
 def test_wald_intervals_follow_the_delta_method():

@@ -42,7 +42,7 @@ class Source:
 
     def require(self, holds: Array, rule: Callable[[int], str], offset: int = 0) -> None:
         """Refuse the first value for which a rule does not hold."""
-        if not holds.all():
+        if np.count_nonzero(holds) < holds.size:
             index = int(holds.argmin()) + offset
             raise DataError(f"{self.place(index)}: {rule(index)}")
 
