@@ -34,8 +34,14 @@ def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: bool = True) -> "Axe
     ax.set_ylabel(printable(ylabel), parse_math=False, usetex=False)
     handles, labels = ax.get_legend_handles_labels()
     if legend and handles:
+        beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(handles) > 8 else {}
         box = ax.legend(
-            handles, [printable(label) for label in labels], fontsize="small", framealpha=0.85, edgecolor="none"
+            handles,
+            [printable(label) for label in labels],
+            fontsize="small",
+            framealpha=0.85,
+            edgecolor="none",
+            **beside,
         )
         for text in box.get_texts():
             text.set_parse_math(False)

@@ -11,6 +11,8 @@ from classical.model.errors import one_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_LINES = 14
+
 
 def _positions(ax: "Axes", rows: Any, column: str) -> Any:
     """Numbers stand at their values, and anything else in order of appearance."""
@@ -50,20 +52,29 @@ def study_plot(table: Any, level: float, measure: str | None, quantity: str | No
         quantity = one_of("quantity", str(quantity or rows["quantity"].iloc[0]), rows["quantity"].unique().tolist())
         rows = rows[rows["quantity"] == quantity]
     order = ("shape", "design", "rate") if measure == "power" else ("design", "shape", "rate")
-    across, *apart = [name for name in (*order, "method", "quantity") if name in rows and rows[name].nunique() > 1] or [
+    varied = [name for name in (*order, "method", "quantity") if name in rows and rows[name].nunique() > 1] or [
         "method"
     ]
+    if len(_lines(rows, varied[1:])) > _MOST_LINES and rows["method"].nunique() > 1 and measure != "power":
+        varied.sort(key=lambda name: name != "method")  # with many methods, each setting gets a line
+    across, *apart = varied
     ax = style.axes(ax)
     lines = _lines(rows.assign(x=_positions(ax, rows, across)), apart)
+    if len(lines) > _MOST_LINES:
+        ax.set_title(f"The first {_MOST_LINES} of {len(lines)} series", fontsize="small", loc="left")
+        lines = lines[:_MOST_LINES]
     for index, (label, group) in enumerate(lines):
         group, look = group.sort_values("x"), style.line_style(index) | ({"ls": ""} if across == "method" else {})
         values = group[measure].where(np.isfinite(group[measure]))
-        ax.errorbar(group["x"], values, 2 * group[f"{measure}_se"].fillna(0), label=label, lw=1.2, **look)
+        apart_by = 0.6 * ((index + 0.5) / len(lines) - 0.5) * (across == "method")  # or the error bars hide each other
+        ax.errorbar(group["x"] + apart_by, values, 2 * group[f"{measure}_se"].fillna(0), label=label, lw=1.2, **look)
     if measure in ("coverage", "power"):
         ax.axhline(level if measure == "coverage" else 1 - level, color=style.GREY, lw=1, ls="--")
-    name = measure.replace("_", " ").capitalize() + (f" for {quantity}" if quantity else "")
+    name = ("RMSE" if measure == "rmse" else measure.replace("_", " ").capitalize()) + (
+        f" for {quantity}" if quantity else ""
+    )
     xlabel = {"shape": "True shape", "rate": "True rate"}.get(across, across.capitalize())
-    return style.finish(ax, xlabel, f"{name} (±2 s.e.)", legend=len(lines) <= 14)
+    return style.finish(ax, xlabel, f"{name} (±2 s.e.)")
 
 
 def sweep_plot(table: Any, settings: tuple[str, ...], quantity: str | None, ax: "Axes | None") -> "Axes":

@@ -1,6 +1,7 @@
 """Progressive type-II censoring."""
 
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -91,7 +92,9 @@ class ProgressiveDesign(Design):
     removed: tuple[int, ...]
 
     def __str__(self) -> str:
-        return f"progressive({', '.join(map(str, self.removed))})"
+        runs = [(count, len(list(run))) for count, run in groupby(self.removed)]
+        parts = (f"{count}*{length}" if length > 3 else ", ".join([str(count)] * length) for count, length in runs)
+        return f"progressive({', '.join(parts)})"
 
     @property
     def size(self) -> int:
