@@ -2,7 +2,9 @@
 
 import argparse
 from importlib import metadata
+from typing import NoReturn
 
+from bayes_records.plain_text import printable
 from classical.model.families import FAMILIES
 
 #: The options that go to `read` under the same names.
@@ -22,6 +24,11 @@ FILE_OPTIONS = (
 )
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"bayes-records: {printable(message)}. See '{self.prog} --help'.\n")
+
+
 def _add_data(command: argparse.ArgumentParser) -> None:
     source = command.add_mutually_exclusive_group(required=True)
     source.add_argument("file", nargs="?", metavar="FILE", help="CSV, text or xlsx; - for standard input")
@@ -30,6 +37,7 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     add(
         "--family",
         choices=[*FAMILIES, "all"],
+        type=str.lower,
         metavar="F",
         help=f"{', '.join(FAMILIES)}, or all to rank them and use the best "
         "(default: chen, or inverse-weibull for lower records)",
@@ -53,6 +61,7 @@ def _add_data(command: argparse.ArgumentParser) -> None:
         help="upper-records, lower-records, progressive, lifetimes or repairs",
     )
     add("--series", action="store_true", help="the file is a whole series: take its records")
+    add("--whole", action="store_true", help="with --series: analyse the whole series, not its records")
     add("--column", metavar="NAME", help="the column of times or values")
     add("--status-column", metavar="NAME", help="the column that says which units failed")
     add("--failed-code", metavar="VALUE", help="the status that means a failure")
@@ -66,9 +75,7 @@ def _add_data(command: argparse.ArgumentParser) -> None:
 
 
 def parser() -> argparse.ArgumentParser:
-    top = argparse.ArgumentParser(
-        prog="bayes-records", description="Inference from record values and censored life tests."
-    )
+    top = _Parser(prog="bayes-records", description="Inference from record values and censored life tests.")
     top.add_argument("--version", action="version", version=metadata.version("bayes-records"))
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 

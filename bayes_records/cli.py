@@ -27,15 +27,19 @@ from bayes_records.studies.running import run_plan
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, whole
 from classical.model.family import Family
 from classical.model.samples import Sample
+from classical.model.samples.records import Records
 
 
 def _data(options: Namespace) -> Sample:
     given = {name: getattr(options, name) for name in FILE_OPTIONS if hasattr(options, name)}
-    if options.example is None:
-        return read(options.file, **given)
-    if given:
+    if options.example is not None and given:
         raise DataError(f"--{next(iter(given)).replace('_', '-')} is an option for files. Leave it out with --example.")
-    return example(options.example)
+    data = read(options.file, **given) if options.example is None else example(options.example)
+    if not hasattr(options, "whole"):
+        return data
+    if not isinstance(data, Records) or data.series is None:
+        raise DataError("--whole needs a whole series. Add --scheme upper-records --series, or leave it out.")
+    return data.series
 
 
 def _shown(analysis: Analysis, options: Namespace, command: str) -> str:
@@ -103,7 +107,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             output, code = run(options, shlex.join(["bayes-records", *arguments]))
         print(output, flush=True)
     except (DataError, NoEstimate) as refusal:
-        print(f"bayes-records: {printable(str(refusal))}", file=sys.stderr)
+        hint = " (Use analyze --prior FILE; docs/priors.md has examples.)" * ("proper prior" in str(refusal))
+        print(f"bayes-records: {printable(str(refusal))}{hint}", file=sys.stderr)
         return 2
     except MemoryError:
         print("bayes-records: out of memory. Merge equal rows into counts, or use a smaller grid.", file=sys.stderr)

@@ -56,7 +56,7 @@ def line_style(index: int) -> dict[str, Any]:
 
 def value_label(data: Sample) -> str:
     """The user's own name and unit for the values."""
-    name = data.source.column[:40] or ("Value" if "records" in data.scheme else "Time")
+    name = data.source.column[:40] or ("Time" if data.timed else "Value")
     return f"{name} ({data.source.unit[:20]})" if data.source.unit else name
 
 

@@ -24,6 +24,10 @@ DESIGNS = {
 PAIRS = [(family, scheme) for family in br.FAMILIES for scheme in DESIGNS if (family, scheme) != ("gumbel", "repairs")]
 
 
+def has_closed_form(family: str, scheme: str) -> bool:
+    return br.FAMILIES[family].upper != scheme.startswith("lower")
+
+
 def truths(size: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     return PRIOR.shape.rvs(size, random_state=rng), np.log(rng.gamma(6, 1 / 6, size))
 
@@ -59,12 +63,13 @@ def uniformity(ranks: np.ndarray) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--size", type=int, default=500, help="samples for each family and scheme")
+    parser.add_argument("--size", type=int, default=500, help="samples for each pair; a fifth if it has no closed form")
     parser.add_argument("--mcmc", type=int, default=54, metavar="RUNS")
     options = parser.parse_args()
     if options.size:
         print(f"| family | {' | '.join(DESIGNS)} |\n|---|{'--:|' * len(DESIGNS)}")
-        found = {pair: uniformity(exact_ranks(*pair, options.size, seed)) for seed, pair in enumerate(PAIRS)}
+        sizes = {pair: options.size // (1 if has_closed_form(*pair) else 5) for pair in PAIRS}
+        found = {pair: uniformity(exact_ranks(*pair, sizes[pair], seed)) for seed, pair in enumerate(PAIRS)}
         for family in br.FAMILIES:
             cells = [f"{found[family, scheme]:.3f}" if (family, scheme) in found else "" for scheme in DESIGNS]
             print(f"| {family} | {' | '.join(cells)} |", flush=True)

@@ -23,7 +23,14 @@ def main(replications: int) -> None:
         quantities = ["shape", "rate", br.Reliability(times[1]), br.Quantile(0.1), *map(br.Hazard, times)]
         methods = ["generalised", "profile"]
         table = br.study(
-            design, family, shape=shape, rate=rate, methods=methods, quantities=quantities, replications=replications
+            design,
+            family,
+            shape=shape,
+            rate=rate,
+            methods=methods,
+            quantities=quantities,
+            replications=replications,
+            progress=False,
         ).table
         for method in methods:
             cells = " | ".join(f"{100 * share:.1f}" for share in table.loc[method, "coverage"])

@@ -77,7 +77,7 @@ def goodness_of_fit(
     replications = whole("replications", replications, least=19, most=limits.DRAWS)
     fit = mle(data, family, shape=shape)
     if data.events <= fit.parameters:
-        raise NoEstimate(f"{data.events} events leave nothing to test once {fit.parameters} parameters are fitted.")
+        raise NoEstimate(f"The fit cannot be tested: that needs at least {fit.parameters + 1} events.")
     observed, design, rng = distance(observed_steps(fit)), data.plan(), np.random.default_rng(seed)
     if design.size * replications > 5 * limits.DRAWS:
         raise TooLarge(

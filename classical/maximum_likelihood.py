@@ -105,10 +105,10 @@ def maximise(likelihood: Likelihood, shape: Term = None) -> Maximum:
 
 @quiet
 def why_no_maximum(likelihood: Likelihood, known_shape: float | None = None) -> NoEstimate:
-    way_out = "Give a known shape, or use a Bayesian analysis with a proper prior."
+    way_out = "Only a known shape, or a proper prior, gives estimates."
     name = likelihood.family.name
     if likelihood.m == 0:
-        return NoEstimate("There is no failure, so the likelihood has no maximum. Use a proper prior instead.")
+        return NoEstimate("There is no failure, so the likelihood has no maximum. Only a proper prior gives estimates.")
     if known_shape is not None:
         return NoEstimate(f"At shape {known_shape:g} the {name} likelihood overflows. Check the shape and the unit.")
     if likelihood.spread == 0:

@@ -7,7 +7,7 @@ from functools import partial
 import classical
 from bayes_records.analysis.cautious import attempt
 from classical import Blue, Fit, Interval, JointRegion, LocationFit, TestResult, WaldEllipse
-from classical.model.errors import tails
+from classical.model.errors import several, tails
 from classical.model.families import CHEN, INVERSE_WEIBULL, as_family
 from classical.model.family import Family
 from classical.model.quantities import NAMED, Hazard, Quantile, Quantity, Reliability, ReturnLevel
@@ -43,16 +43,15 @@ class ClassicalPart:
     warnings: tuple[str, ...] = ()
     fit: Fit | None = None
     estimates: tuple[ClassicalEstimate, ...] = ()
-    #: Exact intervals for the shape, the default first; or else why there are none.
+    #: Exact intervals for the shape, the default first.
     pivots: tuple[Interval, ...] = ()
-    no_pivot: str = ""
     region: JointRegion | None = None
     ellipse: WaldEllipse | None = None
     goodness: tuple[TestResult, ...] = ()
     trend: TestResult | None = None
-    #: The fit to the whole series that records were taken from, with its interval for the shape.
+    #: The fit to the whole series that records were taken from, and its estimates of the same quantities.
     series_fit: Fit | None = None
-    series_interval: Interval | None = None
+    series_estimates: tuple[ClassicalEstimate, ...] = ()
     sultan: tuple[Blue | LocationFit, ...] = ()
     sultan_notes: tuple[str, ...] = ()
 
@@ -65,8 +64,8 @@ def _quantities(data: Sample, family: Family, at: Sequence[float], fit: Fit | No
     names = (
         ["shape", "rate"] + ["log_rate"] * bool(fit and abs(fit.log_rate) > 230) + ["scale"] * bool(family.log_scale)
     )
-    chosen = [NAMED[name] for name in names] + [kind(t) for t in at for kind in (Reliability, Hazard)]
-    if isinstance(data, Records):
+    chosen = [NAMED[name] for name in names] + [kind(t) for t in several(at) for kind in (Reliability, Hazard)]
+    if not data.timed:
         chosen += [Quantile(0.5), ReturnLevel(100, "upper" if data.upper else "lower")]
     elif isinstance(data, Repairs):
         chosen.append(Hazard(data.ends.max()))  # the rate of failures now
@@ -92,10 +91,9 @@ def _estimate(fit: Fit, quantity: Quantity, level: float, causes: list[str]) -> 
 
 def _with_pivots(part: ClassicalPart) -> ClassicalPart:
     data, family, level = part.data, part.family, part.level
-    causes: list[str] = []
-    chi2 = attempt(lambda: classical.shape_interval(data, family, level=level), causes)
-    if chi2 is None:
-        return replace(part, no_pivot=causes[0].partition(" Use the profile")[0])
+    chi2 = attempt(lambda: classical.shape_interval(data, family, level=level))
+    if chi2 is None:  # the shape's profile interval says why
+        return part
     others = []
     if data.events <= _MOST_EVENTS_FOR_OTHER_PIVOTS:
         others = [
@@ -134,14 +132,19 @@ def _with_series(part: ClassicalPart, shape: float | None) -> ClassicalPart:
             f"The series has a trend: {trend.method} (p = {trend.pvalue:.2g}). The model assumes none, so its "
             "estimates and predictions do not describe this series."
         )
+    else:
+        notes.append(
+            f"The answer uses only the {data.units} records, and throws away the other {series.units - data.units} "
+            "values. The whole series is the better guide: add --whole to analyse it."
+        )
     if part.family.positive and series.values.min() <= 0:
         notes.append(
             f"The whole series has values that are not positive, so the {part.family.name} family cannot fit it."
         )
         return replace(part, trend=trend, warnings=part.warnings + tuple(notes))
     fit = attempt(lambda: classical.mle(series, part.family, shape=shape), notes)
-    found = attempt(lambda: classical.interval(series, part.family, "shape", level=part.level, shape=shape))
-    return replace(part, trend=trend, series_fit=fit, series_interval=found, warnings=part.warnings + tuple(notes))
+    estimates = tuple(_estimate(fit, quantity, part.level, []) for quantity in part.quantities) if fit else ()
+    return replace(part, trend=trend, series_fit=fit, series_estimates=estimates, warnings=part.warnings + tuple(notes))
 
 
 def _with_sultan(part: ClassicalPart, shape: float | None) -> ClassicalPart:

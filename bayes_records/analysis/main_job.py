@@ -18,7 +18,7 @@ from bayes_records.sampling.sampler import Draws
 from bayes_records.studies.checking import PredictiveCheck, predictive_check
 from bayes_records.studies.comparison import Comparison
 from classical.model import limits
-from classical.model.errors import InferenceWarning, NoEstimate, TooLarge, whole
+from classical.model.errors import InferenceWarning, NoEstimate, TooLarge, several, whole
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood
 from classical.model.results import Readable
@@ -172,7 +172,7 @@ def analyze(
     NoEstimate
         If there is neither an MLE nor a posterior. Anything else that is missing goes into the warnings.
     """
-    constants, seed = tuple(dict.fromkeys(Linex(c).c for c in linex)), whole("seed", seed, least=0)
+    constants, seed = tuple(dict.fromkeys(Linex(c).c for c in several(linex))), whole("seed", seed, least=0)
     part = classical_part(data, family, at=at, level=level, seed=seed)
     stated, notes = as_prior(prior, part.family), list(part.warnings)
     post = attempt(lambda: _posterior(data, part.family, stated), notes)

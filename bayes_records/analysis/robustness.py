@@ -27,10 +27,12 @@ class Robustness:
     prior: str
     #: As a share of the interval's width, on the quantity's log-like scale.
     shift: float
+    #: Whether the data are too few for a posterior under the default prior.
+    needed: bool
 
     @property
     def sensitive(self) -> bool:
-        return self.shift >= _LARGE
+        return self.needed or self.shift >= _LARGE
 
 
 @quiet
@@ -61,4 +63,4 @@ def robustness(post: Posterior, quantities: list[Quantity], level: float) -> Rob
     if not shifts:
         return None
     shift, label, name = max(shifts)
-    return Robustness(results, label, name, float(shift))
+    return Robustness(results, label, name, float(shift), post.prior.proper and mixtures["the default prior"] is None)

@@ -1,7 +1,8 @@
 """Which arrival answers each question that a user can ask of a scheme."""
 
 from collections.abc import Hashable
-from functools import cache
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -28,8 +29,9 @@ def next_record(mixture: Mixture, family: Family, data: Sample, ahead: int) -> P
     return Prediction(_next(ahead, "record"), mixture, arrival, family.to_axis(data.values[-1]))
 
 
-def new_life(mixture: Mixture, family: Family) -> Prediction:
-    return Prediction("life of a new unit", mixture, Arrival(family, family.upper, 1, 1, replaced=True), None)
+def new_life(mixture: Mixture, family: Family, data: Sample) -> Prediction:
+    label = "life of a new unit" if data.timed else "next value"
+    return Prediction(label, mixture, Arrival(family, family.upper, 1, 1, replaced=True), None)
 
 
 def _running(data: Sample) -> tuple[Array, Array]:
@@ -71,6 +73,14 @@ def _simulated_counts(mixture: Mixture, family: Family, ages: Array, counts: Arr
     return failures
 
 
+def _chance_of(mixture: Mixture, arrival: Arrival, ages: Array, period: float, count: int) -> float:
+    return chance_within(mixture, replace(arrival, order=count), ages, period)
+
+
+def _share_with(failures: Array, count: int) -> float:
+    return float(np.mean(failures >= count))
+
+
 def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, seed: int) -> CountPrediction:
     period = number("period", period, above=0)
     unit = f" {data.source.unit}" if data.source.unit else ""
@@ -81,13 +91,9 @@ def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, 
             f"The coming failures are not predicted from over {_MOST_AGES:,} different ages. Round the ages."
         )
     if data.counts_events or len(ages) == 1:
-
-        @cache
-        def at_least(count: int) -> float:
-            return chance_within(mixture, Arrival(family, True, count, counts[0], data.counts_events), ages, period)
-
+        at_least = partial(_chance_of, mixture, Arrival(family, True, 1, counts[0], data.counts_events), ages, period)
         return CountPrediction(label, at_least, np.inf if data.counts_events else counts[0])
     # A sum of binomials with different chances has no closed form.
     failures = _simulated_counts(mixture, family, ages, counts, period, seed)
     note = f"From {len(failures):,} seeded draws, so a probability is good to about ±{len(failures) ** -0.5:.3f}."
-    return CountPrediction(label, lambda count: float(np.mean(failures >= count)), counts.sum(), (note,))
+    return CountPrediction(label, partial(_share_with, failures), counts.sum(), (note,))

@@ -1,6 +1,7 @@
 """From a likelihood and priors to the posterior mixture. Either may be a batch."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammaln
@@ -47,6 +48,25 @@ def _raised(terms: PriorTerms, power: float) -> PriorTerms:
     return PriorTerms(power * log_weight + np.where(log_b > -np.inf, constants, 0.0), power * a, log_b + np.log(power))
 
 
+@dataclass(frozen=True)
+class _Update:
+    """Bayes' rule at any shapes. It is a class, not a closure, so that a posterior can be pickled."""
+
+    likelihood: Likelihood
+    priors: Sequence[Prior]
+    prior_power: float
+    likelihood_power: float
+
+    def at(self, shape: Array, jacobian: Array | float = 0.0) -> Slices:
+        log_weight, a, log_b = _terms(self.priors, shape)
+        terms = PriorTerms(log_weight + jacobian, a, log_b)
+        terms = terms if self.prior_power == 1 else _raised(terms, self.prior_power)
+        return update(self.likelihood, shape, *terms, self.likelihood_power)
+
+    def at_log(self, log_shape: Array) -> Slices:
+        return self.at(np.exp(log_shape), log_shape)
+
+
 @quiet
 def posterior_mixture(
     likelihood: Likelihood, priors: Sequence[Prior], *, prior_power: float = 1.0, likelihood_power: float = 1.0
@@ -59,22 +79,15 @@ def posterior_mixture(
         )
     batch = np.zeros(max(len(priors), np.size(likelihood.top)))
 
-    def at(shape: Array, jacobian: Array | float) -> Slices:
-        log_weight, a, log_b = _terms(priors, shape)
-        terms = PriorTerms(log_weight + jacobian, a, log_b)
-        return update(
-            likelihood, shape, *(terms if prior_power == 1 else _raised(terms, prior_power)), likelihood_power
-        )
-
     if priors[0].grid is not None:
         shapes = np.stack([possible_shapes(prior) for prior in priors], axis=-1)  # type: ignore[misc]
-        grid = GridMixture(at(shapes[:, None] + batch, 0.0))
+        grid = GridMixture(_Update(likelihood, priors, prior_power, likelihood_power).at(shapes[:, None] + batch))
         return grid, np.isfinite(grid.log_normaliser)
-    likelihood = tabulated(likelihood)
+    rule = _Update(tabulated(likelihood), priors, prior_power, likelihood_power)
     bounds = np.log([prior.bounds for prior in priors]).T
     breaks = np.log([prior.breaks for prior in priors]).T
     guess = likelihood.first_guess() + batch
-    mixture = Quadrature.of(lambda u: at(np.exp(u), u), guess, (bounds[0], bounds[1]), breaks)
+    mixture = Quadrature.of(rule.at_log, guess, (bounds[0], bounds[1]), breaks)
     # With no spread the density climbs until it overflows, which could pass for decay.
     bounded = np.array([prior.proper for prior in priors]) | (likelihood.spread > 0)
     return mixture, bounded & ~mixture.improper

@@ -106,7 +106,7 @@ class Posterior(Estimates):
 
     def predict_life(self) -> Prediction:
         """The life of a new unit, or one more value of a series."""
-        return forecasts.new_life(self._mixture, self.family)
+        return forecasts.new_life(self._mixture, self.family, self.data)
 
     def predict_failure(
         self, order: int = 1, *, age: float | None = None, system: Hashable | None = None

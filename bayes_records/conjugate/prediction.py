@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc, gammainc
+from scipy.special import betainc, betaln, expit, gammainc
 
 from bayes_records.conjugate.estimates import like, probabilities, settled
 from classical.model.errors import DataError, tails
@@ -18,6 +18,12 @@ from classical.model.mixture import Mixture
 from classical.model.results import Interval, Readable, with_notes
 from classical.model.slices import GammaSlices, Slices
 from classical.numerics.arrays import Array, Signed, Term, log1mexp, quiet
+
+
+def _beta_prime_cdf(order: int, n: Array, log_odds: Array) -> Array:
+    """Worked from the nearer end. A small n leaves much probability where 1 + odds has rounded, or overflowed."""
+    beyond = np.where(log_odds > 600, np.exp(-n * log_odds - betaln(n, order)) / n, betainc(n, order, expit(-log_odds)))
+    return np.where(log_odds < 0, betainc(order, n, expit(log_odds)), 1 - beyond)
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,7 @@ class Arrival:
         gamma_distance = self.replaced or self.order == 1
         if isinstance(slices, GammaSlices) and self.upper == self.family.upper and gamma_distance:
             odds = log_hazard(-slices.offset) + np.log(self.units)  # exposure over η, which is BetaPrime
-            return betainc(self.order, slices.n, 1 / (1 + np.exp(-odds)))
+            return _beta_prime_cdf(self.order, slices.n, odds)
 
         def given(w: Array) -> Signed:
             hazard = np.exp(log_hazard(w - slices.offset))

@@ -73,7 +73,7 @@ def read(
     --------
     >>> import io
     >>> read(io.StringIO("hours,status\\n412,F\\n750,S\\n"))
-    Lifetimes([412, 750], units=2, events=1)
+    Lifetimes([412, 750], failed=[ True, False], units=2, events=1)
     """
     options = checked(
         scheme,

@@ -115,7 +115,7 @@ class Beliefs:
         if not (abs(miss(1, log_a_at(log_b), log_b)) < 1e-8 and abs(log_b) < 700):
             raise DataError(
                 f"No single gamma prior gives {self} on average over this shape prior. "
-                "Doubt about the shape flattens the curve too: narrow that prior, move it toward larger shapes, "
-                "or bring the two reliabilities closer."
+                "One rate cannot suit many shapes when the times are far from 1. Measure time in a unit near the "
+                "beliefs' times, narrow the shape prior, or bound it and leave out averaged."
             )
         return float(np.exp(log_a_at(log_b))), float(log_b)

@@ -109,8 +109,9 @@ class SolandPrior(Prior):
         def span(values: Array) -> str:
             return f"{values[0]:.4g}" if np.ptp(values) == 0 else f"{values[0]:.4g} to {values[-1]:.4g}"
 
+        b = f"b={span(self.b)}" if np.abs(self.log_b).max() < 700 else f"log b={span(self.log_b)}"
         shape = "known shape" if len(self.grid) == 1 else f"{len(self.grid)} shapes from"
-        return f"{shape} {span(self.grid)}; rate ~ Gamma(a={span(self.a)}, b={span(self.b)})"
+        return f"{shape} {span(self.grid)}; rate ~ Gamma(a={span(self.a)}, {b})"
 
 
 class SpreadGrid(Prior):

@@ -49,7 +49,7 @@ def _of_the_data(analysis: Analysis) -> Iterator[Planned]:
         yield Planned("data", "Predictive check", caption, partial(plots.predictive, analysis.predictive_check))
     caption = "Exact intervals keep their level at any sample size. Approximate ones run short on few events."
     yield Planned("methods", "Every interval for the shape", caption, partial(plots.forest, analysis))
-    last = part.quantities[-1] if part.data.counts_events else Quantile(0.1)
+    last = Quantile(0.1) if Quantile(0.1) in part.quantities else part.quantities[-1]
     caption = "Dots are the MLE, or the posterior median. An arrowhead is an end beyond the scale."
     yield Planned("methods", "The same for a practical quantity", caption, partial(plots.forest, analysis, last))
 
@@ -59,7 +59,7 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
     if post is None:
         return
     curve: dict[str, Any] = {"post": post, "fit": part.fit, "level": part.level}
-    if isinstance(part.data, Records):
+    if not part.data.timed:
         caption = "The value passed once in each period, on average. For annual data the period is in years."
         yield Planned("curves", "Return levels", caption, partial(plots.return_levels, **curve))
     yield Planned("curves", "Reliability", "The chance of exceeding each value.", partial(plots.reliability, **curve))

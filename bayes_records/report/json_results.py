@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_records.analysis.classical_part import ClassicalPart
+from bayes_records.analysis.classical_part import ClassicalEstimate, ClassicalPart
 from bayes_records.analysis.main_job import Analysis
 from bayes_records.analysis.summaries import Summary
 from bayes_records.report.words import how_far_it_moves
@@ -56,26 +56,35 @@ def _fit(fit: Fit | None) -> dict[str, Any] | None:
     }
 
 
-def _classical(part: ClassicalPart) -> dict[str, Any]:
-    pivots = [{"lower": each.lower, "upper": each.upper, "pivot": each.method} for each in part.pivots]
-    estimates = {
+def _estimates(estimates: tuple[ClassicalEstimate, ...]) -> dict[str, Any] | None:
+    return {
         each.quantity.label: {
             "mle": each.mle,
             "interval": _interval(each.best),
             "profile": _interval(each.profile),
             "wald": _interval(each.wald),
         }
-        for each in part.estimates
-    }
+        for each in estimates
+    } or None
+
+
+def _classical(part: ClassicalPart) -> dict[str, Any]:
+    pivots = [{"lower": each.lower, "upper": each.upper, "pivot": each.method} for each in part.pivots]
     region = part.region and {"shape": _interval(part.region.shape), "area": part.region.area or None}
     series = getattr(part.data, "series", None)
     return {
         "mle": _fit(part.fit),
         "exact": {"shape": pivots[0], "pivots": pivots, "region": region} if pivots else None,
-        "classical": estimates or None,
+        "classical": _estimates(part.estimates),
         "wald_ellipse": _fields(part.ellipse, "area"),
         "goodness_of_fit": [_test(test) for test in part.goodness] or None,
-        "series": series and {"values": series.units, "trend": _test(part.trend), "mle": _fit(part.series_fit)},
+        "series": series
+        and {
+            "values": series.units,
+            "trend": _test(part.trend),
+            "mle": _fit(part.series_fit),
+            "classical": _estimates(part.series_estimates),
+        },
         "sultan": [
             {
                 "method": "blue" if isinstance(each, Blue) else "mle",

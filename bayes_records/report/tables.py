@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bayes_records.analysis.classical_part import ClassicalPart
+from bayes_records.analysis.classical_part import ClassicalEstimate, ClassicalPart
 from bayes_records.analysis.main_job import Analysis
 from bayes_records.analysis.summaries import Summary
 from bayes_records.report.words import digits_for, figure, name_of, span
@@ -103,31 +103,15 @@ def _fit_table(part: ClassicalPart) -> Iterator[Table]:
 
 
 def _series_table(part: ClassicalPart) -> Iterator[Table]:
-    if part.fit is None or part.series_fit is None:
-        return
-    rows = []
-    for name, fit, found in (
-        ("The records", part.fit, part.estimates[0].best),
-        ("The whole series", part.series_fit, part.series_interval),
-    ):
-        ends = span(found.lower, found.upper) if found else "none"
-        rows.append(
-            [
-                name,
-                f"{fit.data.events:,}",
-                figure(fit.shape),
-                ends,
-                figure(fit.log_rate),
-                figure(fit.distribution.median()),
-            ]
-        )
-    header = ["Fitted to", "Values", "Shape", f"Its {percent(part.level)} interval", "Log rate", "Median value"]
-    yield Table(
-        "Records against the whole series",
-        header,
-        rows,
-        ("Where the whole series is at hand, its fit is the better one.",),
-    )
+    def cells(each: ClassicalEstimate) -> list[str]:
+        return [figure(each.mle), span(each.best.lower, each.best.upper) if each.best else "none"]
+
+    if part.series_estimates:
+        pairs = zip(part.estimates, part.series_estimates, strict=True)
+        rows = [[name_of(few.quantity, part.data), *cells(few), *cells(every)] for few, every in pairs]
+        interval = f"Its {percent(part.level)} interval"
+        header = ["Quantity", "MLE from the records", interval, "From the whole series", interval]
+        yield Table("Records against the whole series", header, rows)
 
 
 def _sultan_table(part: ClassicalPart) -> Iterator[Table]:

@@ -51,7 +51,7 @@ def _with_unit(text: str, data: Sample) -> str:
 
 def name_of(quantity: Quantity, data: Sample) -> str:
     """What an engineer would call a quantity."""
-    records = isinstance(data, Records)
+    records = not data.timed
     if isinstance(quantity, Reliability):
         return _with_unit(f"{'Chance of a value above' if records else 'Reliability at'} {quantity.t:g}", data)
     if isinstance(quantity, Hazard):
@@ -72,6 +72,8 @@ def what_was_read(data: Sample) -> list[str]:
         kind = "low" if isinstance(data, LowerRecords) else "high"
         text = _counted(data.events, f"{f'{data.k}-' if data.k > 1 else ''}record {kind}")
         text += f" among {data.series.units:,} values" if data.series else ""
+    elif not data.timed:
+        text = f"A series of {_counted(data.units, 'value')}"
     elif isinstance(data, Repairs):
         text = f"{failures} of {_counted(data.units, 'repaired system')}"
     else:
@@ -121,7 +123,8 @@ def what_comes_next(analysis: Analysis) -> list[str]:
         if forecast.prediction is not None:
             median, ends = _with_unit(figure(forecast.median, digits_for(lower, upper, 3)), data), span(lower, upper, 3)
         else:
-            label += " of running" + ", among the survivors," * (not data.counts_events)
+            among = f"all {data.units} systems" if data.counts_events else "the survivors"
+            label += " of running" + f", among {among}," * (data.units > 1)
             median, ends = f"{forecast.median:,}", f"{lower:,} to {upper:,}"
         chance = percent(analysis.classical.level)
         sentences.append(f"The {label} should be about {median}, with a {chance} chance of {ends}.")
@@ -136,8 +139,9 @@ def how_far_it_moves(analysis: Analysis) -> str:
     name = name_of(next(each for each in part.quantities if each.label == moved.quantity), part.data)
     (before, *ends), (after, *_) = (moved.results[moved.quantity][prior] for prior in (STATED, moved.prior))
     digits = digits_for(ends[0], ends[1], 3)
+    reason = ", since the data alone give no answer" * moved.needed
     return (
-        f'The conclusions {verdict} the prior. The largest move is under {moved.prior}: "{name}" goes from '
+        f'The conclusions {verdict} the prior{reason}. The largest move is under {moved.prior}: "{name}" goes from '
         f"{figure(before, digits)} to {figure(after, digits)}, which is {moved.shift:.0%} of the width of its interval."
     )
 
@@ -166,6 +170,10 @@ def whether_to_trust(analysis: Analysis) -> list[Verdict]:
     verdicts = [_fit_verdict(analysis)]
     if trend := analysis.classical.trend:
         verdicts.append(Verdict("Trend", trend.pvalue >= SIGNIFICANT, f"{trend.method} (p = {trend.pvalue:.2g})."))
+    if (whole := analysis.classical.series_estimates) and (found := whole[-1].best):
+        name, value = name_of(whole[-1].quantity, analysis.classical.data), figure(whole[-1].mle, 3)
+        text = f'The whole series puts "{name}" at {value} ({span(found.lower, found.upper, 3)}).'
+        verdicts.append(Verdict("Data", False, f"Only the records are used. {text}"))
     if analysis.posterior is None:
         return verdicts
     moved, cautioned = analysis.robustness, bool(analysis.posterior.notes)

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
-from classical.model.results import Readable, with_notes
+from classical.model.results import Readable, ReadOnly, with_notes
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +55,7 @@ def diagnose(tree: Any, names: tuple[str, ...]) -> Diagnostics:
 
     chains = {name: tree["posterior"][name].values for name in names}
     measures = backend.rhat, lambda x: backend.ess(x, "bulk"), lambda x: backend.ess(x, "tail"), backend.mcse
-    rhat, bulk, tail, mcse = (MappingProxyType({name: f(x) for name, x in chains.items()}) for f in measures)
+    rhat, bulk, tail, mcse = (ReadOnly({name: f(x) for name, x in chains.items()}) for f in measures)
     stats = tree["sample_stats"]
     divergences, bfmi = int(stats["diverging"].sum()), float(backend.bfmi(stats["energy"].values).min())
     return Diagnostics(rhat, bulk, tail, mcse, divergences, bfmi)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from bayes_records.conjugate.estimates import Estimates
 from classical.goodness import anderson_darling
 from classical.model import limits
 from classical.model.errors import whole
-from classical.model.results import Readable
+from classical.model.results import Readable, ReadOnly
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, frozen, quiet
 
@@ -83,4 +82,4 @@ def predictive_check(post: Estimates, *, draws: int = 1000, seed: int = 0) -> Pr
         gap = repeated[name] - value
         if np.nan_to_num(gap).any():  # a statistic that the design fixes says nothing
             pvalues[name] = float(np.nanmean((np.sign(gap) + 1) / 2))
-    return PredictiveCheck(data, MappingProxyType(pvalues), frozen(observed), frozen(replicated))
+    return PredictiveCheck(data, ReadOnly(pvalues), frozen(observed), frozen(replicated))

@@ -12,7 +12,7 @@ from bayes_records.sampling.groups import add_groups
 from bayes_records.studies.tables import Tabular
 from classical.fit import mle
 from classical.model import limits
-from classical.model.errors import DataError, NoEstimate, one_of
+from classical.model.errors import DataError, NoEstimate, one_of, several
 from classical.model.families import FAMILIES, as_family
 from classical.model.family import Family
 from classical.model.samples import Sample
@@ -110,7 +110,7 @@ def compare(
 
     if by == "evidence" and (prior is None or (isinstance(prior, Prior) and not prior.proper)):
         raise NoEstimate(NO_EVIDENCE)
-    chosen = [as_family(family) for family in (families or FAMILIES)]
+    chosen = [as_family(family) for family in (FAMILIES if families is None else several(families))]
     rows = {family.name: _row(data, family, prior_for, loo or by == "loo", seed) for family in chosen}
     table = pandas.DataFrame(list(rows.values()), index=pandas.Index(list(rows), name="family"), columns=_COLUMNS)
     table["rank"] = table[column].astype(float).rank(method="min", ascending=by == "aic")

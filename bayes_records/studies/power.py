@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,11 +12,12 @@ from bayes_records.conjugate.posteriors import Posterior
 from bayes_records.sampling.sampler import Draws
 from bayes_records.studies import plots
 from bayes_records.studies.tables import Tabular
-from classical.model.errors import NoEstimate, number, one_of, tails
+from classical.model.errors import NoEstimate, number, one_of, several, tails
 from classical.model.likelihood import Likelihood
 from classical.model.marginal import Marginal
 from classical.model.mixture import Mixture
 from classical.model.quantities import NAMED, Quantity, as_quantity
+from classical.model.results import ReadOnly
 from classical.numerics.arrays import Array, quiet
 
 if TYPE_CHECKING:
@@ -64,11 +64,11 @@ def power_scaling(
     import pandas
 
     (low, high), rows = tails(level), []
-    for component in components:
+    for component in several(components):
         one_of("component", component, COMPONENTS)
-        for power in sorted({1.0, *powers}):
+        for power in sorted({1.0, *several(powers)}):
             mixture = post._mixture if power == 1 else scaled_mixture(post, component, power)
-            for quantity in (as_quantity(each, post.family) for each in quantities):
+            for quantity in (as_quantity(each, post.family) for each in several(quantities)):
                 found = np.full(3, np.nan)
                 if mixture is not None:
                     found = Marginal(mixture, post.family, quantity).quantile(np.array([0.5, low, high]))[:, 0]
@@ -98,7 +98,7 @@ def power_sensitivity(source: Posterior | Draws) -> Mapping[tuple[str, str], flo
         if "log_likelihood" not in source.idata.children:
             raise NoEstimate("These draws have no pointwise log-likelihood, for its size. Pass the posterior instead.")
         found = {(c, name): backend.power_sensitivity(source.idata, name, c) for c in COMPONENTS for name in names}
-        return MappingProxyType(found)
+        return ReadOnly(found)
     for component in COMPONENTS:
         nudged = [scaled_mixture(source, component, power) for power in (1 / _NUDGE, _NUDGE)]
         for name in names:
@@ -111,4 +111,4 @@ def power_sensitivity(source: Posterior | Draws) -> Mapping[tuple[str, str], flo
                 q = Marginal(mixture, source.family, quantity).cdf(values)[:, 0]
                 distances.append(max(_distance(x, _PROBABILITIES, q), _distance(x, 1 - _PROBABILITIES, 1 - q)))
             found[component, name] = sum(distances) / (2 * float(np.log2(_NUDGE)))
-    return MappingProxyType(found)
+    return ReadOnly(found)

@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from bayes_records.files.atomic import PathLike
 from bayes_records.studies import checkpoint as checkpoints
 from bayes_records.studies import plots
@@ -18,7 +16,7 @@ from bayes_records.studies.chunks import Cell, Plan, Tallies, run_in_order
 from bayes_records.studies.methods import Bayes, check_method
 from bayes_records.studies.tables import Tabular
 from bayes_records.studies.tally import Tally
-from classical.model.errors import DataError, number, whole
+from classical.model.errors import DataError, number, several, whole
 from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.quantities import Quantity, as_quantity
@@ -63,10 +61,6 @@ class Study(Tabular):
     def plot(self, measure: str | None = None, quantity: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """One measure with its Monte Carlo error, against whatever the study varies. For power, the power curves."""
         return plots.study_plot(self._table, self.level, measure, quantity, ax)
-
-
-def several(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, Sequence | np.ndarray) and not isinstance(value, str) else [value]
 
 
 def _cells(designs: Any, shape: Any, rate: Any, truths: Any) -> tuple[Cell, ...]:

@@ -15,9 +15,8 @@ from bayes_records.conjugate.posteriors import as_prior, why_improper
 from bayes_records.losses import Linex, Loss, SquaredError, as_loss
 from bayes_records.priors import Prior
 from bayes_records.studies import plots
-from bayes_records.studies.simulation import several
 from bayes_records.studies.tables import Tabular
-from classical.model.errors import DataError, NoEstimate, tails, whole
+from classical.model.errors import DataError, NoEstimate, several, tails, whole
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood
 from classical.model.marginal import Marginal

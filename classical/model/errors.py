@@ -1,6 +1,7 @@
 """Errors, warnings, and the checks on arguments that many functions share."""
 
 import math
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -50,6 +51,12 @@ def whole(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> i
     if float(value) > most:
         raise TooLarge(f"{name} is {value!r:.80}, but the limit is {most:,.0f}. Choose a smaller value.")
     return int(value)
+
+
+def several(value: Any) -> list[Any]:
+    """A list, from one value or from any collection of them."""
+    single = isinstance(value, str | Mapping) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
+    return [value] if single else list(value)
 
 
 def one_of(name: str, value: Any, choices: Any) -> Any:

@@ -52,7 +52,7 @@ class Marginal:
             return slices.centre + slices.spread * np.sinh(x)
 
         start = np.where(slices.weighty, 0.0, np.nan)
-        return w_at(find_root(lambda x: way * np.arcsinh(self._link(slices, w_at(x)) - link), start, reach=6))
+        return w_at(find_root(lambda x: way * np.arcsinh(self._link(slices, w_at(x)) - link), start, reach=20))
 
     def _distribution(self, slices: Slices, link: Array) -> Array:
         below = slices.cdf(self._threshold(slices, link))

@@ -1,8 +1,12 @@
 """Small results that every method shares."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
+
+K = TypeVar("K")
+V = TypeVar("V")
 
 
 class Readable:
@@ -10,6 +14,25 @@ class Readable:
 
     def __repr__(self) -> str:
         return str(self)
+
+
+class ReadOnly(Mapping[K, V]):
+    """A mapping that cannot be changed. Unlike `MappingProxyType`, it can be pickled."""
+
+    def __init__(self, items: Mapping[K, V]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: K) -> V:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[K]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)
 
 
 def with_notes(text: str, notes: tuple[str, ...]) -> str:

@@ -96,7 +96,8 @@ class GammaSlices(Slices):
 
     @property
     def spread(self) -> Term:
-        return self.n**-0.5
+        # Below n = 1 the law is a wall of unit width beside a tail of length 1/n.
+        return np.where(self.n < 1, np.maximum(1, 1e-4 / self.n), self.n**-0.5)
 
     def log_pdf(self, w: Term) -> Term:
         # Taken about the mode, with Stirling's series for large n, so that a million events lose no digits.
@@ -106,7 +107,10 @@ class GammaSlices(Slices):
 
     def cdf(self, w: Term) -> Term:
         # This is where a quantile's time goes, so the other slices are skipped.
-        return gammainc(self.n, np.where(self.weighty, np.exp(w), 0.0))
+        probability = gammainc(self.n, np.where(self.weighty, np.exp(w), 0.0))
+        if self.n.min() < 1:  # much of such a law lies where exp(w) underflows
+            return np.where(w < -40, np.exp(self.n * w - gammaln(self.n + 1)), probability)
+        return probability
 
     def draw(self, rng: np.random.Generator) -> Array:
         return log_gamma_draws(self.n, rng)
@@ -199,7 +203,8 @@ def update(likelihood: Likelihood, shape: Array, log_prior: Term, a: Term, log_b
     kernel = _kernel(likelihood, power, shape, offset, a, pull)
     mode, at_mode = likelihood.peak(kernel, offset)
     width = (-at_mode.second) ** -0.5
-    span, log_total, harmonics, samples = line.tabulate(lambda w: Signed(kernel(w)), mode, width)
+    points = 160 if np.all(m > 0) else 1280  # with no event the law can be a long plateau between two walls
+    span, log_total, harmonics, samples = line.tabulate(lambda w: Signed(kernel(w)), mode, width, points)
     log_density = _usable(log_density + log_total - np.where(proper, gammaln(a), 0.0))
     tabulated = log_total, span.low, span.high, harmonics, samples
     return NumericalSlices(shape, log_density, offset, likelihood, power, a, pull, mode, width, *tabulated)

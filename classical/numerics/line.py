@@ -15,7 +15,6 @@ Integrand = Callable[[Array], Signed]
 
 _REACH = 15.0  # sinh(15) is 1.6 million spreads
 _SCAN_POINTS = 41
-_STORED = np.arange(160) / 160
 _NEGLIGIBLE = 34.0  # a drop in the log of the integrand
 _ALL_ROUNDING = 1e12  # a log this large has no digits left for the integrand's form
 
@@ -114,16 +113,18 @@ def integrate(
     return Signed(np.where(diverges, np.inf, log), np.where(total < 0, -1.0, 1.0))
 
 
-def tabulate(density: Integrand, centre: Term, spread: Term) -> tuple[Span, Array, Array, Array]:
+def tabulate(density: Integrand, centre: Term, spread: Term, points: int) -> tuple[Span, Array, Array, Array]:
     """A density's span, the log of its integral, the harmonics for `running_share`, and its normalised log samples."""
     span, _ = locate(density, centre, spread)
-    log = span.sample(density, _STORED).log
+    log = span.sample(density, np.arange(points) / points).log
     peak = log.max(0)
     series = np.fft.rfft(np.exp(log - peak), axis=0)
     total = series[0].real
     orders = np.arange(1, len(series) - 1).reshape(-1, *[1] * peak.ndim)
-    log_total = peak + np.log(total / len(_STORED) * (span.high - span.low))
-    return span, log_total, series[1:-1] / (total * 1j * np.pi * orders), log - peak - np.log(total)
+    log_total = peak + np.log(total / points * (span.high - span.low))
+    harmonics = series[1:-1] / (total * 1j * np.pi * orders)
+    resolved = np.abs(harmonics[-3:]).max(0) < 1e-9
+    return span, log_total, np.where(resolved, harmonics, np.nan), log - peak - np.log(total)
 
 
 def running_share(span: Span, harmonics: Array, x: Term) -> Array:
@@ -141,7 +142,7 @@ def reweighted(span: Span, samples: Array, function: Integrand, beyond: Array, l
 
     `beyond` is the log of the integrand far outside the span.
     """
-    log, sign = function(span.centre + span.spread * np.sinh(span.at(_STORED)))
+    log, sign = function(span.centre + span.spread * np.sinh(span.at(np.arange(len(samples)) / len(samples))))
     log = np.where(np.isnan(log + samples), -np.inf, log + samples)
     peak = log.max(0)
     terms = np.where(sign < 0, -1.0, 1.0) * np.exp(log - peak)

@@ -161,7 +161,7 @@ def test_probabilities_at_the_ends_of_a_range():
 
 @pytest.mark.parametrize(("family", "scheme"), calibration.PAIRS)
 def test_calibration_gives_uniform_ranks(family, scheme):
-    closed_form = (family in ("inverse-weibull", "gumbel")) == scheme.startswith("lower")
+    closed_form = calibration.has_closed_form(family, scheme)
     ranks = calibration.exact_ranks(family, scheme, 200 if closed_form else 20, seed=len(family + scheme))
     assert calibration.uniformity(ranks) > 0.001
 

@@ -1,10 +1,11 @@
 """Predictions against brute-force integration."""
 
+import mpmath
 import numpy as np
 import pytest
 from oracle import SAMPLES, BruteForce
 from pytest import approx
-from scipy import stats
+from scipy import integrate, stats
 
 import bayes_records as br
 
@@ -77,3 +78,30 @@ def test_a_question_that_the_scheme_cannot_answer():
         br.posterior(SAMPLES["censored"], "weibull").predict_record()
     with pytest.raises(br.DataError, match="last seen"):
         br.posterior(SAMPLES["censored"], "weibull").predict_failure(age=1.0)
+
+
+@pytest.mark.parametrize("a", [0.5, 0.1, 0.01, 1e-3])
+def test_no_failure_and_a_vague_prior_leave_a_very_long_tail(a):
+    """The rate is Gamma(a, η), so a new unit has R(t) = (1 + t²/η)^-a."""
+    post, eta = br.posterior(br.Lifetimes([1000], [0], [10]), "weibull", br.SolandPrior.known_shape(2, a, 1e7)), 2e7
+    life = post.predict_life()
+    assert life.sf([1e4, 1e12, 1e200]) == approx(
+        np.exp(-a * np.logaddexp(0, 2 * np.log([1e4, 1e12, 1e200]) - np.log(eta)))
+    )
+    assert np.log(life.median()) == approx((np.log(eta) + np.log(2) / a + np.log1p(-(2 ** (-1 / a)))) / 2)
+    with mpmath.workdps(30):
+        below = mpmath.gammainc(a, 0, eta * mpmath.exp(post.quantile("log_rate", 0.025)), regularized=True)
+    assert float(below) == approx(0.025)
+    assert post.estimate(br.Reliability(5000)) == approx((1 + 5000**2 / eta) ** -a, rel=1e-8)
+
+
+@pytest.mark.parametrize(("a", "b"), [(0.01, 1e-3), (0.5, 1e-9)])
+def test_no_failure_and_a_vague_prior_with_no_closed_form(a, b):
+    post = br.posterior(br.Lifetimes([3.0], [0], [4]), "inverse-weibull", br.SolandPrior.known_shape(1, a, b))
+
+    def mass(top):
+        return integrate.quad(
+            lambda r: np.exp(a * r - b * np.exp(r)) * np.expm1(-np.exp(r) / 3) ** 4, -20, top, limit=200
+        )[0]
+
+    assert mass(post.quantile("log_rate", 0.3)) / mass(30) == approx(0.3)

@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 import xarray
 from pytest import approx
+from scipy import stats
 
+import bayes_records as br
 from bayes_records.cli import main
 from bayes_records.report import files
 
@@ -156,3 +158,25 @@ cli.main(["fit", "-", "--scheme", "lifetimes"])
 sys.exit(sorted({"pymc", "arviz", "pandas", "matplotlib", "scipy.stats", "xarray"} & set(sys.modules)) or 0)"""
     done = subprocess.run([sys.executable, "-c", code], input="3\n1\n4\n", capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "") and "3 failures" in done.stdout
+
+
+def test_records_from_a_series_point_to_the_whole_of_it(capsys, no_pictures):
+    few = results_of(capsys, "fit", "--example", "rainfall-series", "--family", "Gumbel")
+    assert any("--whole" in warning for warning in few["warnings"])
+    every = results_of(capsys, "analyze", "--example", "rainfall-series", "--family", "gumbel", "--whole", "--no-mcmc")
+    expected = stats.gumbel_r(*stats.gumbel_r.fit(br.example("rainfall-series").series.values)).isf(0.01)
+    for table in (every["classical"], few["series"]["classical"]):
+        assert table["return_level(100)"]["mle"] == approx(expected)
+
+
+def test_with_no_failure_the_answer_is_said_to_rest_on_the_prior(capsys, no_pictures):
+    Path("none.csv").write_text("hours,failed,count\n1000,0,10\n")
+    Path("prior.toml").write_text("shape = 2\nbeliefs = [[500, 0.999], [2000, 0.986]]")
+    results = results_of(capsys, "analyze", "none.csv", "--family", "weibull", "--prior", "prior.toml", "--no-mcmc")
+    assert results["sensitivity"]["sensitive"] and "data alone give no answer" in results["sensitivity"]["sentence"]
+
+
+def test_a_bad_option_is_one_line_too(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["fit", "--example", "wu", "--family", "normal"])
+    assert capsys.readouterr().err.count("\n") == 1

@@ -1,6 +1,7 @@
 """The report and its plots, for every scheme."""
 
 import os
+import pickle
 import shutil
 
 import matplotlib
@@ -90,3 +91,10 @@ def test_in_chromium(scheme, tmp_path):
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)") and not events
+
+
+def test_an_analysis_survives_pickling_and_takes_single_values():
+    analysis = br.analyze(SAMPLES["censored"], "weibull", at=1, linex=2, mcmc=False)
+    copy, count = pickle.loads(pickle.dumps((analysis, analysis.posterior.predict_count(1))))
+    assert str(copy) == str(analysis) and count.median() == analysis.posterior.predict_count(1).median()
+    assert copy.posterior.median(br.Hazard(3)) == analysis.posterior.median(br.Hazard(3))

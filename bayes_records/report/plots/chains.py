@@ -95,6 +95,5 @@ def predictive(check: PredictiveCheck, *, ax: "Axes | None" = None) -> "Axes":
         ax.set_ylim(
             max(low.min(), check.observed.min() / 100) / 1.5, min(ceiling, high.max(), 1e3 * check.observed.max()) * 1.5
         )
-    return style.finish(
-        ax, "Record number" if "records" in check.data.scheme else "Failure number", style.value_label(check.data)
-    )
+    xlabel = "Failure number" if check.data.timed else "Record number" if check.data.counts_events else "Rank"
+    return style.finish(ax, xlabel, style.value_label(check.data))

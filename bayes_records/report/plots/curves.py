@@ -67,7 +67,7 @@ def reliability(post: Estimates, fit: Fit | None = None, *, level: float = 0.95,
     _band(ax, post, fit, times, [Reliability(t) for t in times], level)
     ax.ticklabel_format(axis="y", useOffset=False)
     return style.finish(
-        ax, style.value_label(post.data), "Chance of a higher value" if "records" in post.data.scheme else "Reliability"
+        ax, style.value_label(post.data), "Reliability" if post.data.timed else "Chance of a higher value"
     )
 
 

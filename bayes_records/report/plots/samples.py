@@ -55,7 +55,7 @@ def _repairs(sample: Repairs, fit: Fit | None, ax: "Axes") -> "Axes":
 
 def _lifetimes(sample: Sample, fit: Fit | None, ax: "Axes") -> "Axes":
     estimate, (ages, _) = classical.kaplan_meier(sample), sample.running()
-    start, last = min(0, sample.values.min()), sample.values.max()
+    start, last = 0 if sample.timed else sample.values.min(), sample.values.max()
     shown = thinned(len(estimate.times))
     heights = np.append(1.0, estimate.reliability[shown])
     ax.step(
@@ -63,7 +63,7 @@ def _lifetimes(sample: Sample, fit: Fit | None, ax: "Axes") -> "Axes":
         [*heights, heights[-1]],
         where="post",
         color=style.BLUE,
-        label="Kaplan-Meier",
+        label="Kaplan-Meier" if sample.timed else "Observed",
     )
     if 0 < len(ages) <= 200:
         at_ages = np.append(1.0, estimate.reliability)[np.searchsorted(estimate.times, ages, side="right")]
@@ -72,7 +72,9 @@ def _lifetimes(sample: Sample, fit: Fit | None, ax: "Axes") -> "Axes":
         times = np.linspace(start, last, 300)
         ax.plot(times, fit.distribution.sf(times), color=style.ORANGE, ls="--", label=f"Fitted {fit.family.name}")
     ax.ticklabel_format(axis="y", useOffset=False)
-    return style.finish(ax, style.value_label(sample), "Fraction surviving")
+    return style.finish(
+        ax, style.value_label(sample), "Fraction surviving" if sample.timed else "Fraction of higher values"
+    )
 
 
 def data(sample: Sample, fit: Fit | None = None, *, ax: "Axes | None" = None) -> "Axes":

@@ -70,6 +70,8 @@ class Sample(ABC):
     upper: ClassVar[bool] = True
     #: Whether the events are those of a counting process, as records and repairs are, not of units that fail once.
     counts_events: ClassVar[bool] = False
+    #: Whether the values are ages at failure, and not measurements such as annual maxima.
+    timed: ClassVar[bool] = True
     #: Whether the likelihood is a plain product of densities, and so has a closed form for either tail.
     complete: bool = False
     #: The attributes, besides the values, that its text shows.

@@ -34,6 +34,7 @@ class Records(Sample):
     """
 
     counts_events = True
+    timed = False
     k: int
     series: Series | None = None
 

@@ -73,6 +73,7 @@ class Repairs(Sample):
         *,
         source: Source = UNNAMED,
     ) -> None:
+        end = dict(end.items()) if end is not None and hasattr(end, "items") else end  # a pandas Series too
         unfailed = end is not None and np.size(times) == 0
         values = frozen(np.empty(0)) if unfailed else source.numbers("times", times)
         source.require_positive(values)

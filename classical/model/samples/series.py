@@ -27,6 +27,7 @@ class Series(Sample):
 
     scheme = "series"
     complete = True
+    timed = False
     labels: Array | None
 
     def __init__(self, values: ArrayLike, labels: ArrayLike | None = None, *, source: Source = UNNAMED) -> None:
