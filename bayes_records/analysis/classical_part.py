@@ -12,7 +12,7 @@ from classical.model.families import CHEN, INVERSE_WEIBULL, as_family
 from classical.model.family import Family
 from classical.model.quantities import NAMED, Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import range_notes
-from classical.model.samples import LowerRecords, Repairs, Sample
+from classical.model.samples import LowerRecords, Repairs, Sample, Series
 from classical.model.samples.base import as_sample
 from classical.model.samples.records import Records
 
@@ -121,30 +121,35 @@ def _with_goodness(part: ClassicalPart, shape: float | None, seed: int) -> Class
     return replace(part, goodness=tuple(filter(None, tests)), warnings=part.warnings + tuple(causes))
 
 
+def _with_trend(part: ClassicalPart) -> ClassicalPart:
+    series = part.data.series if isinstance(part.data, Records) else part.data
+    if not isinstance(series, Series) or series.units < 2:
+        return part
+    trend = classical.trend_test(series, tail="upper" if part.data.upper else "lower")
+    note = (
+        f"The series has a trend: {trend.method} (p = {trend.pvalue:.2g}). The model assumes none, so its "
+        "estimates and predictions do not describe this series."
+    )
+    return replace(part, trend=trend, warnings=part.warnings + (note,) * (trend.pvalue < SIGNIFICANT))
+
+
 def _with_series(part: ClassicalPart, shape: float | None) -> ClassicalPart:
     data = part.data
-    if not isinstance(data, Records) or data.series is None or data.series.units < 2:
+    if not isinstance(data, Records) or data.series is None or data.series.units == data.units:
         return part
-    series, notes = data.series, []
-    trend = classical.trend_test(series, tail="upper" if data.upper else "lower")
-    if trend.pvalue < SIGNIFICANT:
-        notes.append(
-            f"The series has a trend: {trend.method} (p = {trend.pvalue:.2g}). The model assumes none, so its "
-            "estimates and predictions do not describe this series."
-        )
-    else:
-        notes.append(
-            f"The answer uses only the {data.units} records, and throws away the other {series.units - data.units} "
-            "values. The whole series is the better guide: add --whole to analyse it."
-        )
+    series = data.series
+    notes = [
+        f"The answer uses only the {data.units} records, and throws away the other {series.units - data.units} "
+        "values. The whole series is the better guide: add --whole to analyse it."
+    ]
     if part.family.positive and series.values.min() <= 0:
         notes.append(
             f"The whole series has values that are not positive, so the {part.family.name} family cannot fit it."
         )
-        return replace(part, trend=trend, warnings=part.warnings + tuple(notes))
+        return replace(part, warnings=part.warnings + tuple(notes))
     fit = attempt(lambda: classical.mle(series, part.family, shape=shape), notes)
     estimates = tuple(_estimate(fit, quantity, part.level, []) for quantity in part.quantities) if fit else ()
-    return replace(part, trend=trend, series_fit=fit, series_estimates=estimates, warnings=part.warnings + tuple(notes))
+    return replace(part, series_fit=fit, series_estimates=estimates, warnings=part.warnings + tuple(notes))
 
 
 def _with_sultan(part: ClassicalPart, shape: float | None) -> ClassicalPart:
@@ -182,4 +187,4 @@ def classical_part(
         part, fit=fit, estimates=estimates, ellipse=attempt(lambda: fit.ellipse(level)), warnings=tuple(notes)
     )
     part = _with_goodness(_with_pivots(part) if shape is None else part, shape, seed)
-    return _with_sultan(_with_series(part, shape), shape)
+    return _with_sultan(_with_series(_with_trend(part), shape), shape)

@@ -86,7 +86,10 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
     for variable in ("shape", "log_rate")[known:]:
         draw = partial(plots.posteriors, analysis.soland, analysis.continuous, analysis.draws, variable)
         yield Planned(
-            "methods", f"Posteriors of the {variable.replace('_', ' ')}", "The methods should lie on one another.", draw
+            "methods",
+            f"Posteriors of the {variable.replace('_', ' ')}",
+            "The methods should lie on one another. Any ripple comes from the gaps in the grid.",
+            draw,
         )
     caption = "The Wald ellipse is bent by the log scale, and runs off the bottom where it reaches negative rates."
     draw = partial(plots.joint, analysis.continuous or post, part.region, part.ellipse)

@@ -12,7 +12,7 @@ from bayes_records.analysis.classical_part import ClassicalEstimate, ClassicalPa
 from bayes_records.analysis.main_job import Analysis
 from bayes_records.analysis.summaries import Summary
 from bayes_records.report.words import how_far_it_moves
-from classical import Blue, Fit, Interval, TestResult
+from classical import Blue, Fit, Interval, Series, TestResult
 from classical.model.results import range_notes
 
 FORMAT = 1
@@ -71,7 +71,7 @@ def _estimates(estimates: tuple[ClassicalEstimate, ...]) -> dict[str, Any] | Non
 def _classical(part: ClassicalPart) -> dict[str, Any]:
     pivots = [{"lower": each.lower, "upper": each.upper, "pivot": each.method} for each in part.pivots]
     region = part.region and {"shape": _interval(part.region.shape), "area": part.region.area or None}
-    series = getattr(part.data, "series", None)
+    series = part.data if isinstance(part.data, Series) else getattr(part.data, "series", None)
     return {
         "mle": _fit(part.fit),
         "exact": {"shape": pivots[0], "pivots": pivots, "region": region} if pivots else None,

@@ -23,7 +23,7 @@ def _positions(ax: "Axes", rows: Any, column: str) -> Any:
         return values
     codes, names = values.astype(str).factorize()
     if len(names) <= 25:
-        labels = [printable(name)[:32] for name in names]
+        labels = [printable(name)[:40] for name in names]
         ax.set_xticks(range(len(names)), labels, rotation=30, ha="right", fontsize="small", parse_math=False)
     return codes
 
@@ -35,7 +35,8 @@ def _lines(rows: Any, columns: list[str]) -> list[tuple[str, Any]]:
 
     def label(key: tuple[str, ...]) -> str:
         return ", ".join(
-            v if c in ("method", "design", "loss") else f"{c} {v}" for c, v in zip(columns, key, strict=True)
+            v if c in ("method", "design", "loss", "quantity") else f"{c} {v}"
+            for c, v in zip(columns, key, strict=True)
         )
 
     return [(label(key), group) for key, group in groups]

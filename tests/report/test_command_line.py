@@ -96,8 +96,9 @@ def test_a_series_gets_its_trend_test_and_the_fit_to_all_of_it(capsys):
         results["series"]["mle"]["shape"] == approx(0.46998, rel=1e-5) and results["series"]["trend"]["pvalue"] > 0.05
     )
     Path("rising.csv").write_text("year,flow\n" + "".join(f"{1950 + i},{10 + i + 3 * (i % 3)}\n" for i in range(40)))
-    results = results_of(capsys, "fit", "rising.csv", "--scheme", "upper-records", "--series")
-    assert any("has a trend" in warning for warning in results["warnings"])
+    for extra in ([], ["--whole"]):
+        results = results_of(capsys, "fit", "rising.csv", "--scheme", "upper-records", "--series", *extra)
+        assert any("has a trend" in warning for warning in results["warnings"])
 
 
 def test_family_all_ranks_and_then_analyses_the_best(capsys, no_pictures):

@@ -55,7 +55,8 @@ def _repairs(sample: Repairs, fit: Fit | None, ax: "Axes") -> "Axes":
 
 def _lifetimes(sample: Sample, fit: Fit | None, ax: "Axes") -> "Axes":
     estimate, (ages, _) = classical.kaplan_meier(sample), sample.running()
-    start, last = 0 if sample.timed else sample.values.min(), sample.values.max()
+    first, last = sample.values.min(), sample.values.max()
+    start = max(2 * first - last, 0) * (first < last) if sample.timed else first
     shown = thinned(len(estimate.times))
     heights = np.append(1.0, estimate.reliability[shown])
     ax.step(
