@@ -9,7 +9,6 @@ FLUID = br.Progressive.design([0, 0, 3, 0, 3, 0, 0, 5])
 SETTINGS = [
     ("5 upper records", br.UpperRecords.design(5), "weibull", 2.0, 1.0),
     ("7 upper records", br.UpperRecords.design(7), "chen", 0.5, 0.02),
-    ("5 lower records", br.LowerRecords.design(5), "inverse-weibull", 3.0, 1.0),
     ("8 of 19, progressive", FLUID, "weibull", 1.0, 0.1),
     ("8 of 19, progressive", FLUID, "chen", 0.5, 0.07),
 ]

@@ -8,7 +8,7 @@ import numpy as np
 
 from classical.model.errors import DataError, one_of
 from classical.numerics import jets
-from classical.numerics.arrays import Term, log1mexp, log_extreme_cdf, quiet
+from classical.numerics.arrays import Array, Term, log1mexp, log_extreme_cdf, quiet
 from classical.numerics.roots import find_root
 
 Formula = Callable[[Term, Term, Any], Term]
@@ -110,16 +110,29 @@ class Family:
     def log_G_on_axis(self, position: Term, shape: Term) -> Term:
         return self.log_G(position if self.takes_log else self.from_axis(position), shape, np)
 
+    @quiet
     def axis_at(self, log_G: Term, shape: Term) -> Term:
         """The position at which G has this log."""
         if self.inverse:
             z = self.inverse(log_G, shape)
             return z if self.takes_log else self.to_axis(z)
-        way = 1 if self.upper else -1
-        start = np.zeros(np.broadcast(log_G, shape).shape)
-        return np.sinh(
-            find_root(lambda t: way * np.arcsinh(self.log_G_on_axis(np.sinh(t), shape) - log_G), start, reach=700)
-        )
+        target, shape = np.broadcast_arrays(log_G, shape)
+        way, edge = 1 if self.upper else -1, 700.0 if self.positive and not self.takes_log else 1e300
+        # Beyond the range of a float, log G is taken to go on in a straight line, as it does for a power of x.
+        position = np.full(target.shape, np.nan)
+        for end in (-edge, edge):
+            last, before = self.log_G_on_axis(end, shape), self.log_G_on_axis(0.99 * end, shape)
+            beyond = way * np.sign(end) * (target - last) > 0
+            position = np.where(beyond, end * (1 + 0.01 * (target - last) / (last - before)), position)
+
+        def gap(t: Array) -> Array:
+            result, active = np.full(t.shape, np.nan), ~np.isnan(t)
+            found = self.log_G_on_axis(np.sinh(t[active]), shape[active])
+            result[active] = way * (np.arcsinh(found) - np.arcsinh(target[active]))
+            return result
+
+        searched = np.isnan(position) & ~np.isnan(target + shape)
+        return np.where(searched, np.sinh(find_root(gap, np.where(searched, 0.0, np.nan), reach=700)), position)
 
     # Below, w is log(rate·G), and `upper` says which tail is meant: the reliability or the distribution function.
 

@@ -1,8 +1,10 @@
 """A family from two formulas alone, against the built-in one that it copies."""
 
+import numpy as np
 import pytest
 from oracle import SAMPLES
 from pytest import approx
+from scipy import special
 
 import bayes_records as br
 import classical
@@ -55,3 +57,12 @@ def test_pivots_that_do_not_rise_are_refused():
     assert 1 / classical.mle(SAMPLES["upper"], falling).shape == approx(
         classical.mle(SAMPLES["upper"], "weibull").shape
     )
+
+
+def test_a_mean_is_judged_rightly_where_the_quantile_overflows():
+    own = br.Family("own", lambda x, s, xp: s * xp.log(x), lambda x, s, xp: xp.log(s) + (s - 1) * xp.log(x))
+    data = br.UpperRecords([1.0, 2, 3])  # with a = 1, the median's mean needs a shape above 1/4
+    with pytest.raises(br.NoEstimate, match="does not exist"):
+        br.posterior(data, own, br.SolandPrior([0.24], 1, 1)).estimate(br.Quantile(0.5))
+    expected = (np.log(2) * (1 + 3**0.26)) ** (1 / 0.26) * special.gamma(4 - 1 / 0.26) / 6
+    assert br.posterior(data, own, br.SolandPrior([0.26], 1, 1)).estimate(br.Quantile(0.5)) == approx(expected)
