@@ -42,7 +42,14 @@ def nuts(
     """Run PyMC's own NUTS, one chain after another, with progress on standard error."""
     # With no C compiler PyMC 5 would fall back to slow, pure Python.
     options = {"compile_kwargs": {"mode": "NUMBA"}} if _OLD_ARVIZ and not pytensor.config.cxx else {}
-    bar = tqdm(total=chains * (tune + draws), desc="Sampling", unit=" draws", disable=not progress, mininterval=0.5)
+    bar = tqdm(total=chains * (tune + draws), desc="Compiling", unit=" draws", disable=not progress, mininterval=0.5)
+
+    def advance(**_: Any) -> None:
+        if progress and bar.n == 0:  # or the time spent compiling would go into the estimate of the time left
+            bar.set_description("Sampling", refresh=False)
+            bar.reset()
+        bar.update()
+
     with bar, _hushed():
         result = pymc.sample(
             draws,
@@ -56,7 +63,7 @@ def nuts(
             quiet=True,
             progressbar=False,
             compute_convergence_checks=False,
-            callback=lambda **_: bar.update(),
+            callback=advance,
             **options,
         )
     groups = {name: _dataset(result[name]) for name in ("posterior", "sample_stats")}
