@@ -9,6 +9,7 @@ from itertools import filterfalse
 import numpy as np
 
 from bayes_records.files.cells import AMBIGUOUS, code_of, is_date, is_missing, marks_of, unmarked, value_of
+from bayes_records.files.names import Role
 from bayes_records.files.options import Options
 from bayes_records.files.table import Column, Table
 from bayes_records.files.wording import quoted
@@ -56,7 +57,9 @@ def _decimal_mark(table: Table, column: Column, codes: set[str]) -> str:
         others = {_evidence(other.glimpse) for other in table.columns if other is not column and other.numeric}
         if len(shown := [other for other in others if other]) == 1:
             return shown[0]
-        if table.separator != ";" and not any("," in cell for cell in telling()):
+        # Nobody counts in thousandths, so in a count the point is as likely to mark thousands.
+        counted = column.role in (Role.COUNT, Role.REMOVED)
+        if table.separator != ";" and not counted and not any("," in cell for cell in telling()):
             # 412 beside 1.500 is no way to write decimals: a program pads all of them or none.
             bare = any(
                 unmarked(cell)[0].lstrip("-").isdecimal() for cell in column.glimpse if code_of(cell) not in codes

@@ -6,6 +6,7 @@ import io
 import openpyxl
 import pandas as pd
 import polars as pl
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -40,7 +41,7 @@ def written(value, mark, grouped):
 
 
 @st.composite
-def files(draw, rows):
+def files(draw, rows, commas=True):
     """The bytes of some rows of text, the first of which is the header."""
     order = draw(st.permutations(range(len(rows[0]))))
     rows = [[row[position] for position in order] for row in rows]
@@ -52,7 +53,7 @@ def files(draw, rows):
         rows = [[str(i) if i else "id", *row] for i, row in enumerate(rows)]
     stream = io.StringIO()
     stream.write(draw(st.sampled_from(["", "Pump seals, rig 4\n\n", "# made in 2024\n", "Site: north\n"])))
-    if separator := draw(st.sampled_from([",", ";", "\t", "|", ""])):
+    if separator := draw(st.sampled_from([";", "\t", "|", "", *"," * commas])):
         quoting = draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]))
         csv.writer(stream, delimiter=separator, quoting=quoting, lineterminator="\n").writerows(rows)
     else:
@@ -78,7 +79,16 @@ def read_or_ask(stream, mark, **options):
 def test_lifetimes_in_text(lives, status, mark, grouped, data):
     header = [data.draw(st.sampled_from(["time", "Life (h)", "HOURS"])), status[0], "Qty"]
     cells = [[written(t, mark, grouped), status[2 - failed], written(n, mark, grouped)] for t, failed, n in lives]
-    assert rows_of(read_or_ask(data.draw(files([header, *cells])), mark)) == lives
+    # Between commas, a time of 1.234 is a decimal by convention, so points cannot mark thousands there.
+    stream = data.draw(files([header, *cells], commas=mark == "." or not grouped))
+    assert rows_of(read_or_ask(stream, mark)) == lives
+
+
+def test_a_count_of_1_000_is_not_taken_for_one():
+    text = "time,failed,count\n412,1,1.000\n750,0,2.000\n"
+    with pytest.raises(DataError, match="--decimal"):
+        read(io.StringIO(text))
+    assert read(io.StringIO(text), decimal=",").units == 3000
 
 
 @SEEDED
