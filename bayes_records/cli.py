@@ -74,12 +74,11 @@ def _analyze(options: Namespace, command: str) -> tuple[str, int]:
     settings = {"at": options.at, "linex": options.linex, "level": options.level, "mcmc": not options.no_mcmc}
     analysis = replace(analyze(data, family, prior_for(family), seed=seed, **settings), comparison=ranking)
     report = write_report(analysis, folder, command=command)
-    written = (
-        "" if options.json else f"\n\nWrote {printable(str(report))}, with results.json and posterior.nc beside it."
-    )
-    return _shown(
-        analysis, options, command
-    ) + written, 3 if analysis.cross_check and not analysis.cross_check.agrees else 0
+    output = _shown(analysis, options, command)
+    if not options.json:
+        output += f"\n\nWrote {printable(str(report))}, with results.json and posterior.nc beside it."
+    disagrees = analysis.cross_check is not None and not analysis.cross_check.agrees
+    return output, 3 if disagrees else 0
 
 
 def _study(options: Namespace, command: str) -> tuple[str, int]:

@@ -6,7 +6,7 @@ from scipy.special import chdtri
 from bayes_records.priors import Prior, SolandPrior
 from classical.maximum_likelihood import maximise
 from classical.model.likelihood import Likelihood
-from classical.model.mixture import Mixture, flat, heaviest
+from classical.model.mixture import Mixture, flat
 from classical.numerics.arrays import quiet
 
 #: An end of the grid with this share of the top weight cuts off a real part of the posterior.
@@ -32,7 +32,7 @@ def conflict(prior: Prior, likelihood: Likelihood, mixture: Mixture) -> tuple[st
     if not prior.proper or likelihood.m == 0:
         return ()
     slices = mixture.slices
-    shape, log_rate = heaviest(mixture, slices.shape), heaviest(mixture, slices.centre - slices.offset)
+    shape, log_rate = mixture.heaviest(slices.shape), mixture.heaviest(slices.centre - slices.offset)
     at_shape = likelihood.profile(shape)
     best = np.fmax(maximise(likelihood).loglik, at_shape.loglik)
     strain = best - at_shape.loglik + likelihood.drop(shape, at_shape.log_rate)(log_rate - at_shape.log_rate)

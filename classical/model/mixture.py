@@ -83,6 +83,10 @@ class Mixture(ABC):
     def log_normaliser(self) -> Array:
         return self._peak + np.log(self._mass)
 
+    def heaviest(self, values: Array) -> Array:
+        """Of values at every node, those at each law's most probable shape."""
+        return pick(flat(values), flat(self.slices.log_density).argmax(0))
+
     @abstractmethod
     def shape_quantile(self, p: Array) -> Array:
         """Quantiles of the shape, with axes (probability, batch)."""
@@ -264,9 +268,3 @@ class GridMixture(Mixture):
 
         chosen = self.slices.merged(self.slices, choose)
         return chosen.shape, chosen.draw(rng) - chosen.offset
-
-
-def heaviest(mixture: Mixture, values: Term) -> Array:
-    """The values at each law's most probable shape."""
-    density = mixture.slices.log_density
-    return pick(flat(values + np.zeros(density.shape)), flat(density).argmax(0))

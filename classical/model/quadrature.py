@@ -13,7 +13,7 @@ import numpy as np
 from classical.model.mixture import Mixture, flat
 from classical.model.slices import Slices
 from classical.numerics import panels
-from classical.numerics.arrays import Array, Term, pick
+from classical.numerics.arrays import Array, Term, bracket, pick
 from classical.numerics.roots import find_root
 
 #: Slices at given log shapes, with their density per unit of log shape.
@@ -35,9 +35,7 @@ def _bulk(evaluate: Evaluate, grid: Array) -> tuple[Array, Array, Array]:
     for _ in range(12):
         density = evaluate(grid[:, None]).log_density[:, 0]
         grid = grid + np.zeros(density.shape)
-        held = density >= density.max(0) - _NEGLIGIBLE
-        first = np.maximum(held.argmax(0) - 1, 0)
-        last = np.minimum(len(grid) - held[::-1].argmax(0), len(grid) - 1)
+        first, last = bracket(density >= density.max(0) - _NEGLIGIBLE)
         low, peak, high = pick(grid, first), pick(grid, density.argmax(0)), pick(grid, last)
         if (last - first >= 12).all():
             break
@@ -111,12 +109,12 @@ class Quadrature(Mixture):
 
     def runs_away(self, log_values: Array) -> Term:
         density = self.slices.log_density - self._peak
-        gain = log_values - flat(log_values)[self._mode, np.arange(len(self._mode))]
+        gain = log_values - self.heaviest(log_values)
         usable = self._outward(np.isfinite(density) & (log_values < np.inf))
         whole = usable.all(0)
         last = np.minimum(np.where(whole, panels.NODES, usable.argmin(0)) - 1, _LAST_TELLING_NODE)
         index = np.maximum(last + _THREE, 0)  # the last three nodes that can be trusted
-        at = index, _SIDES, np.arange(len(self._mode))
+        at = index, _SIDES, np.arange(len(self._peak))
         density, gain, offset, shape = (
             self._outward(x)[at] for x in (density, gain, self.slices.offset, self.slices.shape)
         )
@@ -129,10 +127,6 @@ class Quadrature(Mixture):
         gaining = (share[2] > 1e-9) & (share[2] > 1.001 * share[1]) & (slope[1] >= (1 - 1e-6) * slope[0])
         unseen = (self.open_ends | ~whole) & (last >= 2)
         return unseen & ((climbing & (density[2] < -40)) | (gaining & (density[2] < -1e3)))
-
-    @cached_property
-    def _mode(self) -> Array:
-        return flat(self.slices.log_density).argmax(0)
 
     def tallest(self, function: Callable[[Slices], Array]) -> Array:
         log_shapes = np.sort(flat(np.log(self.slices.shape)), axis=0)
@@ -148,7 +142,7 @@ class Quadrature(Mixture):
     def _rounding(self) -> Array:
         """The relative noise in the density. With many events it is a difference of large numbers."""
         sizes = (np.abs(self.slices.offset) + 1) / self.slices.spread**2 + np.abs(self.slices.log_density)
-        return 2e-15 * pick(flat(sizes), self._mode)
+        return 2e-15 * self.heaviest(sizes)
 
     def refined(self, values: Array, allowed: Term) -> tuple[Self | None, Term]:
         width = self.right - self.left

@@ -36,6 +36,11 @@ def pick(values: Array, index: Array) -> Array:
     return np.take_along_axis(values, index[None], 0)[0]
 
 
+def bracket(held: Array) -> tuple[Array, Array]:
+    """The positions along the first axis just outside the first and the last true value, as far as the axis goes."""
+    return np.maximum(held.argmax(0) - 1, 0), np.minimum(len(held) - held[::-1].argmax(0), len(held) - 1)
+
+
 def running_sum(values: Array) -> Array:
     """A cumulative sum down the first axis. On a few long rows a loop is several times quicker than `np.cumsum`."""
     if values.size < 200 * len(values):

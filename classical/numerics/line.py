@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from classical.numerics.arrays import Array, Signed, Term, quiet
+from classical.numerics.arrays import Array, Signed, Term, bracket, quiet
 
 Integrand = Callable[[Array], Signed]
 
@@ -61,9 +61,7 @@ def locate(integrand: Integrand, centre: Term, spread: Term) -> tuple[Span, Arra
             far = np.fmax.reduce(integrand(far_probes(centre + 0 * span.low, spread)).log)
             open_ended |= (far >= peak) & (np.abs(peak) < _ALL_ROUNDING)
             diverges = (peak == np.inf) | (open_ended & resolved & (peak > -_ALL_ROUNDING))
-        held = log >= peak - _NEGLIGIBLE
-        first = np.maximum(held.argmax(0) - 1, 0)
-        last = np.minimum(_SCAN_POINTS - held[::-1].argmax(0), _SCAN_POINTS - 1)
+        first, last = bracket(log >= peak - _NEGLIGIBLE)
         width = span.high - span.low
         span = Span(centre, spread, span.low + width * fractions[first], span.low + width * fractions[last])
         if (last - first >= 6).all():
