@@ -27,6 +27,11 @@ class Source:
         What was read, in sentences.
     warnings : tuple of str
         What was left out or assumed in reading.
+    cautions : tuple of str
+        Reasons to doubt that the sample is what the file holds. Each is also among the warnings.
+    step : str
+        For a series or its records, the time from one row to the next: "year", "month", "week", "day" or "hour".
+        It is empty if that is unknown or irregular.
     """
 
     name: str = ""
@@ -35,6 +40,8 @@ class Source:
     lines: Sequence[int] | Array | None = field(default=None, repr=False, compare=False)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    step: str = ""
 
     def place(self, index: int) -> str:
         where = f"position {index + 1}" if self.lines is None else f"line {self.lines[index]}"
