@@ -1,9 +1,11 @@
 """Maximum likelihood and exact pivots for records and censored life tests, on NumPy and SciPy alone."""
 
+from classical.checks.goodness import PlotPoints, goodness_of_fit, plot_points
+from classical.checks.nonparametric import KaplanMeier, kaplan_meier
+from classical.checks.trend import mann_kendall, trend_test
 from classical.distributions import Distribution, distribution
 from classical.fit import Fit, mle
 from classical.generalised import interval
-from classical.goodness import PlotPoints, goodness_of_fit, plot_points
 from classical.linear_estimators import Blue, blue, scale_mle_bias, unbiased_scale
 from classical.location import LocationFit, RelativeEfficiency, relative_efficiency
 from classical.model.errors import DataError, InferenceWarning, NoEstimate
@@ -11,7 +13,6 @@ from classical.model.family import Family
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
 from classical.model.results import Interval, TestResult
 from classical.model.samples import Lifetimes, LowerRecords, Progressive, Repairs, Series, UpperRecords
-from classical.nonparametric import KaplanMeier, kaplan_meier, trend_test
 from classical.pivots import shape_interval, shape_test
 from classical.record_laws import record_joint_pdf, record_moment, record_pdf, record_product_moment
 from classical.regions import JointRegion, joint_region
@@ -50,6 +51,7 @@ __all__ = [
     "interval",
     "joint_region",
     "kaplan_meier",
+    "mann_kendall",
     "mle",
     "plot_points",
     "record_joint_pdf",

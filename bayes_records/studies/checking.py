@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_records.conjugate.estimates import Estimates
-from classical.goodness import anderson_darling
+from classical.checks.goodness import anderson_darling
 from classical.model import limits
 from classical.model.errors import whole
 from classical.model.results import Readable, ReadOnly

@@ -100,6 +100,16 @@ def goodness_of_fit(
     return TestResult(float(observed), float(pvalue), f"{name}, {len(simulated)} simulated refits", False, notes)
 
 
+def fit_tests(fit: Fit, *, seed: int, replications: int = 999) -> tuple[TestResult, TestResult]:
+    """Anderson-Darling, then Kolmogorov-Smirnov."""
+    shape = fit.shape if fit.known_shape else None
+    ad, ks = (
+        goodness_of_fit(fit.data, fit.family, statistic=name, shape=shape, replications=replications, seed=seed)
+        for name in ("ad", "ks")
+    )
+    return ad, ks
+
+
 @dataclass(frozen=True, eq=False)
 class PlotPoints:
     """Coordinates for checking a fit by eye, with one entry for each distinct event.
