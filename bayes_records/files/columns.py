@@ -1,4 +1,4 @@
-"""Choosing rows and columns, and accounting for the columns that are not used."""
+"""Choosing rows and columns."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_records.files.cells import code_of, is_missing
-from bayes_records.files.names import LIFE_UNITS, UNITS, Role, words
+from bayes_records.files.names import Role
 from bayes_records.files.options import Options
 from bayes_records.files.table import Column, Table
 from bayes_records.files.wording import listed, printable, quoted
@@ -81,26 +81,3 @@ def groups_in(column: Column) -> list[str]:
 def pick_one(column: Column, groups: list[str]) -> str:
     condition = printable(f"{column.name or column.position}={groups[0]}", 60)
     return f"--where {condition if condition.replace('=', '').isalnum() else repr(condition)}"
-
-
-def account_for_rest(table: Table, used: Sequence[Column | None], measurements: bool = False) -> None:
-    """Name the columns left aside, and warn of groups pooled. `measurements` expects other columns of numbers."""
-    rest = [column for column in table.columns if column not in used]
-    if rest:
-        table.notes.append(f"Not used: {listed(rest, most=12)}.")
-    for column in rest[:50]:
-        if len(units := set(map(words, column.glimpse))) > 1 and units <= UNITS and units & LIFE_UNITS:
-            raise table.refusal(f"{column} mixes units, {listed(sorted(units))}. Convert the values to one.")
-        if column.role is Role.MODE and len(column.levels(2)) > 2:
-            table.warnings.append(f"Failures of every kind in {column} are pooled.")
-        if measurements and (column.role is Role.DATE or (column.numeric and column.role is not Role.ID)):
-            continue
-        counts = column.role is Role.UNKNOWN and all(code_of(cell).isdecimal() for cell in column.glimpse)
-        hint = " If it holds numbers of units, name it count." if counts else ""
-        if groups := groups_in(column):
-            table.warnings.append(
-                f"Rows with different values of {column} ({listed(map(quoted, groups), most=4)}) are pooled. "
-                f"To take one group, give {pick_one(column, groups)}.{hint}"
-            )
-        elif counts and column.glimpse and not column.serial and set(column.glimpse) != {"1"}:
-            table.warnings.append(f"The whole numbers in {column} are not used.{hint}")

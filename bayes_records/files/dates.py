@@ -1,4 +1,4 @@
-"""A column of years or dates to keys that sort in order of time."""
+"""A column of years or dates to times."""
 
 import datetime
 import re
@@ -9,6 +9,7 @@ import numpy as np
 from bayes_records.files.cells import is_missing
 from bayes_records.files.table import Column, Table
 from bayes_records.files.wording import quoted
+from classical.model.samples.spacing import step_of, times_of_years
 from classical.numerics.arrays import Array
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -66,11 +67,29 @@ def _season(text: str) -> float:
     return int(found[1]) if found and int(found[2]) in (int(found[1]) + 1, (int(found[1]) + 1) % 100) else np.nan
 
 
-def date_keys(table: Table, column: Column) -> Array:
+def times_of_parts(years: Array, months: Array | int = 1, days: Array | int = 1) -> Array | None:
+    """Years, months and days as datetime64 values, or None if they are not those of dates."""
+    if not np.all((years >= 1000) & (years < 3000) & (months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)):
+        return None
+    firsts = (12 * (years - 1970) + months - 1).astype(np.int64).astype("datetime64[M]")
+    return firsts.astype("datetime64[D]") + (np.asarray(days) - 1).astype("timedelta64[D]")
+
+
+def times_of_numbers(numbers: Array) -> Array | None:
+    """Years, or dates written as 202402 or 20240201, as datetime64 values; None for other numbers."""
+    if not (np.abs(numbers) < 1e8).all():
+        return None
+    if numbers.min() > 1e7:
+        return times_of_parts(numbers // 10_000, numbers // 100 % 100, numbers % 100)
+    return times_of_parts(numbers // 100, numbers % 100) if numbers.min() > 1e5 else times_of_years(numbers)
+
+
+def dates_in(table: Table, column: Column) -> list[Array]:
+    """Dates or seasons as datetime64 values: day first and month first, if both can be and give one order."""
     if not np.isnan(_season(column.cells[0])):
         seasons = np.array([_season(cell) for chunk in column.chunks() for cell in chunk])
         if not np.isnan(seasons).any():
-            return seasons
+            return [(seasons - 1970).astype(np.int64).astype("datetime64[Y]")]
     year_first = np.strings.isdecimal(column.cells.astype("U4")).all()
     readings = [
         np.concatenate([_keys(chunk, day_first) for chunk in column.chunks()])
@@ -90,4 +109,17 @@ def date_keys(table: Table, column: Column) -> Array:
             "depends on which. Write the dates as 2024-02-01.",
             index,
         )
-    return valid[0]
+    return [np.rint(1e6 * reading).astype("datetime64[us]") for reading in valid]
+
+
+def likeliest(readings: list[Array]) -> Array | None:
+    """The reading of some dates that leaves the shortest gap, or None if they differ and neither has a gap.
+
+    The first of each month, read the wrong way, is twelve days of each January and then a gap.
+    """
+    if len(readings) == 1 or len({step_of(np.sort(reading)) for reading in readings}) == 1:
+        return readings[0]
+    gaps = [np.diff(np.sort(reading)) for reading in readings]
+    if all(gap.max() <= 5 * gap.min() for gap in gaps):
+        return None
+    return readings[int(np.argmin([gap.max() for gap in gaps]))]

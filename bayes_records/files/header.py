@@ -13,6 +13,8 @@ Row = tuple[int, list[str]]
 
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)|//|%\s")  # but not a spreadsheet's error
 _NEARLY_A_NUMBER = re.compile(r"[<>~≤≥$€£(]?[-+.]?\d(?:\S*|[-+\d.,; \t]*)|#N/A|#[A-Z/0]+[!?]")
+#: Under the header, a USGS file gives each column's width and kind, as in 15s or 10d.
+_FIELD_WIDTH = re.compile(r"\d{1,3}[sdn]")
 _PROSE = names.phrases("of the to for from on and with at")
 
 
@@ -106,6 +108,8 @@ def _names_in(rows: list[Row], block: list[int], width: int, aligned: bool) -> t
     if best - 1 in found and _is_units(found[best]) and _known(found[best - 1], width):
         best -= 1
     cells, below = found[best], rows[best + 1][1]
+    if len(below) == len(cells) > 2 and all(map(_FIELD_WIDTH.fullmatch, below)):
+        return cells, best, best + 2
     if best + 1 in block and _is_units(below):
         units = [unit.strip("()[]-") for unit in below]
         if aligned and len(units) != len(cells):

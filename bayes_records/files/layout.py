@@ -11,7 +11,7 @@ from bayes_records.files import names, sizes
 from bayes_records.files.cells import code_of, is_missing, is_number, is_status_word, unmarked
 from bayes_records.files.header import Row, Top, filled, find_top, is_comment, leading, steps_by_one
 from bayes_records.files.names import Role
-from bayes_records.files.separators import ALIGNED, NONE
+from bayes_records.files.separators import ALIGNED, NONE, require_cells
 from bayes_records.files.table import TEXT, Column, Table
 from bayes_records.files.wording import quoted
 from classical.model.errors import DataError
@@ -219,14 +219,15 @@ def _without_remarks(table: Table) -> Table:
     return table.take(keep)
 
 
-def tabulate(name: str, rows: Iterator[Row], noun: str, separator: str, notes: list[str]) -> Table:
-    """The table that some rows hold."""
+def tabulate(name: str, rows: Iterator[Row], noun: str, separator: str, notes: list[str], text: str = "") -> Table:
+    """The table that some rows hold. If they were split from a `text`, its size is checked first."""
     head = _head(rows, name)
     top = find_top(head, separator in ALIGNED)
     if top is None:
         found = f"has no numbers in its first {sizes.HEAD_ROWS} {noun}s" if head[sizes.HEAD_ROWS - 1 :] else ""
         found = found or ("has no rows of numbers" if head else "is empty")
         raise DataError(f"{name} {found}. Give a table with a header such as time,failed and one row for each value.")
+    require_cells(name, text, separator, head[-1][0], len(head) - top.start)
     table = Table(name, (), np.empty(0), noun, top.names is not None, separator, notes=notes)
     _account_for_titles(top, table)
     grid, comments = _without_asides(_grid(chain(head[top.start :], rows), name), table)

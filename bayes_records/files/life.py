@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_records.files import names
+from bayes_records.files import names, suspects
 from bayes_records.files.cells import code_of, is_missing
-from bayes_records.files.columns import account_for_rest, groups_in, value_column
+from bayes_records.files.columns import groups_in, value_column
+from bayes_records.files.dropped import caution_of_dropped, caution_of_outcomes
 from bayes_records.files.header import steps_by_one
 from bayes_records.files.headless import with_roles
 from bayes_records.files.names import Role
@@ -16,6 +17,8 @@ from bayes_records.files.options import Options
 from bayes_records.files.repairs import repairs_from
 from bayes_records.files.status import failures_in, is_binary, is_worded, status_columns
 from bayes_records.files.table import Column, Table
+from bayes_records.files.tallies import find_tallies, tallied_sample
+from bayes_records.files.unused import account_beside_lives, lives_of
 from bayes_records.files.wording import listed, quoted
 from classical.model.samples import Lifetimes, Progressive, Sample
 from classical.numerics.arrays import Array
@@ -149,12 +152,37 @@ def _progressive(table: Table, chosen: _Chosen, options: Options, times: Array, 
         )
     removed = complete_numbers(table, chosen.removed, options, "number removed").values
     table.notes.append(f"The numbers withdrawn at each failure are {chosen.removed}.")
-    account_for_rest(table, chosen.used)
+    account_beside_lives(table, chosen.time, chosen.used, times, np.ones(len(times)), removed + 1)
     return Progressive(times, removed, source=table.source(chosen.time))
 
 
-def life_sample(table: Table, options: Options) -> Sample:
+def _doubt_counts(table: Table, time: Column, column: Column, times: Array, failed: Array, counts: Array) -> None:
+    """Caution if a column that was taken for counts with no firm name does not look like counts."""
+    firm = table.headed and names.key(column.name) not in _LOOSE_COUNTS
+    if firm or (lives := lives_of(time, times, failed, None)) is None:
+        return
+    counts = counts[lives.rows]
+    if len(counts) > 3 and lives.failed.sum() > 1 and suspects.is_at_risk(counts, lives):
+        doubt = "falls with time as the number at risk does"
+    elif not table.headed and (counts[lives.failed] == 0).any():
+        doubt = "is 0 beside a failure"
+    elif not table.headed and counts.min() > 3 and not suspects.looks_like_counts(counts, lives):
+        doubt = "is never small"
+    else:
+        return
+    table.caution(
+        f"The numbers of units were taken from {column}, but it {doubt}. If it is the number on each row, "
+        "name it count; if not, give it another name."
+    )
+
+
+def life_sample(table: Table, options: Options, whole: Table) -> Sample:
+    """The sample in a table, which holds the rows that --where kept of the `whole`."""
     table = with_roles(table, options)
+    if tallies := find_tallies(table, options):
+        _refuse_intervals(table, tallies.time)
+        caution_of_outcomes(whole, table, options, [tallies.time, tallies.failed, tallies.suspended])
+        return tallied_sample(table, tallies, options)
     if options.scheme is None and options.column is None and not table.having(Role.TIME, *names.STATUS_ROLES):
         _suggest_series(table)
     chosen = _choose(table, options)
@@ -162,6 +190,7 @@ def life_sample(table: Table, options: Options) -> Sample:
     scheme = options.scheme or _scheme(table, chosen, bool(times.marked.any()))
     table.notes.insert(0, f"The scheme is {scheme}, and the times are {chosen.time}.")
     if scheme == "progressive":
+        caution_of_outcomes(whole, table, options, chosen.used)
         return _progressive(table, chosen, options, times.values, times.marked)
     if chosen.removed and not all(is_missing(cell) or code_of(cell) == "0" for cell in chosen.removed.levels(20)):
         raise table.refusal(
@@ -173,11 +202,16 @@ def life_sample(table: Table, options: Options) -> Sample:
         if counts is not None and (counts != 1).any():
             raise table.refusal("repairs take no counts. Give each failure its own row.", int(np.argmax(counts != 1)))
         failed = _failed(table, chosen, times.marked, options, "the end of a system's watch")
+        caution_of_dropped(whole, table, options, chosen.time, chosen.status, failed)
         return repairs_from(table, chosen.time, chosen.used, times.values, failed, options)
     failed = _failed(table, chosen, times.marked, options, "a unit still running")
     if chosen.count:
         table.notes.append(f"The numbers of units are {chosen.count}.")
-    account_for_rest(table, chosen.used)
+    caution_of_dropped(whole, table, options, chosen.time, chosen.status, failed)
+    if chosen.count and counts is not None:
+        _doubt_counts(table, chosen.time, chosen.count, times.values, failed, counts)
+    failures = failed if counts is None else np.where(failed, counts, 0)
+    account_beside_lives(table, chosen.time, chosen.used, times.values, failures, counts)
     return Lifetimes(times.values, failed, counts, source=table.source(chosen.time))
 
 

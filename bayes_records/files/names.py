@@ -30,6 +30,13 @@ class Role(Enum):
     UNKNOWN = auto()
 
 
+class Tally(Enum):
+    """What a column of a life table counts."""
+
+    FAILURES = auto()
+    SUSPENSIONS = auto()
+
+
 STATUS_ROLES = (Role.FAILED, Role.CENSORED, Role.STATUS)
 
 
@@ -68,6 +75,14 @@ _ROLES = {name: role for role, names in _EXACT.items() for name in phrases(names
 _START_WORDS = phrases("start tstart begin entry enter entered truncation truncated trunc ltrunc left lower")
 _GROUP_WORDS = phrases("""group batch lot voltage volts kv stress load temperature temp treatment trt arm site station
     source series supplier vendor model design sex gender location country region variable element""")
+_TALLY_WORDS = {
+    Tally.FAILURES: phrases("""f d fail fails failed failing failure failures nfail nfailed event events dead death
+        deaths died broken returns returned ausfall ausfalle ausfaelle ausgefallen defaillances fallas fallos"""),
+    Tally.SUSPENSIONS: phrases("""s c w susp nsusp suspended suspension suspensions cens ncens censor censored
+        censorings running survived survivors surviving alive working unfailed runout runouts removed removals withdrawn
+        withdrawals lost losses zensiert zensierte uberlebende censures survivants censurados suspendidos"""),
+}
+_TALLY_FILLERS = phrases("n no nr num number of units items count qty quantity right still i j anzahl")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -123,6 +138,14 @@ def role_of(name: str) -> Role:
     if any(_ROLES.get(part) in (*STATUS_ROLES, Role.CODE) for part in parts if len(part) > 1):
         return Role.CODE
     return Role.UNKNOWN
+
+
+def tally_of(name: str) -> Tally | None:
+    """What a name such as "Number of failures" or "n.censor" would count."""
+    parts = set(words(re.sub(r"^n(?=[A-Z])", "", without_unit(name))).split()) - _TALLY_FILLERS
+    if parts in ({"not", "failed"}, {"lost", "to", "follow", "up"}):
+        return Tally.SUSPENSIONS
+    return next((tally for tally, known in _TALLY_WORDS.items() if parts and parts <= known), None)
 
 
 def is_known(name: str) -> bool:

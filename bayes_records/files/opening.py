@@ -97,7 +97,7 @@ def open_table(source: Any, options: Options) -> Table:
         notes: list[str] = []
         data = decoded(name, data, options.encoding, notes)
         separator, rows = split(name, data, options.decimal)
-        table = tabulate(name, rows, "line", separator, notes)
+        table = tabulate(name, rows, "line", separator, notes, data)
     if options.sheet is not None:
         raise table.refusal("only a workbook has sheets. Leave --sheet out.")
     return table

@@ -34,8 +34,9 @@ def read(
     source : path, "-", file, DataFrame, Series or scipy.stats.CensoredData
         CSV, TSV, aligned text or .xlsx; "-" is standard input. Frames may be pandas or Polars.
     scheme : {"upper-records", "lower-records", "progressive", "lifetimes", "repairs"}, optional
-        Not needed for ``time,failed[,count]`` or times with ``+`` marks (lifetimes), nor for ``time,removed``
-        (progressive). Repairs are ``time[,system][,failed]``, where a row that is not a failure is its system's end.
+        Not needed for ``time,failed[,count]``, ``time,failed,suspended`` or times with ``+`` marks (lifetimes), nor
+        for ``time,removed`` (progressive). Repairs are ``time[,system][,failed]``, where a row that is not a failure
+        is its system's end.
     series : bool
         The values are a whole series, from which the records are taken. The result's ``series`` keeps it.
     column : str or int, optional
@@ -63,6 +64,7 @@ def read(
     -------
     Sample
         Its ``source.notes`` say what was read, and its ``source.warnings`` what was left out or assumed.
+        Its ``source.cautions`` are the warnings that put the sample itself in doubt.
 
     Raises
     ------
@@ -89,5 +91,6 @@ def read(
         decimal=decimal,
         encoding=encoding,
     )
-    table = select(open_table(source, options), options)
-    return record_sample(table, options) if options.records else life_sample(table, options)
+    whole = open_table(source, options)
+    table = select(whole, options)
+    return record_sample(table, options) if options.records else life_sample(table, options, whole)

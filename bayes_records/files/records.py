@@ -7,15 +7,18 @@ import numpy as np
 
 from bayes_records.files import names
 from bayes_records.files.cells import code_of
-from bayes_records.files.columns import account_for_rest, groups_in, pick_one, value_column
-from bayes_records.files.dates import date_keys, month_number
+from bayes_records.files.columns import groups_in, pick_one, value_column
+from bayes_records.files.dates import dates_in, likeliest, month_number, times_of_numbers, times_of_parts
+from bayes_records.files.gaps import caution_of_gaps
 from bayes_records.files.names import Role
 from bayes_records.files.numerals import complete_numbers, numbers_in, refuse_marks
 from bayes_records.files.options import Options
 from bayes_records.files.status import is_binary, is_worded, status_columns
 from bayes_records.files.table import Column, Table
+from bayes_records.files.unused import account_beside_series
 from bayes_records.files.wording import counted, listed, printable, quoted
 from classical.model.samples import LowerRecords, Sample, Series, UpperRecords
+from classical.model.samples.spacing import step_of
 from classical.numerics.arrays import Array
 
 _SENTINELS = [-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768]
@@ -31,6 +34,8 @@ class _Calendar:
     columns: list[Column]
     keys: Array
     labels: Array
+    #: Each row's time as a datetime64, if the keys are years or dates.
+    times: Array | None
 
 
 def _holds_years(column: Column) -> bool:
@@ -51,6 +56,8 @@ def _date_columns(table: Table, named: Column | None) -> list[Column]:
         whole = guessed or [column for column in free if names.key(column.name) in ("time", "t")]
         if whole and not titled:
             table.warnings.append(f"{whole[0]} was taken for the order in time. If it is not, name the --column.")
+    # A date that most rows lack cannot be what orders them.
+    whole = [column for column in whole if 2 * len(column.glimpse) > min(len(column.cells), 100)] or whole
     if len(whole) > 1:
         # The water year and the date of its peak, say: the year is the one that every row has.
         whole = [column for column in whole if _holds_years(column)][:1] if table.headed and not dated else whole
@@ -75,17 +82,21 @@ def _part(table: Table, column: Column, options: Options) -> Array:
 def _calendar(table: Table, columns: list[Column], options: Options) -> _Calendar:
     first = columns[0]
     if len(columns) == 1 and not first.numeric and names.key(first.name) not in _PARTS:
-        return _Calendar(columns, date_keys(table, first), first.cells)
+        readings = dates_in(table, first)
+        return _Calendar(columns, readings[0], first.cells, likeliest(readings))
     parts = [_part(table, columns[0], options)]
     for column in columns[1:]:
         if len(np.unique(parts[0])) < len(parts[0]):  # else the years alone give the order
             parts.append(_part(table, column, options))
     if len(parts) == 1:
         whole = (np.abs(parts[0]) < 2**53).all() and (parts[0] == np.rint(parts[0])).all()
-        return _Calendar(columns[:1], parts[0], parts[0].astype(np.int64) if whole else parts[0])
+        shown = parts[0].astype(np.int64) if whole else parts[0]
+        dated = first.role is Role.DATE or _holds_years(first)
+        return _Calendar(columns[:1], parts[0], shown, times_of_numbers(parts[0]) if dated else None)
     keys = np.unique(np.column_stack(parts), axis=0, return_inverse=True)[1].ravel()
     labels = ["-".join(f"{part:02.15g}" for part in row) for row in zip(*(p.tolist() for p in parts), strict=True)]
-    return _Calendar(columns, keys, np.array(labels))
+    in_full = [_PARTS.get(names.key(column.name)) for column in columns[1:]] in ([1], [1, 2])
+    return _Calendar(columns, keys, np.array(labels), times_of_parts(*parts) if in_full else None)
 
 
 def _order(table: Table, calendar: _Calendar, values: Column) -> Array:
@@ -145,9 +156,6 @@ def _refuse_life_table(table: Table, values: Column, options: Options) -> None:
                 f"{column} is a status, but records cannot be censored. "
                 "Give --scheme lifetimes, or --status-column none to leave it aside."
             )
-    for column in table.having(Role.COUNT, Role.REMOVED):
-        if column is not values and column.numeric and not column.serial:
-            table.warnings.append(f"{column} is not used: each row counts as one value.")
 
 
 def _warn_of_absent_years(table: Table, calendar: _Calendar) -> None:
@@ -177,23 +185,27 @@ def record_sample(table: Table, options: Options) -> Sample:
         _refuse_sentinels(table, column, values)
     calendar = _calendar(table, dates, options) if dates else None
     order = np.arange(len(values)) if calendar is None else _order(table, calendar, column)
-    account_for_rest(table, [column, *(calendar.columns if calendar else ())], measurements=True)
+    missing = np.isnan(values[order])
+    if missing.all():
+        raise table.refusal(f"every value in {column} is missing. Choose another --column.")
+    kept = order[~missing]
+    account_beside_series(table, [column, *(calendar.columns if calendar else ())], values, kept, bool(calendar))
     if not options.series:
         return kind(values[order], options.k, source=table.source(column, order))
     if calendar is None:
         table.warnings.append("There is no year or date column, so the rows were taken to run oldest first.")
     else:
         _warn_of_absent_years(table, calendar)
-    missing = np.isnan(values[order])
-    if missing.all():
-        raise table.refusal(f"every value in {column} is missing. Choose another --column.")
     if missing.any():
         gone = order[missing]
         when = "" if calendar is None else f" for {listed(calendar.labels[gone], len(gone))}"
-        table.warnings.append(
+        account = table.caution if len(gone) >= len(kept) else table.warnings.append
+        account(
             f"Left out {counted(len(gone), 'missing value')}{when} ({table.places(table.lines[gone])}). "
             "A record set then would be missed."
         )
-    kept = order[~missing]
-    labels = None if calendar is None else calendar.labels[kept]
-    return kind.from_series(Series(values[kept], labels, source=table.source(column, kept)), options.k)
+    labels, step = None if calendar is None else calendar.labels[kept], ""
+    if calendar and calendar.times is not None:
+        step = step_of(calendar.times[order])
+        caution_of_gaps(table, calendar.times[kept], calendar.labels[kept], step)
+    return kind.from_series(Series(values[kept], labels, source=table.source(column, kept, step)), options.k)

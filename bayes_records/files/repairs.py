@@ -6,10 +6,11 @@ import numpy as np
 
 from bayes_records.files import names
 from bayes_records.files.cells import is_missing
-from bayes_records.files.columns import account_for_rest, groups_in
+from bayes_records.files.columns import groups_in
 from bayes_records.files.names import Role
 from bayes_records.files.options import Options
 from bayes_records.files.table import Column, Table
+from bayes_records.files.unused import account_beside_lives
 from bayes_records.files.wording import listed, printable, quoted
 from classical.model.samples import Repairs
 from classical.numerics.arrays import Array
@@ -89,6 +90,6 @@ def repairs_from(
     system = _system_column(table, rest)
     systems = _systems(table, system)
     ends = _ends(table, systems, times, failed, options)
-    account_for_rest(table, [*used, system])
+    account_beside_lives(table, time, [*used, system], times, failed, repairs=True)
     owners = [label for label, failure in zip(systems, failed.tolist(), strict=True) if failure]
     return Repairs(times[failed], owners, ends or None, source=table.source(time, failed))

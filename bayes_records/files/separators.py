@@ -155,6 +155,31 @@ def _separator(head: list[str], decimal: str | None) -> str:
     return max(likely, key=lambda sign: (scores[sign], (sign == NONE) == scores[sign].headed), default=",")
 
 
+def require_cells(name: str, text: str, separator: str, line: int, rows_above: int) -> None:
+    """Refuse too many cells before any are stored, from the text below a `line` that ends `rows_above` rows.
+
+    This never counts more than reading would, so it cannot refuse a file that is within the limits.
+    """
+    if len(text) < sizes.CELLS // 100:  # then reading is as quick
+        return
+    start = 0
+    for _ in range(line):
+        start = text.find("\n", start) + 1 or len(text)
+    rows = rows_above + text.count("\n", start)
+    widths = (len(cells) for block in _lines(text, start) for cells in _trial([max(block, key=len)], separator))
+    if (width := next((width for width in widths if rows * width > sizes.CELLS), None)) is None:
+        return
+    quoted = separator not in (NONE, *ALIGNED) and '"' in text
+    if not quoted or not any(cells.count('"') % 2 for cells in chain.from_iterable(_lines(text))):
+        sizes.require_size(name, rows, width)
+    # A quoted cell may run over several lines, so only the parser can count the rows.
+    rows, width = rows_above, 0
+    for number, cells in _rows(name, chain.from_iterable(_lines(text)), separator):
+        if number > line:
+            rows, width = rows + 1, max(width, len(cells))
+    sizes.require_size(name, rows, width)
+
+
 def split(name: str, text: str, decimal: str | None) -> tuple[str, Iterator[Row]]:
     """The separator of a text, and its rows with their line numbers."""
     if declared := re.match(r'"?sep=([^\w\n"])"?[,;\t ]*\n', text, re.IGNORECASE):

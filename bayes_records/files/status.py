@@ -84,6 +84,11 @@ def _by_option(table: Table, column: Column, codes: dict[str, str], wanted: str)
             "left- and interval-censored rows are not supported.",
             column.first(cell),
         )
+    if code == "0" and "-1" in others:
+        table.caution(
+            f"-1 in {column} was read as a unit still running. Beside 0 for a failure it often marks a left-censored "
+            "row, which is not supported. If the units were running, write 1."
+        )
     return {found: found in failures for found in codes.values()}
 
 
@@ -104,6 +109,13 @@ def _by_convention(table: Table, column: Column, codes: dict[str, str]) -> dict[
         worded = 2 * sum(map(is_status_word, column.glimpse)) > len(column.glimpse)
         known = FAILURE_WORDS | RUNNING_WORDS if worded else YES | NO
         cell = next(cell for cell, code in codes.items() if code not in known)
+        if names.tally_of(column.name) and all(code.isdecimal() for code in found):
+            raise table.refusal(
+                f"{quoted(cell)} in {column} is not a status. If the column counts units, give the numbers that left "
+                "at each time as time,failed,suspended; units that were each inspected once are not supported. "
+                "If it holds codes, name the failures' code with --failed-code.",
+                column.first(cell),
+            )
         raise table.refusal(
             f"{quoted(cell)} in {column} is not a known status. Write F for a failure and S for a unit still running, "
             "or name the failures' code with --failed-code.",

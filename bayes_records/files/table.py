@@ -100,6 +100,12 @@ class Table:
     stored: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+
+    def caution(self, text: str) -> None:
+        """Give a reason to doubt that the sample is what the file holds."""
+        self.cautions.append(text)
+        self.warnings.append(text)
 
     def refusal(self, rule: str, index: int | None = None) -> DataError:
         place = self.name if index is None else f"{self.name}, {self.noun} {self.lines[index]}"
@@ -129,7 +135,7 @@ class Table:
         columns = tuple(replace(column, cells=column.cells[rows]) for column in self.columns)
         return replace(self, columns=columns, lines=self.lines[rows])
 
-    def source(self, values: Column, rows: Array | slice = slice(None)) -> Source:
+    def source(self, values: Column, rows: Array | slice = slice(None), step: str = "") -> Source:
         unit = names.unit_of(values.name)
         for line in self.preamble:
             label, _, stated = line.partition(":")
@@ -142,4 +148,6 @@ class Table:
             lines=self.lines[rows],
             notes=tuple(dict.fromkeys(self.notes)),
             warnings=tuple(dict.fromkeys(self.warnings)),
+            cautions=tuple(dict.fromkeys(self.cautions)),
+            step=step,
         )
