@@ -1,8 +1,5 @@
-"""Arguments in, exit code out. 0: done. 2: refused, or no estimate. 3: the cross-check disagrees. 130: interrupted."""
+"""Arguments in, exit code out. 0: done. 3: the cross-check disagrees. `exits` gives the codes of the faults."""
 
-import io
-import os
-import shlex
 import sys
 import warnings
 from argparse import Namespace
@@ -14,17 +11,18 @@ from pathlib import Path
 from bayes_records.analysis.classical_part import classical_part, default_family
 from bayes_records.analysis.main_job import Analysis, analyze, classical_only
 from bayes_records.arguments import FILE_OPTIONS, parser
-from bayes_records.files.atomic import refuse_overwriting
+from bayes_records.exits import run_to_exit_code
+from bayes_records.files.atomic import refuse_overwriting, refuse_unwritable
 from bayes_records.files.examples import catalogue, example, example_prior
 from bayes_records.files.prior_file import read_prior
 from bayes_records.files.reading import read
-from bayes_records.plain_text import printable
+from bayes_records.plain_text import for_shell, printable
 from bayes_records.priors import Prior
-from bayes_records.report.files import FILES, write_report
+from bayes_records.report.files import FILES, LEAST_BYTES, write_report
 from bayes_records.report.json_results import as_json
 from bayes_records.studies.comparison import compare
 from bayes_records.studies.running import run_plan
-from classical.model.errors import DataError, InferenceWarning, NoEstimate, whole
+from classical.model.errors import DataError, InferenceWarning, whole
 from classical.model.family import Family
 from classical.model.samples import Sample
 from classical.model.samples.records import Records
@@ -61,6 +59,7 @@ def _analyze(options: Namespace, command: str) -> tuple[str, int]:
     name = options.example or ("stdin" if options.file == "-" else Path(options.file).stem)
     folder = Path(options.out or f"{name}-results")
     refuse_overwriting((folder / file for file in FILES), [options.file, options.prior])
+    refuse_unwritable(folder, FILES, LEAST_BYTES)
 
     def prior_for(family: str | Family) -> Prior | None:
         if options.prior:
@@ -93,31 +92,16 @@ def _examples(options: Namespace, command: str) -> tuple[str, int]:
     ), 0
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else list(arguments)
+def _run(arguments: list[str]) -> int:
     options = parser().parse_args(arguments)
     run = {"analyze": _analyze, "fit": _fit, "study": _study, "examples": _examples}[options.command]
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        # Whatever a library prints must not get into the JSON. Our own warnings are part of the result.
-        with redirect_stdout(sys.stderr), warnings.catch_warnings(action="ignore", category=InferenceWarning):
-            output, code = run(options, shlex.join(["bayes-records", *arguments]))
-        print(output, flush=True)
-    except (DataError, NoEstimate) as refusal:
-        hint = " (Use analyze --prior FILE; docs/priors.md has examples.)" * ("proper prior" in str(refusal))
-        print(f"bayes-records: {printable(str(refusal))}{hint}", file=sys.stderr)
-        return 2
-    except MemoryError:
-        print("bayes-records: out of memory. Merge equal rows into counts, or use a smaller grid.", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print(
-            "\nbayes-records: interrupted. Earlier results are whole, and a study resumes if run again.",
-            file=sys.stderr,
-        )
-        return 130
-    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    # Whatever a library prints must not get into the JSON. Our own warnings are part of the result.
+    with redirect_stdout(sys.stderr), warnings.catch_warnings(action="ignore", category=InferenceWarning):
+        output, code = run(options, for_shell(["bayes-records", *arguments]))
+    print(output)
     return code
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = sys.argv[1:] if arguments is None else list(arguments)
+    return run_to_exit_code(lambda: _run(given), own_process=arguments is None)

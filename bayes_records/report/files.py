@@ -1,7 +1,8 @@
 """The files of the main job: report.html, results.json and posterior.nc."""
 
+import io
 import platform
-from collections.abc import Callable
+import unicodedata
 from pathlib import Path
 
 from bayes_records.analysis.main_job import Analysis
@@ -9,9 +10,20 @@ from bayes_records.files.atomic import PathLike, write_together
 from bayes_records.plain_text import printable
 from bayes_records.report import figures, tables, words
 from bayes_records.report.json_results import as_json, versions
+from bayes_records.sampling.groups import independent_draws
+from bayes_records.signals import uninterrupted
 from classical.model.results import percent
 
 FILES = ("report.html", "results.json", "posterior.nc")
+#: The three files never take less room than this.
+LEAST_BYTES = 2**16
+
+
+def _verbatim(command: str) -> str:
+    """The command as HTML. Unlike other text it keeps every kind of space, since one may be part of a file's name."""
+    from markupsafe import escape
+
+    return escape("".join(c if unicodedata.category(c) == "Zs" else printable(c) for c in command))
 
 
 def as_html(analysis: Analysis, command: str | None = None) -> str:
@@ -40,10 +52,26 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         estimate_tables=tables.estimate_tables(analysis),
         fit_tables=tables.fit_tables(analysis),
         sampler_tables=tables.sampler_tables(analysis),
-        command=command,
+        command=command and _verbatim(command),
         seed=analysis.seed,
         versions=versions(analysis) | {"Python": platform.python_version()},
     )
+
+
+def _as_netcdf(analysis: Analysis) -> bytes:
+    import xarray
+
+    if analysis.draws:
+        tree = analysis.draws.idata
+    elif analysis.posterior:
+        tree = independent_draws(analysis.posterior, analysis.seed)
+    else:
+        tree = xarray.DataTree()
+    # HDF5 crashes the process when one of its writes fails. So it writes to memory, where no signal may reach it.
+    memory = io.BytesIO()
+    with uninterrupted():
+        tree.to_netcdf(memory, engine="h5netcdf")
+    return memory.getvalue()
 
 
 def write_report(analysis: Analysis, folder: PathLike, *, command: str | None = None) -> Path:
@@ -52,15 +80,8 @@ def write_report(analysis: Analysis, folder: PathLike, *, command: str | None = 
     Without MCMC, posterior.nc holds independent draws; without a posterior it is empty. `command` is shown as the way
     to reproduce the analysis. Earlier files are replaced only once all three new ones are complete.
     """
-    import xarray
-
-    post, draws = analysis.posterior, analysis.draws
-    tree = draws.idata if draws else post.sample(seed=analysis.seed) if post else xarray.DataTree()
     html, results, netcdf = (Path(folder) / name for name in FILES)
-    contents: dict[Path, str | Callable[[Path], object]] = {
-        netcdf: lambda path: tree.to_netcdf(path, engine="h5netcdf"),
-        results: as_json(analysis, command) + "\n",
-        html: as_html(analysis, command),
-    }
-    write_together(contents)
+    write_together(
+        {netcdf: _as_netcdf(analysis), results: as_json(analysis, command) + "\n", html: as_html(analysis, command)}
+    )
     return html

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 import xarray
-from tqdm import tqdm
 
+from bayes_records.signals import sure_interrupt
+from bayes_records.streams import progress_bar
 from classical.numerics.arrays import Array
 
 with warnings.catch_warnings():
@@ -42,7 +43,7 @@ def nuts(
     """Run PyMC's own NUTS, one chain after another, with progress on standard error."""
     # With no C compiler PyMC 5 would fall back to slow, pure Python.
     options = {"compile_kwargs": {"mode": "NUMBA"}} if _OLD_ARVIZ and not pytensor.config.cxx else {}
-    bar = tqdm(total=chains * (tune + draws), desc="Compiling", unit=" draws", disable=not progress, mininterval=0.5)
+    showing = progress_bar(progress, total=chains * (tune + draws), desc="Compiling", unit=" draws", mininterval=0.5)
 
     def advance(**_: Any) -> None:
         if progress and bar.n == 0:  # or the time spent compiling would go into the estimate of the time left
@@ -50,7 +51,7 @@ def nuts(
             bar.reset()
         bar.update()
 
-    with bar, _hushed():
+    with showing as bar, sure_interrupt(), _hushed():
         result = pymc.sample(
             draws,
             tune=tune,
@@ -68,7 +69,7 @@ def nuts(
         )
     groups = {name: _dataset(result[name]) for name in ("posterior", "sample_stats")}
     if (groups["posterior"].sizes["chain"], groups["posterior"].sizes["draw"]) != (chains, draws):
-        raise KeyboardInterrupt  # PyMC swallows it, and returns the draws so far
+        raise KeyboardInterrupt  # from a program's own handler: PyMC swallows it, and returns the draws so far
     if "divergences" in groups["sample_stats"] and "diverging" not in groups["sample_stats"]:
         groups["sample_stats"] = groups["sample_stats"].rename(divergences="diverging")
     return xarray.DataTree.from_dict(groups)

@@ -1,4 +1,8 @@
-"""The DataTree groups that ArviZ's LOO, power-scaling and predictive plots read. PyMC leaves potentials out of them."""
+"""The DataTree groups that ArviZ's LOO, power-scaling and predictive plots read. PyMC leaves potentials out of them.
+
+The variable "observations" has one entry for each term of the likelihood, in the same order in every group.
+The variable "values" is the whole experiment, sorted.
+"""
 
 from typing import Any
 
@@ -6,39 +10,114 @@ import numpy as np
 from scipy.special import gammaln
 
 from bayes_records.conjugate.estimates import Estimates
+from bayes_records.conjugate.posteriors import Posterior
 from classical.model import limits
 from classical.model.likelihood import pointwise
 from classical.model.samples import Repairs
-from classical.numerics.arrays import quiet
+from classical.model.samples.base import Spells
+from classical.numerics.arrays import Array, quiet
+
+_DRAW = ("chain", "draw")
+
+
+def _parameters(tree: Any) -> tuple[Array, Array]:
+    return tree["posterior"]["shape"].values, tree["posterior"]["log_rate"].values
+
+
+def _add(tree: Any, group: str, variables: dict[str, tuple[tuple[str, ...], Array]]) -> None:
+    import xarray
+
+    dataset = xarray.Dataset(variables)
+    tree[group] = dataset.assign_coords({dim: np.arange(size) for dim, size in dataset.sizes.items()})
+
+
+def _one_for_each_unit(spells: Spells) -> Spells:
+    start, end, event = (
+        np.repeat(column, spells.counts.astype(int)) for column in (spells.start, spells.end, spells.event)
+    )
+    return Spells(start, end, event, np.ones(len(end)), spells.at_risk)
+
+
+def _log_prior(source: Estimates, shape: Array, log_rate: Array) -> Array:
+    """The prior's log density for the log rate and the log shape; on a grid, the shape has a probability instead."""
+    log_density, a, log_b = source.prior.terms(shape)
+    if source.prior.grid is None:
+        log_density = log_density + np.log(shape)
+    if source.prior.proper:
+        log_density = log_density + a * (log_rate + log_b) - gammaln(a) - np.exp(log_rate + log_b)
+    return log_density
+
+
+def _replicated_observations(
+    source: Estimates, spells: Spells, shape: Array, log_rate: Array, rng: np.random.Generator
+) -> Array:
+    """Each observation drawn again from the law that its term of the likelihood states: the next event after its start.
+
+    A replicate that outlives a censored unit is censored with it, and the tie is broken at random. Each unit has its
+    own chance that a tie falls below it, which spreads its PIT evenly between F(its age) and 1.
+    """
+    family, upper = source.family, source.data.upper
+    shape, log_rate = shape[..., None], log_rate[..., None]
+    size = (*shape.shape[:-1], len(spells.end))
+    log_hazard = np.log(rng.standard_exponential(size) / spells.at_risk)
+    later = ~np.isnan(spells.start)
+    before = family.log_hazard_to(spells.start[later], shape, log_rate, upper)
+    log_hazard[..., later] = np.logaddexp(before, log_hazard[..., later])
+    drawn = family.from_axis(family.axis_at_hazard(log_hazard, shape, log_rate, upper))
+    falls_below = rng.random(size) < rng.random(len(spells.end))
+    tied = np.where(falls_below, np.nextafter(spells.end, -np.inf), np.nextafter(spells.end, np.inf))
+    return np.where(~spells.event & (drawn >= spells.end), tied, drawn)
+
+
+def _sorted_experiments(
+    source: Estimates, spells: Spells, shape: Array, log_rate: Array, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The experiment's values, and those of one replicate of it for each draw, in the order in which they are met."""
+    data = source.data
+    replicates = data.plan().draw(source.family, shape.ravel(), log_rate.ravel(), rng, shape.size).values
+    lists_every_unit = replicates.shape[1] == len(spells.end)
+    observed = spells.end if lists_every_unit else spells.end[spells.event]
+    way = 1 if data.upper else -1
+    return way * np.sort(way * observed), way * np.sort(way * replicates).reshape(*shape.shape, -1)
+
+
+@quiet
+def add_log_likelihood(tree: Any, source: Estimates) -> None:
+    shape, log_rate = _parameters(tree)
+    spells = source.data.spells()
+    terms = pointwise(spells, source.family, source.data.upper, shape[..., None], log_rate[..., None])
+    by_unit = np.repeat(terms, spells.counts.astype(int), axis=-1)
+    _add(tree, "log_likelihood", {"observations": ((*_DRAW, "observation"), by_unit)})
 
 
 @quiet
 def add_groups(tree: Any, source: Estimates, rng: np.random.Generator) -> tuple[str, ...]:
-    """Add the groups to a tree of draws. Returns a note on any that are left out for size."""
-    import xarray
-
-    data, family, draws = source.data, source.family, tree["posterior"].to_dataset()
-    shape, log_rate = draws["shape"].values, draws["log_rate"].values
-
-    def add(group: str, name: str, values: Any, *dims: str) -> None:
-        variables = {name: (("chain", "draw", *dims), values)}
-        tree[group] = xarray.Dataset(variables, {"chain": draws["chain"], "draw": draws["draw"]})
-
-    log_weight, a, log_b = source.prior.terms(shape)
-    gamma = a * (log_rate + log_b) - gammaln(a) - np.exp(log_rate + log_b) if source.prior.proper else 0.0
-    add("log_prior", "log_shape_and_log_rate", log_weight + np.log(shape) + gamma)
-    spells = data.spells()
-    if spells.counts.sum() > limits.POINTWISE_UNITS or spells.counts.sum() * shape.size > 2 * limits.DRAWS:
-        return ("The pointwise log-likelihood and the replicated data are left out of the draws, for their size.",)
-    terms = pointwise(spells, family, data.upper, shape[..., None], log_rate[..., None])
-    add("log_likelihood", "observations", np.repeat(terms, spells.counts.astype(int), axis=-1), "observation")
-    if isinstance(data, Repairs) and data.closing.sum() < data.units:  # replicates by the clock have no fixed length
-        return ()
-    replicates = data.plan().draw(family, shape.ravel(), log_rate.ravel(), rng, shape.size).values
-    observed = np.repeat(spells.end, spells.counts.astype(int))
-    if replicates.shape[1] != len(observed):  # the design lists failures alone
-        observed = np.repeat(spells.end, (spells.counts * spells.event).astype(int))
-    way = 1 if data.upper else -1
-    add("posterior_predictive", "values", way * np.sort(way * replicates).reshape(*shape.shape, -1), "rank")
-    tree["observed_data"] = xarray.Dataset({"values": ("rank", way * np.sort(way * observed))})
+    """Add the groups to a tree of draws. Returns a note on any that are left out for size, which the tree keeps too."""
+    data, (shape, log_rate) = source.data, _parameters(tree)
+    _add(tree, "log_prior", {"log_shape_and_log_rate": (_DRAW, _log_prior(source, shape, log_rate))})
+    units = data.spells().counts.sum()
+    if units > limits.POINTWISE_UNITS or units * shape.size > 2 * limits.DRAWS:
+        note = "The pointwise log-likelihood and the replicated data are left out of the draws, for their size."
+        tree.attrs["note"] = note
+        return (note,)
+    add_log_likelihood(tree, source)
+    spells = _one_for_each_unit(data.spells())
+    observed_values, replicated_values = {}, {}
+    # Replicates of systems that are watched by the clock have no fixed length.
+    if not isinstance(data, Repairs) or data.closing.sum() == data.units:
+        values, replicates = _sorted_experiments(source, spells, shape, log_rate, rng)
+        observed_values["values"] = (("rank",), values)
+        replicated_values["values"] = ((*_DRAW, "rank"), replicates)
+    again = _replicated_observations(source, spells, shape, log_rate, rng)
+    _add(tree, "observed_data", {"observations": (("observation",), spells.end), **observed_values})
+    _add(tree, "posterior_predictive", {"observations": ((*_DRAW, "observation"), again), **replicated_values})
+    _add(tree, "constant_data", {"censored": (("observation",), ~spells.event)})
     return ()
+
+
+def independent_draws(post: Posterior, seed: int) -> Any:
+    """A tree with the groups of a sampler's run, but for its statistics, from draws that need no sampler."""
+    tree = post.sample(seed=seed)
+    # The replicates must not reuse the random numbers that made the draws.
+    add_groups(tree, post, np.random.default_rng(seed).spawn(1)[0])
+    return tree

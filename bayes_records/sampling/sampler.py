@@ -32,7 +32,7 @@ class _Points(Slices):
 
     centre = spread = 0.0
 
-    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None) -> Signed:
+    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None, bounded: bool = False) -> Signed:
         return function(np.zeros(self.shape.shape))
 
     def log_pdf(self, w: Term) -> Term:
@@ -73,8 +73,9 @@ class Draws(Estimates):
     Attributes
     ----------
     idata : xarray.DataTree
-        For ArviZ. The posterior group holds shape, rate, log_shape and log_rate.
+        For ArviZ. The posterior group holds shape, rate, log_shape and log_rate, and the model's free variables.
     model : pymc.Model
+        Add a variable to it, and draw that with ``pm.sample_posterior_predictive``. See docs/pymc-and-arviz.md.
     diagnostics : Diagnostics
     prior : Prior
         The continuous prior that was sampled.
@@ -162,7 +163,9 @@ def mcmc(
     tree = backend.nuts(
         built, draws=draws, tune=tune, chains=chains, target_accept=target_accept, seed=seed, progress=progress
     )
-    tree["posterior"] = tree["posterior"].to_dataset()[["shape", "rate", "log_shape", "log_rate"]]
+    # The free variables stay, since PyMC computes everything else in the model afresh from them.
+    free = [variable.name for variable in built.free_RVs]
+    tree["posterior"] = tree["posterior"].to_dataset()[["shape", "rate", "log_shape", "log_rate", *free]]
     diagnostics = diagnose(tree, ("log_shape", "log_rate")[reference.prior.grid is not None :])
     if not diagnostics.passed:
         advice = "Raise target_accept or draws before trusting these draws."

@@ -43,17 +43,23 @@ def save(path: Path, plan: Plan, done: int, totals: dict[int, Tallies]) -> None:
 def load(path: Path, plan: Plan) -> tuple[int, dict[int, Tallies]]:
     """The number of chunks done, and their totals by cell."""
     totals: dict[int, Tallies] = {}
-    if not path.exists():
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
         return 0, totals
+    except OSError as error:
+        raise DataError(
+            f"{path} cannot be read ({error.strerror}). Check its name and its permissions, or choose another place."
+        ) from None
     way_out = "Remove it to start afresh, or choose another place."
     try:
-        stored = json.loads(path.read_text(encoding="utf-8"))
+        stored = json.loads(content)
         version, key = stored["format"], stored["plan"]
         if version == FORMAT:
             for cell, method, quantity, plain in stored["tallies"]:
                 totals.setdefault(int(cell), {})[method, quantity] = Tally.from_plain(plain)
             done = int(stored["chunks"])
-    except (OSError, ValueError, TypeError, KeyError, AttributeError):
+    except (ValueError, TypeError, KeyError, AttributeError):
         raise DataError(f"{path} is not a study's checkpoint. {way_out}") from None
     if version != FORMAT:
         raise DataError(f"{path} is a checkpoint of format {version!r}, from a later version. Upgrade bayes-records.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_records.conjugate.posteriors import NO_EVIDENCE, Posterior, silent_posterior
 from bayes_records.priors import Prior
-from bayes_records.sampling.groups import add_groups
+from bayes_records.sampling.groups import add_log_likelihood
 from bayes_records.studies.tables import Tabular
 from classical.fit import mle
 from classical.model import limits
@@ -41,7 +41,7 @@ def _loo(post: Posterior, seed: int, notes: list[str]) -> dict[str, float]:
     from bayes_records.sampling import backend
 
     tree = post.sample(seed=seed)
-    add_groups(tree, post, np.random.default_rng(seed))
+    add_log_likelihood(tree, post)
     elpd, error, pareto_k = backend.loo(tree)
     if (unreliable := np.count_nonzero(pareto_k > 0.7)) > 0:
         notes.append(f"LOO is unreliable for {unreliable} of {len(pareto_k)} observations (Pareto k above 0.7).")

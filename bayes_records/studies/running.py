@@ -1,59 +1,54 @@
 """Running a plan file to a folder of tables, on this machine's cores or on a Dask cluster."""
 
-import multiprocessing
-import signal
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+import io
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from bayes_records import style
 from bayes_records.files import toml
-from bayes_records.files.atomic import make_folder, refuse_overwriting, write_together
+from bayes_records.files.atomic import refuse_overwriting, refuse_unwritable, write_together
 from bayes_records.studies.plan_file import read_plan
 from bayes_records.studies.simulation import Study, study
 from classical.model.errors import DataError, whole
 
+_FILES = ("table.csv", "table.md", "table.tex", "plot.png", "checkpoint.json")
 
-@contextmanager
-def _executor(workers: int, scheduler: str | None) -> Iterator[Executor | None]:
+
+def _executor(workers: int, scheduler: str | None) -> AbstractContextManager[Executor | None]:
+    from bayes_records.studies.cluster import cluster_at
+    from bayes_records.studies.workers import LocalWorkers
+
     if scheduler is not None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise DataError("--scheduler needs Dask. Install this package with its 'dask' extra.") from None
-        try:
-            client = Client(scheduler, timeout=15)
-        except (OSError, ValueError):
-            raise DataError(
-                f"No Dask scheduler answers at {scheduler!r}. Check the address, or use --workers."
-            ) from None
-        with client:
-            yield client.get_executor(pure=False)
-    elif whole("--workers", workers, most=1024) == 1:
-        yield None
-    else:
-        # Workers ignore Ctrl-C, so that the parent alone stops, and saves its checkpoint.
-        context = multiprocessing.get_context("spawn")
-        with ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-            yield pool
+        return cluster_at(scheduler)
+    return nullcontext() if whole("--workers", workers, most=1024) == 1 else LocalWorkers(workers)
+
+
+def _as_png(result: Study) -> bytes:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=[1.5 * side for side in style.SIZE], layout="constrained")  # type: ignore[arg-type]
+    result.plot(ax=figure.subplots())
+    memory = io.BytesIO()
+    figure.savefig(memory, format="png", dpi=130)
+    return memory.getvalue()
 
 
 def run_plan(plan: Path, folder: Path, workers: int = 1, scheduler: str | None = None) -> Study:
-    from matplotlib.figure import Figure
-
     arguments = read_plan(plan)
-    csv, markdown, latex, plot, checkpoint = files = [
-        folder / name for name in ("table.csv", "table.md", "table.tex", "plot.png", "checkpoint.json")
-    ]
+    csv, markdown, latex, plot, checkpoint = files = [folder / name for name in _FILES]
     refuse_overwriting(files, [plan])
-    make_folder(folder)
-    with _executor(workers, scheduler) as executor, toml.inside(plan.name):
-        result = study(**arguments, executor=executor, checkpoint=checkpoint)
-    contents: dict[Path, str | Callable[[Path], object]]
-    contents = {csv: result.to_csv(), markdown: result.to_markdown(), latex: result.to_latex()}
-    figure = Figure(figsize=[1.5 * side for side in style.SIZE], layout="constrained")  # type: ignore[arg-type]
-    result.plot(ax=figure.subplots())
-    write_together(contents | {plot: lambda path: figure.savefig(path, format="png", dpi=130)})
+    refuse_unwritable(folder, _FILES)
+    try:
+        with _executor(workers, scheduler) as executor, toml.inside(plan.name):
+            result = study(**arguments, executor=executor, checkpoint=checkpoint)
+    except BrokenExecutor:
+        lost = "A worker was lost, perhaps for lack of memory"
+        if scheduler is not None:
+            lost = f"The Dask scheduler at {scheduler!r}, or its workers, were lost"
+        raise DataError(f"{lost}. The progress so far is saved, and the study resumes if run again.") from None
+    write_together(
+        {csv: result.to_csv(), markdown: result.to_markdown(), latex: result.to_latex(), plot: _as_png(result)}
+    )
     checkpoint.unlink(missing_ok=True)
     return result

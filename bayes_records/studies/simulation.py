@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bayes_records.files.atomic import PathLike
+from bayes_records.signals import uninterrupted
+from bayes_records.streams import progress_bar
 from bayes_records.studies import checkpoint as checkpoints
 from bayes_records.studies import plots
 from bayes_records.studies.chunks import Cell, Plan, Tallies, run_in_order
@@ -110,27 +112,25 @@ def _table(plan: Plan, totals: dict[int, Tallies]) -> Any:
 
 
 def _run(plan: Plan, executor: Executor | None, path: Path | None, progress: bool) -> dict[int, Tallies]:
-    from tqdm import tqdm
-
     done, totals = checkpoints.load(path, plan) if path else (0, {})
     finished = sum(next(iter(tallies.values())).replications for tallies in totals.values())
     total, saved = plan.replications * len(plan.cells), time.monotonic()
-    bar = tqdm(total=total, initial=finished, desc="Study", unit=" replications", disable=not progress, delay=1)
     state = done, totals
-    try:
-        for chunk, tallies in run_in_order(plan, done, executor):
-            earlier = state[1].get(chunk.cell)
-            merged = {key: earlier[key] + tally for key, tally in tallies.items()} if earlier else tallies
-            # One assignment, so that an interruption cannot part the count from the totals.
-            state = state[0] + 1, state[1] | {chunk.cell: merged}
-            bar.update(chunk.size)
-            if path and time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
-                checkpoints.save(path, plan, *state)
-                saved = time.monotonic()
-    finally:
-        bar.close()
-        if path and state[0] > done:
-            checkpoints.save(path, plan, *state)
+    with progress_bar(progress, total=total, initial=finished, desc="Study", unit=" replications", delay=1) as bar:
+        try:
+            for chunk, tallies in run_in_order(plan, done, executor):
+                earlier = state[1].get(chunk.cell)
+                merged = {key: earlier[key] + tally for key, tally in tallies.items()} if earlier else tallies
+                # One assignment, so that an interruption cannot part the count from the totals.
+                state = state[0] + 1, state[1] | {chunk.cell: merged}
+                bar.update(chunk.size)
+                if path and time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
+                    checkpoints.save(path, plan, *state)
+                    saved = time.monotonic()
+        finally:
+            with uninterrupted():
+                if path and state[0] > done:
+                    checkpoints.save(path, plan, *state)
     return state[1]
 
 

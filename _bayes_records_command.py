@@ -1,0 +1,24 @@
+"""The command `bayes-records`. It stands outside the package so that it can answer Ctrl-C while the package loads."""
+
+import os
+import signal
+from contextlib import suppress
+
+
+def _leave(number: int, _: object) -> None:
+    with suppress(OSError):
+        os.write(2, b"bayes-records: stopped. Nothing is lost.\n")
+    os._exit(128 + number)  # an exception would come out of NumPy's import as a long ImportError
+
+
+def main() -> int:
+    numbers = [number for number in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(number) != signal.SIG_IGN]
+    for number in numbers:
+        signal.signal(number, _leave)
+    try:
+        from bayes_records import cli
+
+        return cli.main()
+    finally:
+        for number in numbers:  # the command has had its last word
+            signal.signal(number, signal.SIG_IGN)
