@@ -5,7 +5,7 @@ BIN = $(abspath $(VENV))/bin
 # One thread for each worker, since the tests run on two.
 PYTEST = PATH="$(BIN):$$PATH" OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 "$(BIN)/python" -m pytest -q -n 2 --dist loadgroup
 
-.PHONY: demo test lint test-browser test-manual test-package notebooks api benchmark
+.PHONY: demo test lint test-browser test-manual test-package test-lowest notebooks api benchmark
 
 demo: $(VENV)/has-core
 	"$(BIN)/bayes-records" analyze --example rainfall --at 20 --out rainfall-results
@@ -29,6 +29,10 @@ test-manual: $(VENV)/has-dev
 
 test-package: $(VENV)/has-dev
 	bash .ci/package "$(BIN)/python"
+
+# The main job on the lowest version of each dependency. Needs Python 3.11 or 3.12, for which they have wheels.
+test-lowest:
+	bash .ci/lowest "$$($(PYTHON) -c 'import sys; print(sys.executable)')"
 
 # Runs the notebooks again, and keeps their outputs.
 notebooks: $(VENV)/has-dev
