@@ -8,12 +8,10 @@ from numpy.typing import ArrayLike
 
 from classical.model.errors import NoEstimate, number
 from classical.model.families import as_family
-from classical.model.family import Family
+from classical.model.family import Family, log_hazard
 from classical.model.quantities import MeanLife
 from classical.model.samples.base import log_rate_from
-from classical.numerics import jets
 from classical.numerics.arrays import Array, Term, quiet
-from classical.numerics.jets import Jet
 
 
 def log_limit(log_function: Callable[[Array], Array], extreme: float) -> float:
@@ -44,14 +42,10 @@ class Distribution:
         return -np.exp(self.family.log_cumulative_hazard(self._w(z), upper))
 
     def _log_ratio(self, z: Array, hazard: bool) -> Array:
-        family, w = self.family, self._w(z)
-        if hazard and not family.upper:
-            # Far to the right log g and log G cancel, so their difference, log|d log G/dx|, is taken directly.
-            slope = family.log_G(Jet(z), self.shape, jets).first
-            floored = np.maximum(w, -40)
-            return np.log(np.abs(slope)) - z * family.takes_log + floored + family.log_hazard_factor(floored, True)
-        factor = 0.0 if hazard else -np.exp(w)
-        return np.where(factor == -np.inf, -np.inf, self.log_rate + family.log_g(z, self.shape, np) + factor)
+        if hazard:
+            return log_hazard(self.family, z, self.shape, self.log_rate)
+        log_tail = -np.exp(self._w(z))
+        return np.where(log_tail == -np.inf, -np.inf, self.log_rate + self.family.log_g(z, self.shape, np) + log_tail)
 
     @quiet
     def _log_density_or_hazard(self, x: ArrayLike, hazard: bool) -> Term:

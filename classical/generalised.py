@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from classical.fit import mle
-from classical.model.errors import NoEstimate, number, one_of, tails
+from classical.model.errors import NoEstimate, NotComputed, number, one_of, tails
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood
 from classical.model.marginal import Marginal
@@ -79,7 +79,7 @@ def _generalised(likelihood: Likelihood, quantity: Quantity, level: float, shape
         method, notes = "generalised", pivot_notes(pivot)
     links = Marginal(mixture, family, quantity).link_quantile(np.array(tails(level)))[:, 0]
     if np.isnan(links).any():
-        raise NoEstimate(f"The generalised interval for the {quantity} could not be computed to full accuracy.")
+        raise NotComputed(f"The generalised interval for the {quantity} could not be computed to full accuracy.")
     lower, upper = quantity.unlink(family, links).value.tolist()
     notes += range_notes(quantity.label, *links)
     return Interval(lower, upper, level, method, shape is not None, quantity.label, notes)

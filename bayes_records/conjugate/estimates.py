@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bayes_records.losses import AbsoluteError, Loss, as_loss
 from bayes_records.priors import Prior
-from classical.model.errors import DataError, InferenceWarning, NoEstimate, one_of, tails
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed, one_of, tails
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood
 from classical.model.marginal import Marginal
@@ -29,7 +29,7 @@ def probabilities(p: ArrayLike) -> Array:
 
 def settled(values: Array, what: str) -> Array:
     if np.isnan(values).any():
-        raise NoEstimate(f"The {what} could not be computed to full accuracy. Bound the shape prior more tightly.")
+        raise NotComputed(f"The {what} could not be computed to full accuracy. Bound the shape prior more tightly.")
     return values
 
 
@@ -58,7 +58,7 @@ class Estimates(Readable, ABC):
         return self
 
     @cached_property
-    def _decided(self) -> dict[tuple[Quantity, Loss, bool], float | str]:
+    def _decided(self) -> dict[tuple[Quantity, Loss, bool], float | NoEstimate]:
         """Answers and refusals so far. A grid and a set of draws both ask their authority the same questions."""
         return {}
 
@@ -68,9 +68,9 @@ class Estimates(Readable, ABC):
             try:
                 self._decided[key] = self._compute(quantity, loss, risk)
             except NoEstimate as refusal:
-                self._decided[key] = str(refusal)
-        if isinstance(answer := self._decided[key], str):
-            raise NoEstimate(answer)
+                self._decided[key] = type(refusal)(*refusal.args)  # without its traceback, which holds large arrays
+        if isinstance(answer := self._decided[key], NoEstimate):
+            raise type(answer)(*answer.args)
         if answer == 0 and quantity.label == "rate":
             warnings.warn(range_notes("rate", -1e3)[0], InferenceWarning, stacklevel=4)
         return answer
@@ -88,7 +88,9 @@ class Estimates(Readable, ABC):
             if law.causes:
                 raise NoEstimate(f"The {what} does not exist: {law.causes[0]}. Use the median and the interval.")
             hint = " Ask for 'log_rate'." * (quantity.label == "rate")
-            raise NoEstimate(f"The {what} is infinite, or too large for a float.{hint}")
+            if quantity.can_be_infinite:
+                raise NoEstimate(f"The {what} is infinite, or too large for a float.")
+            raise NotComputed(f"The {what} could not be computed: it is too large for a float.{hint}")
         return result
 
     @quiet
@@ -98,7 +100,7 @@ class Estimates(Readable, ABC):
         Raises
         ------
         NoEstimate
-            If the estimate does not exist.
+            If the estimate does not exist. If it may exist but could not be computed, this is a `NotComputed`.
         """
         quantity, loss = as_quantity(quantity, self.family), as_loss(loss)
         constant = quantity.constant(self.family)

@@ -60,7 +60,7 @@ class Arrival:
                 return Signed(np.log(gammainc(self.order, self.units * hazard)))
             return Signed(np.log(betainc(self.order, self.units - self.order + 1, -np.expm1(-hazard))))
 
-        return np.minimum(slices.expect(given, slices.log_density).value, 1.0)
+        return np.minimum(slices.expect(given, slices.log_density, bounded=True).value, 1.0)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -92,8 +92,10 @@ def _batch_rows(
                 numbers, note = [estimates[i], *ends[:, i], evidence[i] if prior.proper else np.nan], notes[i]
                 if not proper[i]:
                     numbers, note = [np.nan] * 4, str(why_improper(likelihood, prior))
-                elif not np.isfinite(estimates[i]):
-                    numbers[0], note = np.nan, f"The {loss.label} does not exist, or is too large to compute."
+                elif np.isnan(estimates[i]):
+                    note = f"The {loss.label} could not be computed to full accuracy."
+                elif np.isinf(estimates[i]):
+                    numbers[0], note = np.nan, f"The {loss.label} does not exist, or is too large for a float."
                 rows[i].append((quantity.label, loss.label, *numbers, note))
     return rows
 

@@ -18,6 +18,10 @@ class NoEstimate(ValueError):
     """The estimate asked for does not exist for these data, or the method does not apply. The message says why."""
 
 
+class NotComputed(NoEstimate):
+    """The estimate may well exist, but the arithmetic did not reach its stated accuracy, or the range of a float."""
+
+
 class InferenceWarning(UserWarning):
     """A result is computed as asked, but may mislead."""
 

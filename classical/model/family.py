@@ -157,3 +157,18 @@ class Family:
     def log_hazard_to(self, x: Term, shape: Term, log_rate: Term, upper: bool = True) -> Term:
         """The log of the cumulative hazard at x."""
         return self.log_cumulative_hazard(log_rate + self.log_G(self.argument(x), shape, np), upper)
+
+
+def log_g_over_G(family: Family, z: Term, shape: Term) -> Term:
+    """log(g / G), taken as the slope of log G, since far from the data the two logs are huge and cancel."""
+    slope = family.log_G(jets.Jet(z), shape, jets).first
+    return np.log(np.abs(slope)) - (z if family.takes_log else 0.0)
+
+
+def log_hazard(family: Family, z: Term, shape: Term, log_rate: Term) -> Term:
+    """The log of density over reliability, at the value for which the formulas take z."""
+    if family.upper:
+        return log_rate + family.log_g(z, shape, np)
+    # The hazard is (g/G)·y/expm1(y), for y = rate·G. The second factor is 1 to rounding once log y is below -40.
+    w = np.maximum(log_rate + family.log_G(z, shape, np), -40.0)
+    return log_g_over_G(family, z, shape) + w + family.log_hazard_factor(w, upper=True)

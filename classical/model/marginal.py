@@ -14,6 +14,7 @@ from classical.numerics.arrays import Array, Signed, Term, log1mexp, softplus
 from classical.numerics.roots import find_root
 
 _LOG_OF_INFINITY = 710.0
+_LARGEST_FLOAT = np.finfo(float).max
 
 
 def _expm1(exponent: Signed) -> Signed:
@@ -32,8 +33,26 @@ class Marginal:
     #: Why means were found not to exist.
     causes: list[str] = field(default_factory=list)
 
-    def _average(self, conditional: Conditional) -> Signed:
-        return self.mixture.expect(conditional, self.causes)
+    def _average(self, conditional: Conditional, exists: Term = False) -> Signed:
+        return self.mixture.expect(conditional, self.causes, exists)
+
+    def _known_bounds(self, function: Callable[[Signed], Signed]) -> tuple[bool, Term]:
+        """Whether a function of the quantity is bounded at every shape, and whether that shows its mean to exist.
+
+        The size of the function must be greatest at an end of the quantity's range, as it is for every power,
+        exponential and loss. Only where no bound decides is existence judged from how the integrand decays.
+        """
+
+        def ceiling(slices: Slices) -> Signed:
+            low, high = self.quantity._range_at(self.family, slices.shape)
+            return Signed(np.maximum(function(low).log, function(high).log))
+
+        log_ceiling = ceiling(self.mixture.slices).log
+        if not np.all(log_ceiling < np.inf):
+            return False, False
+        if np.ndim(log_ceiling) < self.mixture.weights.ndim:  # one bound serves every shape
+            return True, True
+        return True, self.mixture.expect(ceiling, []).log < np.inf
 
     def _link(self, slices: Slices, w: Term) -> Term:
         return self.quantity.link(self.family, slices.shape, w - slices.offset)
@@ -92,12 +111,15 @@ class Marginal:
         return np.where(ordinary, self.mixture.probability(self._distribution, np.where(ordinary, link, 0.0)), link > 0)
 
     def expect(self, function: Callable[[Signed], Signed]) -> Signed:
-        """The mean of a function of the quantity."""
-        if self.quantity.ignores_rate(self.family):
-            return self._average(lambda slices: function(self._value(slices, 0.0)))
-        return self._average(
-            lambda slices: slices.expect(lambda w: function(self._value(slices, w)), slices.log_density)
-        )
+        """The mean of a function of the quantity, whose size is greatest at an end of any range."""
+        bounded, exists = self._known_bounds(function)
+
+        def conditional(slices: Slices) -> Signed:
+            if self.quantity.ignores_rate(self.family):
+                return function(self._value(slices, 0.0))
+            return slices.expect(lambda w: function(self._value(slices, w)), slices.log_density, bounded)
+
+        return self._average(conditional, exists)
 
     def _is_power_law(self) -> bool:
         return self.quantity.power_law(self.family, 1.0) is not None
@@ -108,7 +130,8 @@ class Marginal:
 
         def conditional(slices: Slices) -> Signed:
             log_k, power = self.quantity.power_law(self.family, slices.shape)  # type: ignore[misc]
-            return Signed(slices.log_moment(order * log_k, order * power))
+            # A k that overflows is finite all the same, and must not pass for an integral that diverges.
+            return Signed(slices.log_moment(np.minimum(order * log_k, _LARGEST_FLOAT), order * power))
 
         return self._average(conditional)
 
@@ -127,7 +150,7 @@ class Marginal:
 
         def mean(of: Callable[[Signed], Signed]) -> Signed:
             if closed:
-                return self._average(lambda slices: of(Signed.of(closed_form(slices))))
+                return self._average(lambda slices: of(Signed.of(closed_form(slices))), exists=c > 0)
             return self.expect(lambda value: of(exponent(value)))
 
         excess = mean(_expm1)
@@ -151,8 +174,13 @@ class Marginal:
     def distance_from(self, link: Array) -> Signed:
         """The mean absolute distance from the value with this link."""
         value = self.quantity.unlink(self.family, link)
+
+        def distance(other: Signed) -> Signed:
+            return Signed(other.minus(value).log)
+
         if self.quantity.ignores_rate(self.family):
-            return self.expect(lambda each: Signed(each.minus(value).log))
+            return self.expect(distance)
+        bounded, exists = self._known_bounds(distance)
 
         def conditional(slices: Slices) -> Signed:
             # The distance has a corner, so each side of it is a smooth integral of its own.
@@ -162,10 +190,11 @@ class Marginal:
                 def integrand(t: Array) -> Signed:
                     w = slices.centre + slices.spread * (corner + way * softplus(t))
                     jacobian = np.log(slices.spread) - softplus(-t)
-                    return Signed(self._value(slices, w).minus(value).log + slices.log_pdf(w) + jacobian)
+                    return Signed(distance(self._value(slices, w)).log + slices.log_pdf(w) + jacobian)
 
-                return line.integrate(integrand, np.maximum(-way * corner, 0), 1.0, log_weight=slices.log_density).log
+                centre = np.maximum(-way * corner, 0)
+                return line.integrate(integrand, centre, 1.0, log_weight=slices.log_density, converges=bounded).log
 
             return Signed(np.logaddexp(side(-1), side(1)))
 
-        return self._average(conditional)
+        return self._average(conditional, exists)

@@ -61,6 +61,8 @@ class Mixture(ABC):
     slices: Slices
     #: Each node's quadrature weight.
     rule: Term
+    #: Whether the prior leaves the shape unbounded, below and above.
+    open_ends: Term = False
 
     @cached_property
     def _peak(self) -> Array:
@@ -128,25 +130,31 @@ class Mixture(ABC):
                 return result, rough
             mixture = finer
 
-    def expect(self, conditional: Conditional, causes: list[str]) -> Signed:
+    def expect(self, conditional: Conditional, causes: list[str], exists: Term = False) -> Signed:
         """A mean over the whole law. Its log is +inf where it does not exist, and NaN where it would not settle.
 
-        The reason why it does not exist is added to `causes`.
+        The reason why it does not exist is added to `causes`. A mean that is only too large for a float adds none.
+        `exists` marks the members of the batch whose mean a bound has already shown to be finite.
         """
-        (mean, infinite), rough = self._until_smooth(lambda mixture: mixture._mean(conditional, causes))
+        (mean, infinite), rough = self._until_smooth(lambda mixture: mixture._mean(conditional, causes, exists))
         return Signed(np.where(infinite, np.inf, np.where(rough, np.nan, mean.log)), np.where(infinite, 1.0, mean.sign))
 
-    def _mean(self, conditional: Conditional, causes: list[str]) -> tuple[tuple[Signed, Array], Array, Term]:
+    def _mean(
+        self, conditional: Conditional, causes: list[str], exists: Term
+    ) -> tuple[tuple[Signed, Array], Array, Term]:
         slices = self.slices
         log, sign = conditional(slices)
         log, sign = log + np.zeros(slices.offset.shape), np.where(sign < 0, -1.0, 1.0)
+        log = np.where(exists & (log == np.inf), np.nan, log)
         terms = slices.log_density + log
         terms = np.where(terms < np.inf, terms, -np.inf)
         undecayed, log_rest = self.beyond(terms)
-        at_shapes, at_ends = (log == np.inf) & np.isfinite(slices.offset), undecayed | self.runs_away(log)
+        at_shapes = (log == np.inf) & np.isfinite(slices.offset)
+        at_ends = (undecayed | self.runs_away(log)) & np.logical_not(exists)
         infinite = flat(at_shapes).any(0) | at_ends.any(0)
-        if infinite.any():
-            causes.append(_cause(slices, at_shapes, at_ends))
+        # Up to a prior's bound an integrand can grow past every float, but its integral is still finite.
+        if at_shapes.any() or (at_ends & self.open_ends).any():
+            causes.append(_cause(slices, at_shapes, at_ends & self.open_ends))
         peak = np.maximum(flat(terms).max(0), -1e300)
         sizes = np.exp(terms - peak)
         rest = np.exp(log_rest - peak) * (sign[[0, -1], [0, -1]] if sign.shape == sizes.shape else sign.ravel()[0])

@@ -104,7 +104,9 @@ class Quadrature(Mixture):
         terms, u = self._outward(log_terms)[nodes], self._outward(np.log(self.slices.shape))[nodes]
         inner, outer = -np.diff(terms, axis=0) / np.abs(np.diff(u, axis=0))
         # A power of the shape is a straight line here, and the rest of its integral is known.
-        rest = np.where(np.abs(inner - outer) < 1e-8 * outer, terms[-1] - np.log(outer), np.nan)
+        # A line that is only nearly straight will do where that rest is a small part of the whole.
+        doubt = np.abs(inner - outer) * np.exp(terms[-1] - flat(log_terms).max(0))
+        rest = np.where(doubt < 1e-8 * outer, terms[-1] - np.log(outer), np.nan)
         return undecayed & ~(outer > 1e-3), np.where(undecayed, rest, -np.inf)
 
     def runs_away(self, log_values: Array) -> Term:

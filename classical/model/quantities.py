@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from classical.model.errors import DataError, NoEstimate, number, one_of
-from classical.model.family import Family
+from classical.model.family import Family, log_g_over_G, log_hazard
 from classical.numerics import line
 from classical.numerics.arrays import Signed, Term
 
@@ -38,6 +38,11 @@ class Quantity(ABC):
 
     def bounds(self, family: Family) -> tuple[float, float]:
         return 0.0 if self.positive(family) else -np.inf, np.inf
+
+    def _range_at(self, family: Family, shape: Term) -> tuple[Signed, Signed]:
+        """Bounds that hold at these shapes whatever the rate."""
+        low, high = self.bounds(family)
+        return Signed.of(low), Signed.of(high)
 
     def stretch(self, family: Family, link: Term) -> Term:
         """The derivative of the quantity in its link."""
@@ -214,8 +219,13 @@ class Hazard(_AtTime):
         return family.log_g(family.argument(self.t), shape, np)
 
     def link(self, family: Family, shape: Term, log_rate: Term) -> Term:
-        factor = 0.0 if family.upper else family.log_hazard_factor(log_rate + self._log_G(family, shape), upper=True)
-        return log_rate + self._log_g(family, shape) + factor
+        return log_hazard(family, family.argument(self.t), shape, log_rate)
+
+    def _range_at(self, family: Family, shape: Term) -> tuple[Signed, Signed]:
+        low, high = super()._range_at(family, shape)
+        if family.upper:
+            return low, high
+        return low, Signed(log_g_over_G(family, family.argument(self.t), shape))
 
     def rises(self, family: Family) -> bool:
         return family.upper
@@ -228,7 +238,7 @@ class Hazard(_AtTime):
             return link - self._log_g(family, shape)
         # The hazard is (g/G)·y/expm1(y), for y = rate·G. Newton's method is monotone on the convex log(expm1(y)/y).
         log_G = self._log_G(family, shape)
-        target = np.clip(self._log_g(family, shape) - log_G - link, 0, 1e300)
+        target = np.clip(log_g_over_G(family, family.argument(self.t), shape) - link, 0, 1e300)
         y = 2 * np.maximum(target, 1e-5)
         for _ in range(6):
             slope = -1 / np.expm1(-y) - 1 / y

@@ -63,14 +63,14 @@ class Slices(ABC):
         }
         return replace(self, **{name: join(value, getattr(other, name)) for name, value in arrays.items()})
 
-    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None) -> Signed:
-        """The mean of a function of w in each slice."""
+    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None, bounded: bool = False) -> Signed:
+        """The mean of a function of w in each slice. That of a `bounded` function is never found to diverge."""
 
         def integrand(w: Array) -> Signed:
             log, sign = function(w)
             return Signed(log + self.log_pdf(w), sign)
 
-        return line.integrate(integrand, self.centre, self.spread, log_weight=log_weight)
+        return line.integrate(integrand, self.centre, self.spread, log_weight=log_weight, converges=bounded)
 
     def log_moment(self, log_k: Term, power: Term) -> Term:
         """log E[k·rate^power]; +inf where that diverges."""
@@ -162,12 +162,12 @@ class NumericalSlices(Slices):
     def _span(self) -> line.Span:
         return line.Span(self.mode, self.width, self.low, self.high)
 
-    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None) -> Signed:
+    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None, bounded: bool = False) -> Signed:
         """The density costs a pass over the data at every node, so its stored nodes are tried first."""
         far = line.far_probes(self.mode, self.width)
         beyond = np.fmax.reduce(function(far).log + self.log_pdf(far))
         stored = line.reweighted(self._span, self.samples, function, beyond, log_weight)
-        return stored if stored is not None else super().expect(function, log_weight)
+        return stored if stored is not None else super().expect(function, log_weight, bounded)
 
     def draw(self, rng: np.random.Generator) -> Array:
         share = rng.random(self.mode.shape)

@@ -68,7 +68,9 @@ class Signed(NamedTuple):
     def minus(self, other: "Signed") -> "Signed":
         top = np.maximum(self.log, other.log)
         unit = np.where(np.isfinite(top), top, 0.0)
-        gap = Signed.of(self.sign * np.exp(self.log - unit) - other.sign * np.exp(other.log - unit))
+        # Through expm1, two numbers close to each other keep the digits that their logs have.
+        excess = self.sign * np.expm1(self.log - unit) - other.sign * np.expm1(other.log - unit)
+        gap = Signed.of(excess + (self.sign - other.sign))
         return Signed(gap.log + unit, gap.sign)
 
 

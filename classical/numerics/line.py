@@ -80,14 +80,25 @@ def _weighted(error: Array, ordinary: Array, peak: Array, log_weight: Term) -> A
 
 @quiet
 def integrate(
-    integrand: Integrand, centre: Term, spread: Term, *, log_weight: Term = None, most_points: int = 2048
+    integrand: Integrand,
+    centre: Term,
+    spread: Term,
+    *,
+    log_weight: Term = None,
+    most_points: int = 2048,
+    converges: bool = False,
 ) -> Signed:
     """The integral of each integrand; its log is +inf where it diverges, and NaN where it would not settle.
 
     With `log_weight` the results are terms of one weighted sum for each position on the last axis, and need only be
     accurate beside the largest term.
+
+    `converges` says that the integrand is a density times a bounded function. Such a one can still be rising where the
+    scan ends, but only where the density, and so the whole integral, is nil.
     """
     span, diverges = locate(integrand, centre, spread)
+    if converges:
+        diverges = np.zeros_like(diverges)
     points = 32
     log, sign = span.sample(integrand, np.arange(points) / points)
     peak = log.max(0)

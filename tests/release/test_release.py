@@ -65,7 +65,9 @@ def test_json_keys_stay_filled_with_the_same_numbers(command):
         if PROSE.search(key):
             continue
         assert key in now
-        if not FREE.search(key):
+        if isinstance(old, str):
+            assert now[key] == old, key
+        elif not FREE.search(key):
             assert now[key] == approx(old, rel=1e-6, abs=1e-12), key
 
 
