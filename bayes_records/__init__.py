@@ -8,7 +8,7 @@ from bayes_records.files.examples import example, example_prior
 from bayes_records.files.prior_file import read_prior
 from bayes_records.files.reading import read
 from bayes_records.losses import AbsoluteError, GeneralEntropy, Linex, SquaredError
-from bayes_records.priors import ContinuousPrior, SolandPrior, plotting_position_beliefs, shape_between
+from bayes_records.priors import ContinuousPrior, MatchingPrior, SolandPrior, plotting_position_beliefs, shape_between
 from bayes_records.report import plots
 from bayes_records.report.files import write_report
 from bayes_records.sampling.check import CrossCheck, cross_check
@@ -21,7 +21,7 @@ from bayes_records.studies.planning import rank_plans
 from bayes_records.studies.power import power_scaling, power_sensitivity
 from bayes_records.studies.simulation import Study, study
 from bayes_records.studies.sweeps import sensitivity
-from classical.model.errors import DataError, InferenceWarning, NoEstimate
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed
 from classical.model.families import FAMILIES
 from classical.model.family import Family
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
@@ -46,8 +46,10 @@ __all__ = [
     "Lifetimes",
     "Linex",
     "LowerRecords",
+    "MatchingPrior",
     "MeanLife",
     "NoEstimate",
+    "NotComputed",
     "Posterior",
     "Prediction",
     "Progressive",

@@ -174,7 +174,7 @@ def analyze(
     """
     constants, seed = tuple(dict.fromkeys(Linex(c).c for c in several(linex))), whole("seed", seed, least=0)
     part = classical_part(data, family, at=at, level=level, seed=seed)
-    stated, notes = as_prior(prior, part.family), list(part.warnings)
+    stated, notes = as_prior(prior, Likelihood(data, part.family)), list(part.warnings)
     post = attempt(lambda: _posterior(data, part.family, stated), notes)
     if post is None:
         if part.fit is None:

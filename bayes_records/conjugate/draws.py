@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from bayes_records.priors import Prior
+from bayes_records.priors.base import NO_DRAWS
 from classical.model import limits
-from classical.model.errors import whole
+from classical.model.errors import DataError, whole
 from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.results import Readable
@@ -62,6 +63,8 @@ def prior_predictive(
 ) -> Replicates:
     """Draw parameters from a proper prior, and one sample of a design from each, to see what the prior expects."""
     family, rng = as_family(family), np.random.default_rng(seed)
+    if not prior.proper:
+        raise DataError(NO_DRAWS)
     size = whole("draws", draws, most=limits.DRAWS // design.size)
     shape = prior.for_family(family).shape_quantile(rng.random(size))
     _, a, log_b = prior.terms(shape)

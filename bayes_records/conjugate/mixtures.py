@@ -8,6 +8,7 @@ from scipy.special import gammaln
 
 from bayes_records.conjugate.tabulated import tabulated
 from bayes_records.priors.base import Prior, PriorTerms
+from bayes_records.priors.matching import hazard_power, proper_in_shape
 from classical.model import limits
 from classical.model.errors import TooLarge
 from classical.model.likelihood import Likelihood
@@ -61,7 +62,8 @@ class _Update:
         log_weight, a, log_b = _terms(self.priors, shape)
         terms = PriorTerms(log_weight + jacobian, a, log_b)
         terms = terms if self.prior_power == 1 else _raised(terms, self.prior_power)
-        return update(self.likelihood, shape, *terms, self.likelihood_power)
+        hazard_powers = np.hstack([hazard_power(prior) for prior in self.priors]) * self.prior_power
+        return update(self.likelihood, shape, *terms, self.likelihood_power, hazard_powers)
 
     def at_log(self, log_shape: Array) -> Slices:
         return self.at(np.exp(log_shape), log_shape)
@@ -89,5 +91,5 @@ def posterior_mixture(
     guess = likelihood.first_guess() + batch
     mixture = Quadrature.of(rule.at_log, guess, (bounds[0], bounds[1]), breaks)
     # With no spread the density climbs until it overflows, which could pass for decay.
-    bounded = np.array([prior.proper for prior in priors]) | (likelihood.spread > 0)
+    bounded = np.array([proper_in_shape(prior) for prior in priors]) | (likelihood.spread > 0)
     return mixture, bounded & ~mixture.improper

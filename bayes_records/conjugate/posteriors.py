@@ -12,7 +12,8 @@ from bayes_records.conjugate.draws import parameter_tree
 from bayes_records.conjugate.estimates import Estimates
 from bayes_records.conjugate.mixtures import posterior_mixture
 from bayes_records.conjugate.prediction import CountPrediction, Prediction
-from bayes_records.priors import DefaultPrior, Prior
+from bayes_records.priors import DefaultPrior, MatchingPrior, Prior
+from bayes_records.priors.matching import matched, proper_in_shape
 from bayes_records.priors.soland import LaidGrid
 from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, whole
@@ -38,7 +39,8 @@ class Posterior(Estimates):
     family : Family
     prior : Prior
     notes : tuple of str
-        Cautions: mass at the edge of a grid, a conflict between the prior and the data, or data used twice.
+        Cautions: mass at the edge of a grid, a conflict between the prior and the data, data used twice, or a
+        prior whose intervals miss their level on such data.
     """
 
     data: Sample
@@ -132,14 +134,17 @@ class Posterior(Estimates):
         return with_notes("\n".join(title + self._table()), self.notes)
 
 
-def as_prior(prior: Prior | None, family: Family) -> Prior:
+def as_prior(prior: Prior | None, likelihood: Likelihood) -> Prior:
+    """A user's prior, or the default, as it applies to a family and a sample."""
     if prior is not None and not isinstance(prior, Prior):
-        raise DataError(f"The prior is a {type(prior).__name__}. Give a SolandPrior, a ContinuousPrior or None.")
-    return (prior or DefaultPrior()).for_family(family)
+        raise DataError(
+            f"The prior is a {type(prior).__name__}. Give a MatchingPrior, a SolandPrior, a ContinuousPrior or None."
+        )
+    return matched((prior or DefaultPrior()).for_family(likelihood.family), likelihood)
 
 
 def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
-    if prior.proper:
+    if proper_in_shape(prior):
         return NoEstimate(
             f"The {likelihood.family.name} likelihood overflows, or does not decay, over the shapes that the prior "
             "allows. Check the prior's range against the unit of the data."
@@ -150,20 +155,30 @@ def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
         cause = NO_SPREAD
     else:
         cause = "There is one event" if likelihood.m == 1 else "The likelihood does not bound the shape"
-    return NoEstimate(f"{cause}, so the improper default prior gives no usable posterior. State a proper prior.")
+    name = "matching" if isinstance(prior, MatchingPrior) else "default"
+    return NoEstimate(
+        f"{cause}, so the improper {name} prior gives no usable posterior. "
+        "State a belief about the shape, or a proper prior."
+    )
 
 
 @quiet
 def silent_posterior(data: Sample, family: str | Family, prior: Prior | None) -> Posterior:
     """`posterior`, with its cautions left in the notes."""
     likelihood = Likelihood(data, family)
-    prior = as_prior(prior, likelihood.family)
-    if not prior.proper and not likelihood.spread > 0:
+    prior = as_prior(prior, likelihood)
+    if not proper_in_shape(prior) and not likelihood.spread > 0:
         raise why_improper(likelihood, prior)
     mixture, proper = posterior_mixture(likelihood, [prior])
     if not proper[0]:
         raise why_improper(likelihood, prior)
-    notes = prior.notes + cautions.grid_edge(prior, mixture) + cautions.conflict(prior, likelihood, mixture)
+    notes = (
+        *prior.notes,
+        *cautions.clock_bias(prior, likelihood),
+        *cautions.gompertz_boundary(prior, likelihood, mixture),
+        *cautions.grid_edge(prior, mixture),
+        *cautions.conflict(prior, likelihood, mixture),
+    )
     return Posterior(data, likelihood.family, prior, notes, mixture)
 
 
@@ -174,8 +189,8 @@ def posterior(data: Sample, family: str | Family, prior: Prior | None = None) ->
     ----------
     data : Sample
     family : str or Family
-    prior : SolandPrior or ContinuousPrior, optional
-        By default the improper ``1 / (shape² · rate)``.
+    prior : MatchingPrior, SolandPrior or ContinuousPrior, optional
+        By default the improper ``1 / (shape² · rate)``. Where the clock ended the test, `MatchingPrior` is better.
 
     Raises
     ------
@@ -188,6 +203,7 @@ def posterior(data: Sample, family: str | Family, prior: Prior | None = None) ->
         If mass piles up at the edge of a grid, or the prior and the data conflict.
     """
     result = silent_posterior(data, family, prior)
-    for note in result.notes[len(result.prior.notes) :]:
-        warnings.warn(note, InferenceWarning, stacklevel=2)
+    for note in result.notes:
+        if note not in (*result.prior.notes, cautions.CLOCK_BIAS):  # the first were raised when the prior was made
+            warnings.warn(note, InferenceWarning, stacklevel=2)
     return result

@@ -14,6 +14,7 @@ from bayes_records.files.atomic import PathLike
 from bayes_records.priors import (
     ContinuousPrior,
     DefaultPrior,
+    MatchingPrior,
     Prior,
     SolandPrior,
     plotting_position_beliefs,
@@ -91,14 +92,26 @@ def _beliefs(table: dict[str, Any], data: Sample | None) -> Any:
     return plotting_position_beliefs(data, None if positions is True else (positions[0], positions[1]))
 
 
+def _matching(table: dict[str, Any]) -> MatchingPrior:
+    belief = table.get("shape")
+    if table.get("matching", True) is not True or set(table) - {"matching", "shape"}:
+        raise DataError("matching must be true, and takes no other key but shape. It leaves the rate vague.")
+    if belief is not None and not isinstance(belief, dict):
+        raise DataError("beside matching, shape must be a table, such as { between = [1.5, 3] }.")
+    return MatchingPrior(None if belief is None else _distribution(belief))
+
+
 def prior_from(table: Any, family: str | Family, data: Sample | None = None) -> Prior:
     """The prior that a table of plain data describes."""
-    toml.keys(table, "the prior", (), ("default", *_SHAPE_KEYS, "weights", *_RATE_KEYS))
+    toml.keys(table, "the prior", (), ("default", "matching", *_SHAPE_KEYS, "weights", *_RATE_KEYS))
     if table == {"default": True}:
         return DefaultPrior()
+    if "matching" in table or (set(table) == {"shape"} and isinstance(table["shape"], dict)):
+        return _matching(table)
     if "default" in table or sum(key in table for key in _SHAPE_KEYS) != 1:
         raise DataError(
-            "the prior must have one of shapes (a grid), shape (a number or a table), or default = true alone."
+            "the prior must have one of shapes (a grid), shape (a number or a table), matching = true, or "
+            "default = true alone."
         )
     rate_keys = {key for key in _RATE_KEYS[:4] if key in table}
     if rate_keys not in ({"a", "b"}, {"beliefs"}, {"plotting_positions"}):

@@ -2,7 +2,17 @@
 
 from bayes_records.priors.base import Prior
 from bayes_records.priors.beliefs import plotting_position_beliefs
-from bayes_records.priors.continuous import ContinuousPrior, DefaultPrior, shape_between
+from bayes_records.priors.continuous import ContinuousPrior, DefaultPrior
+from bayes_records.priors.matching import MatchingPrior
+from bayes_records.priors.shape_laws import shape_between
 from bayes_records.priors.soland import SolandPrior
 
-__all__ = ["ContinuousPrior", "DefaultPrior", "Prior", "SolandPrior", "plotting_position_beliefs", "shape_between"]
+__all__ = [
+    "ContinuousPrior",
+    "DefaultPrior",
+    "MatchingPrior",
+    "Prior",
+    "SolandPrior",
+    "plotting_position_beliefs",
+    "shape_between",
+]

@@ -10,6 +10,8 @@ from classical.model.family import Family
 from classical.model.results import Readable
 from classical.numerics.arrays import Array, Term
 
+NO_DRAWS = "An improper prior has no draws or quantiles. State a SolandPrior or a ContinuousPrior."
+
 
 class PriorTerms(NamedTuple):
     """At some shapes: the log of their density or mass, and the rate's Gamma(a, b). With b = 0 it is improper."""
@@ -40,7 +42,7 @@ class Prior(Readable, ABC):
     def terms(self, shape: Array) -> PriorTerms: ...
 
     def shape_quantile(self, p: Array) -> Array:
-        raise DataError("An improper prior has no draws or quantiles. State a SolandPrior or a ContinuousPrior.")
+        raise DataError(NO_DRAWS)
 
     def continuous(self) -> "Prior":
         """The prior that MCMC and the quadrature use in this one's place."""

@@ -4,59 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from bayes_records.priors.base import Prior, PriorTerms
 from bayes_records.priors.beliefs import Beliefs
-from classical.model.errors import DataError, number, tails
+from bayes_records.priors.shape_laws import checked_support, describe, log_density, quantile
+from classical.model.errors import number
 from classical.model.families import as_family
 from classical.model.family import Family
-from classical.numerics.arrays import Array, quiet
-
-
-def shape_between(low: float, high: float, probability: float = 0.95) -> Any:
-    """The log-normal shape prior with this probability between two shapes, and equal chances below and above."""
-    from scipy import stats  # slow to import, and most commands never need it
-
-    low = number("low", low, above=0)
-    ratio = number("high", high, above=low) / low
-    z = ndtri(tails(number("probability", probability, above=0.01, below=1))[1])
-    return stats.lognorm(np.log(ratio) / (2 * z), scale=low * np.sqrt(ratio))
-
-
-def _describe(distribution: Any) -> str:
-    if hasattr(distribution, "kwds"):
-        arguments = [f"{v:.6g}" for v in distribution.args] + [f"{k}={v:.6g}" for k, v in distribution.kwds.items()]
-        return f"{distribution.dist.name}({', '.join(arguments)})"
-    if hasattr(distribution, "params_dict"):  # PreliZ's own text has terminal colours in it
-        arguments = [f"{name}={float(value):.6g}" for name, value in distribution.params_dict.items()]
-        return f"{type(distribution).__name__}({', '.join(arguments)})"
-    return type(distribution).__name__
-
-
-@quiet
-def _support(distribution: Any) -> tuple[float, float]:
-    """The range of a SciPy or PreliZ distribution, which must be one continuous law on positive values."""
-    example = "Give a frozen, continuous SciPy or PreliZ distribution, such as stats.lognorm(0.5, scale=1)."
-    try:
-        if hasattr(distribution, "__iter__") or getattr(distribution, "kind", "") == "discrete":
-            raise TypeError
-        low, high = distribution.support() if callable(distribution.support) else distribution.support
-        low, high = float(low), float(high)
-        if hasattr(distribution, "params_dict"):  # only a call shows whether PreliZ has its parameters
-            distribution.logpdf(float(distribution.ppf(0.5)))
-        elif not hasattr(distribution, "logpdf"):
-            raise TypeError
-    except (AttributeError, TypeError, ValueError):
-        raise DataError(f"The shape prior is a {type(distribution).__name__} that cannot be used. {example}") from None
-    if not low < high:
-        raise DataError(f"The shape prior {_describe(distribution)} has impossible parameters. {example}")
-    if low < 0:
-        raise DataError(
-            f"The shape prior {_describe(distribution)} reaches down to {low:g}, but a shape must be positive. "
-            "Truncate it at 0, or use a log-normal or gamma prior."
-        )
-    return low, high
+from classical.numerics.arrays import Array
 
 
 class ContinuousPrior(Prior):
@@ -76,7 +32,9 @@ class ContinuousPrior(Prior):
     _beliefs: Beliefs | None = None
 
     def __init__(self, shape: Any, a: float, b: float) -> None:
-        vars(self).update(shape=shape, bounds=_support(shape), a=number("a", a, above=0), b=number("b", b, above=0))
+        vars(self).update(
+            shape=shape, bounds=checked_support(shape), a=number("a", a, above=0), b=number("b", b, above=0)
+        )
 
     @classmethod
     def from_reliability(
@@ -107,14 +65,14 @@ class ContinuousPrior(Prior):
 
     def terms(self, shape: Array) -> PriorTerms:
         gamma = (self.a, np.log(self.b)) if self.b is not None else self._beliefs.gamma_at(shape)  # type: ignore[union-attr]
-        return PriorTerms(np.reshape(self.shape.logpdf(shape.ravel()), shape.shape), *gamma)
+        return PriorTerms(log_density(self.shape, shape), *gamma)
 
     def shape_quantile(self, p: Array) -> Array:
-        return np.asarray(self.shape.ppf(p) if hasattr(self.shape, "ppf") else self.shape.icdf(p))
+        return quantile(self.shape, p)
 
     def __str__(self) -> str:
         rate = f"Gamma(a={self.a:.6g}, b={self.b:.6g})" if self._beliefs is None else f"Gamma, from {self._beliefs}"
-        return f"shape ~ {_describe(self.shape)}; rate ~ {rate}"
+        return f"shape ~ {describe(self.shape)}; rate ~ {rate}"
 
 
 class DefaultPrior(Prior):

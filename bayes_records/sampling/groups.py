@@ -11,8 +11,9 @@ from scipy.special import gammaln
 
 from bayes_records.conjugate.estimates import Estimates
 from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.priors.matching import hazard_power
 from classical.model import limits
-from classical.model.likelihood import pointwise
+from classical.model.likelihood import log_total_hazard, pointwise
 from classical.model.samples import Repairs
 from classical.model.samples.base import Spells
 from classical.numerics.arrays import Array, quiet
@@ -45,6 +46,12 @@ def _log_prior(source: Estimates, shape: Array, log_rate: Array) -> Array:
         log_density = log_density + np.log(shape)
     if source.prior.proper:
         log_density = log_density + a * (log_rate + log_b) - gammaln(a) - np.exp(log_rate + log_b)
+    if power := hazard_power(source.prior):
+        spells, family, upper = source.data.spells(), source.family, source.data.upper
+        blocks = np.array_split(np.arange(shape.size), -(-shape.size * len(spells.end) // limits.DRAWS))
+        parameters = [(shape.ravel()[block, None], log_rate.ravel()[block, None]) for block in blocks]
+        log_hazard = np.concatenate([log_total_hazard(spells, family, upper, *each) for each in parameters])
+        log_density = log_density + power * log_hazard.reshape(shape.shape)
     return log_density
 
 

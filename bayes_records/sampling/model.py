@@ -9,8 +9,9 @@ from pytensor.gradient import disconnected_grad
 from scipy.special import gammaincinv
 
 from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.priors.matching import hazard_power
 from bayes_records.sampling.prior_table import KNOTS, LANDMARKS, columns_at, cubic_pieces, unskewed
-from classical.model.likelihood import Likelihood, pointwise
+from classical.model.likelihood import Likelihood, log_total_hazard, pointwise
 from classical.numerics.arrays import Term
 
 
@@ -49,6 +50,8 @@ def build(reference: Posterior) -> Any:
         pymc.Deterministic("rate", pt.exp(log_rate))
         if proper:  # the gamma density of the rate, per unit of log rate; the default prior is flat there
             log_prior = log_prior + a * (log_rate + log_b) - pt.exp(log_rate + log_b) - pt.gammaln(a)
+        if power := hazard_power(reference.prior):
+            log_prior = log_prior + power * log_total_hazard(spells, family, data.upper, shape, log_rate, pt)
         pymc.Potential("prior", log_prior)
         pymc.Potential("likelihood", pt.sum(spells.counts * pointwise(spells, family, data.upper, shape, log_rate, pt)))
     return model

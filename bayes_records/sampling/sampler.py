@@ -17,6 +17,7 @@ from classical.model import limits
 from classical.model.errors import InferenceWarning, number, whole
 from classical.model.families import as_family
 from classical.model.family import Family
+from classical.model.likelihood import Likelihood
 from classical.model.marginal import Marginal
 from classical.model.mixture import GridMixture
 from classical.model.quantities import Quantity
@@ -131,7 +132,7 @@ def mcmc(
     ----------
     data : Sample
     family : str or Family
-    prior : SolandPrior or ContinuousPrior, optional
+    prior : MatchingPrior, SolandPrior or ContinuousPrior, optional
         A Soland prior is replaced by its continuous counterpart.
     seed : int, optional
     draws, tune : int
@@ -155,7 +156,7 @@ def mcmc(
     draws, tune = whole("draws", draws, least=20, most=limits.DRAWS // chains), whole("tune", tune, most=limits.DRAWS)
     target_accept = number("target_accept", target_accept, above=0, below=1)
     seed = None if seed is None else whole("seed", seed, least=0)
-    reference = silent_posterior(data, family, as_prior(prior, family).continuous())
+    reference = silent_posterior(data, family, as_prior(prior, Likelihood(data, family)).continuous())
 
     from bayes_records.sampling import backend, model
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from bayes_records.files.atomic import write_together
+from bayes_records.priors import MatchingPrior
 from bayes_records.studies.chunks import Plan, Tallies
 from bayes_records.studies.methods import Bayes
 from bayes_records.studies.tally import Tally
@@ -14,6 +15,7 @@ from classical.model.errors import DataError
 from classical.numerics.arrays import quiet
 
 FORMAT = 1
+_DECILES = np.linspace(0.1, 0.9, 9)
 
 
 @quiet
@@ -22,8 +24,11 @@ def _method_key(method: str | Bayes) -> object:
     if not isinstance(method, Bayes):
         return method
     prior, values = method.prior, []
-    if prior is not None and prior.proper:
-        shapes = prior.shape_quantile(np.linspace(0.1, 0.9, 9)) if prior.grid is None else prior.grid
+    if isinstance(prior, MatchingPrior):
+        belief = [] if prior.shape is None else prior.shape_quantile(_DECILES)
+        values = ["matching", *(f"{value:.9g}" for value in belief)]
+    elif prior is not None and prior.proper:
+        shapes = prior.shape_quantile(_DECILES) if prior.grid is None else prior.grid
         values = [f"{value:.9g}" for value in np.hstack([shapes, *prior.terms(shapes)])]
     return [str(method), method.loss.label if method.loss else None, values]
 

@@ -10,7 +10,8 @@ import numpy as np
 from bayes_records.conjugate.mixtures import posterior_mixture
 from bayes_records.conjugate.posteriors import as_prior
 from bayes_records.losses import Loss, SquaredError, as_loss
-from bayes_records.priors import Prior
+from bayes_records.priors import MatchingPrior, Prior
+from bayes_records.priors.matching import proper_in_shape
 from bayes_records.studies.tally import Outcome
 from classical import linear_estimators, location, maximum_likelihood, regions
 from classical.generalised import pivotal_mixture
@@ -140,15 +141,15 @@ def _generalised(trial: Trial) -> Outcomes:
 
 
 def _bayes(method: Bayes, trial: Trial) -> Outcomes:
-    prior, loss = as_prior(method.prior, trial.family), as_loss(method.loss)
+    prior, loss = as_prior(method.prior, trial.likelihood), as_loss(method.loss)
 
     def answers(likelihood: Likelihood) -> Array:
-        mixture, proper = posterior_mixture(likelihood, [prior])
+        mixture, proper = posterior_mixture(likelihood, [as_prior(method.prior, likelihood)])
         laws = (Marginal(mixture, trial.family, quantity) for quantity in trial.quantities)
         rows = [[loss.estimate(law), *law.quantile(np.array(tails(trial.level)))] for law in laws]
         return np.where(proper, rows, np.nan)
 
-    usable = np.isfinite(trial.likelihood.top) & (prior.proper | (trial.likelihood.spread > 0))
+    usable = np.isfinite(trial.likelihood.top) & (proper_in_shape(prior) | (trial.likelihood.spread > 0))
     found = trial.in_parts(answers, usable, nodes=1000 if prior.grid is None else 3 * len(prior.grid))
     for quantity, (estimate, *ends) in zip(trial.quantities, found, strict=True):
         yield quantity.label, trial.estimated(quantity, estimate, loss) | trial.bounded(quantity, np.array(ends))
@@ -216,6 +217,7 @@ _PLAIN: dict[str, Callable[[Trial], Outcomes]] = {
     "profile": _profile,
     "generalised": _generalised,
     "bayes": partial(_bayes, Bayes()),
+    "matching": partial(_bayes, Bayes(MatchingPrior())),
     "blue": _blue,
     "blue-location": _blue_location,
     "mle-location": _mle_location,

@@ -143,7 +143,7 @@ def sensitivity(
         if isinstance(prior, DataError):
             results[index] = [(q.label, loss.label, *[np.nan] * 4, str(prior)) for q in wanted for loss in all_losses]
         else:
-            prior = as_prior(prior, likelihood.family)
+            prior = as_prior(prior, likelihood)
             groups[layout(prior)].append((index, prior))
     for (continuous, points), members in groups.items():
         nodes = (330 + 33 * points if continuous else points) * (1 if likelihood.conjugate else 20)

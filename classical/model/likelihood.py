@@ -154,15 +154,20 @@ class Likelihood:
             return lead
         return lead + jets.log(self.exposed.sum(lambda z: jets.exp(log_G(z, shape, jets) - lead), shape))
 
-    def rate_terms(self, shape: Term, w: Term, offset: Term) -> Term:
-        """The log-likelihood at log rate ``w - offset``, less ``log v - m·offset``, for a pair that has no T."""
+    def rate_terms(self, shape: Term, w: Term, offset: Term, hazard_power: Term = None) -> Term:
+        """The log-likelihood at log rate ``w - offset``, less ``log v - m·offset``, for a pair that has no T.
+
+        With `hazard_power`, the likelihood is multiplied by the units' summed cumulative hazard to that power.
+        """
         family, upper = self.family, self.sample.upper
         like = value_of(w) + value_of(offset)
 
         def total(rows: Rows, term: Callable[[Term, bool, Any], Term]) -> Term:
             return rows.sum(lambda z: term(w + (family.log_G(z, shape, jets) - offset), upper, jets), like)
 
-        return w * self.m + total(self.events, family.log_hazard_factor) + total(self.exposed, family.log_tail)
+        log_survival = total(self.exposed, family.log_tail)
+        terms = w * self.m + total(self.events, family.log_hazard_factor) + log_survival
+        return terms if hazard_power is None else terms + jets.log(-log_survival) * hazard_power
 
     def peak(self, terms: Callable[[Jet], Jet], like: Term) -> tuple[Array, Jet]:
         """The w that maximises terms that are concave in it, and the terms there."""
@@ -195,14 +200,26 @@ class Likelihood:
         return lambda move: best - self.rate_terms(shape, log_rate + offset + move, offset)
 
 
-def pointwise(spells: Spells, family: Family, upper: bool, shape: Term, log_rate: Term, xp: Any = np) -> Term:
-    """The log-likelihood of each observation given those before it, along a last axis. It makes no use of T."""
-    fresh, end = np.isnan(spells.start), family.argument(spells.end)
-    w = log_rate + family.log_G(end, shape, xp)
-    survived = family.log_tail(w, upper, xp)
+def log_survival(spells: Spells, family: Family, upper: bool, shape: Term, log_rate: Term, xp: Any = np) -> Term:
+    """The log of the chance of getting through each spell with no event, along a last axis."""
+    fresh = np.isnan(spells.start)
+    survived = family.log_tail(log_rate + family.log_G(family.argument(spells.end), shape, xp), upper, xp)
     if not fresh.all():  # each start is an earlier spell's end
         order = np.argsort(spells.end)
         earlier = order[np.searchsorted(spells.end[order], np.where(fresh, spells.end, spells.start))]
         survived = survived - ~fresh * 1.0 * survived[..., earlier]
+    return spells.at_risk * survived
+
+
+def log_total_hazard(spells: Spells, family: Family, upper: bool, shape: Term, log_rate: Term, xp: Any = np) -> Term:
+    """The log of Λ, the cumulative hazard summed over all units. The parameters end in an axis of length 1, if any."""
+    return xp.log(-xp.sum(spells.counts * log_survival(spells, family, upper, shape, log_rate, xp), axis=-1))
+
+
+def pointwise(spells: Spells, family: Family, upper: bool, shape: Term, log_rate: Term, xp: Any = np) -> Term:
+    """The log-likelihood of each observation given those before it, along a last axis. It makes no use of T."""
+    end = family.argument(spells.end)
+    w = log_rate + family.log_G(end, shape, xp)
     log_hazard = log_rate + family.log_g(end, shape, xp) + family.log_hazard_factor(w, upper, xp)
-    return spells.event * 1.0 * (log_hazard + np.log(spells.at_risk)) + spells.at_risk * survived
+    event_terms = spells.event * 1.0 * (log_hazard + np.log(spells.at_risk))
+    return event_terms + log_survival(spells, family, upper, shape, log_rate, xp)

@@ -133,6 +133,8 @@ class NumericalSlices(Slices):
 
     likelihood: Likelihood
     power: float
+    #: The power of Λ in the prior, if it has one.
+    hazard_power: Array | None
     a: Array
     pull: Array
     mode: Array
@@ -153,7 +155,8 @@ class NumericalSlices(Slices):
         return self.width
 
     def log_pdf(self, w: Term) -> Term:
-        return _kernel(self.likelihood, self.power, self.shape, self.offset, self.a, self.pull)(w) - self.log_total
+        kernel = _kernel(self.likelihood, self.power, self.hazard_power, self.shape, self.offset, self.a, self.pull)
+        return kernel(w) - self.log_total
 
     def cdf(self, w: Term) -> Term:
         return line.running_share(self._span, self.harmonics, w)
@@ -177,37 +180,56 @@ class NumericalSlices(Slices):
 
 
 def _kernel(
-    likelihood: Likelihood, power: float, shape: Array, offset: Array, a: Term, pull: Term
+    likelihood: Likelihood, power: float, hazard_power: Array | None, shape: Array, offset: Array, a: Term, pull: Term
 ) -> Callable[[Term], Term]:
-    # Far to the right e^w overflows, long after the density has vanished.
-    return lambda w: likelihood.rate_terms(shape, w, offset) * power + w * a - jets.exp(jets.minimum(w, 700.0)) * pull
+    inside = None if hazard_power is None else hazard_power / power
+
+    def kernel(w: Term) -> Term:
+        # Far to the right e^w overflows, long after the density has vanished.
+        prior = w * a - jets.exp(jets.minimum(w, 700.0)) * pull
+        return likelihood.rate_terms(shape, w, offset, inside) * power + prior
+
+    return kernel
 
 
-def update(likelihood: Likelihood, shape: Array, log_prior: Term, a: Term, log_b: Term, power: float = 1.0) -> Slices:
+def update(
+    likelihood: Likelihood,
+    shape: Array,
+    log_prior: Term,
+    a: Term,
+    log_b: Term,
+    power: float = 1.0,
+    hazard_power: Term = 0.0,
+) -> Slices:
     """Bayes' rule at each shape, for a rate that is Gamma(a, b) a priori, with the likelihood raised to `power`.
 
-    `log_prior` is the log of the shape's prior weight. With b = 0 the rate's prior is the improper ``rate**(a - 1)``.
+    `log_prior` is the log of the shape's prior weight. With b = 0 the rate's prior is the improper ``rate**(a - 1)``,
+    times ``Λ**hazard_power``, where Λ is the units' summed cumulative hazard.
     """
     m, lead = likelihood.m * power, likelihood.offset(shape)
     if likelihood.conjugate:
         lead = lead + np.log(power)
     offset, proper = np.logaddexp(lead, log_b), log_b > -np.inf
+    zeros = np.zeros(offset.shape)
     # b^a / η^a, written so that a huge a does not cancel.
     prior_share = -a * np.where(proper, np.logaddexp(0, lead - log_b), offset)
     log_density = log_prior + power * likelihood.log_v(shape) - m * offset + prior_share
     if likelihood.conjugate:
-        n = m + a
+        n = m + a + hazard_power  # Λ is rate·T, whose power adds to the gamma's and leaves the shape's weight alone
         gammas = np.where(proper, np.where(m > 0, gammaln(m) - betaln(a, m), 0.0), gammaln(n))
-        return GammaSlices(shape, _usable(log_density + gammas), offset, n + np.zeros(offset.shape))
-    a, pull = a + np.zeros(offset.shape), np.exp(log_b - offset)
-    kernel = _kernel(likelihood, power, shape, offset, a, pull)
+        return GammaSlices(shape, _usable(log_density + gammas), offset, n + zeros)
+    a, pull = a + zeros, np.exp(log_b - offset)
+    hazard_power = hazard_power + zeros if np.any(hazard_power) else None
+    kernel = _kernel(likelihood, power, hazard_power, shape, offset, a, pull)
     mode, at_mode = likelihood.peak(kernel, offset)
     width = (-at_mode.second) ** -0.5
     points = 160 if np.all(m > 0) else 1280  # with no event the law can be a long plateau between two walls
     span, log_total, harmonics, samples = line.tabulate(lambda w: Signed(kernel(w)), mode, width, points)
     log_density = _usable(log_density + log_total - np.where(proper, gammaln(a), 0.0))
     tabulated = log_total, span.low, span.high, harmonics, samples
-    return NumericalSlices(shape, log_density, offset, likelihood, power, a, pull, mode, width, *tabulated)
+    return NumericalSlices(
+        shape, log_density, offset, likelihood, power, hazard_power, a, pull, mode, width, *tabulated
+    )
 
 
 def _usable(log_density: Array) -> Array:

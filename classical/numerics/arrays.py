@@ -87,9 +87,9 @@ def log_softplus(w: Term, xp: Any = np) -> Term:
 
 
 def log_extreme_cdf(w: Term, xp: Any = np) -> Term:
-    """log(1 - exp(-exp(w))), which is w itself to rounding below -40, and 0 above 6."""
+    """log(1 - exp(-exp(w))), which is w itself to rounding below -40, and underflows to 0 before 7."""
     floored = xp.maximum(w, -40.0)
-    return xp.log(-xp.expm1(-xp.exp(xp.minimum(floored, 6.0)))) + (w - floored)
+    return xp.log(-xp.expm1(-xp.exp(xp.minimum(floored, 7.0)))) + (w - floored)
 
 
 def log_expm1_exp(w: Term, xp: Any = np) -> Term:

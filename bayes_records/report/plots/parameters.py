@@ -6,6 +6,7 @@ import numpy as np
 
 from bayes_records import style
 from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.priors.matching import proper_in_shape
 from bayes_records.sampling.sampler import Draws
 from classical import JointRegion, WaldEllipse
 from classical.model.errors import one_of
@@ -71,18 +72,19 @@ def prior_posterior(post: Posterior, *, ax: "Axes | None" = None) -> "Axes":
     edges = _edges(post, "shape", 150)
     x, density = _density(post, "shape", edges)
     wide = np.linspace(x[0], x[-1], 300)
-    if prior.proper:  # widen the view toward the prior's bulk, but keep the posterior visible
+    believed = proper_in_shape(prior)
+    if believed:  # widen the view toward the prior's bulk, but keep the posterior visible
         low, high = prior.shape_quantile(np.array([0.02, 0.9]))
         reach = 3 * (x[-1] - x[0])
         wide = np.linspace(max(min(low, x[0]), x[0] - reach), min(max(high, x[-1]), x[-1] + reach), 300)
     heights = np.exp(prior.terms(wide).log_weight)
-    heights = heights if prior.proper else heights / heights[density.argmax() * 2] * density.max() / 4
+    heights = heights if believed else heights / heights[density.argmax() * 2] * density.max() / 4
     ax.plot(
-        wide, heights, color=style.ORANGE, ls="--", label="Prior" if prior.proper else "Prior (improper; any scale)"
+        wide, heights, color=style.ORANGE, ls="--", label="Prior" if believed else "Prior (improper; any scale)"
     )
     ax.fill_between(x, density, color=style.SKY, alpha=0.35, lw=0)
     ax.plot(x, density, color=style.BLUE, label="Posterior")
-    ax.set_ylim(0, 1.3 * max(density.max(), min(heights.max(), 3 * density.max()) * prior.proper))
+    ax.set_ylim(0, 1.3 * max(density.max(), min(heights.max(), 3 * density.max()) * believed))
     return style.finish(ax, "Shape", "Density")
 
 

@@ -1,0 +1,156 @@
+"""The matching prior, whose intervals keep their level when the clock ends a test.
+
+The default prior is exact for an experiment that stops at an event. When the clock stops it, that prior acts as if one
+event were lost: the shape comes out low, and lives beyond the data too long. The factor ``(shape·√Λ)^κ`` gives the event
+back. Λ is the cumulative hazard summed over all units, and κ the share of it that the clock ended.
+
+`terms` holds the part that depends on the shape alone. Bayes' rule adds the power of Λ, from `hazard_power`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from bayes_records.priors.base import Prior, PriorTerms
+from bayes_records.priors.continuous import DefaultPrior
+from bayes_records.priors.shape_laws import checked_support, describe, log_density, quantile
+from classical.maximum_likelihood import maximise
+from classical.model.families import BURR12, GOMPERTZ
+from classical.model.likelihood import Likelihood, Rows
+from classical.model.samples.clock import stopped_by_clock
+from classical.numerics.arrays import Array, Term, quiet
+
+#: This far from the first guess, in the log shape, a likelihood that has no maximum is at its limit to rounding.
+_TO_THE_LIMIT = 20.0
+
+
+class MatchingPrior(Prior):
+    """A vague prior whose credible intervals are nearly confidence intervals, however the experiment was stopped.
+
+    It is ``(shape·√Λ)^κ`` times the default prior, where Λ is the cumulative hazard summed over all units, and κ the
+    share of Λ, at the MLE, that is held by units whose watch the clock ended. Where an event ends the experiment κ is 0,
+    and nothing changes. Since κ comes from the data, this is a device and not a belief: it is improper, and has no
+    evidence. docs/priors.md has the details.
+
+    Parameters
+    ----------
+    shape : distribution, optional
+        A belief about the shape alone: a frozen, continuous SciPy or PreliZ distribution on positive values, such as
+        `shape_between` gives. The prior is then ``shape's law · Λ^(κ/2) / rate``, which needs no failure.
+
+    Attributes
+    ----------
+    shape : distribution or None
+    kappa : float or None
+        κ, in the prior that a posterior holds. It is None until the prior has met data.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> fleet = br.Lifetimes([420, 710, 880, 1000], failed=[1, 1, 1, 0], counts=[1, 1, 1, 97])
+    >>> post = br.posterior(fleet, "weibull", br.MatchingPrior(shape=br.shape_between(1.5, 3)))
+    >>> round(post.prior.kappa, 2), round(post.median("shape"), 1)
+    (0.99, 2.2)
+    """
+
+    proper = False
+    shape: Any = None
+    kappa: Term = None
+    _default = DefaultPrior()
+    #: The power of the shape: κ, but for Burr XII at its Pareto limit.
+    _shape_power: Term = 0.0
+    #: For Gompertz, the age to which the oldest unit was watched.
+    _oldest: Term = None
+
+    def __init__(self, shape: Any = None) -> None:
+        if shape is not None:
+            vars(self).update(shape=shape, bounds=checked_support(shape))
+
+    def terms(self, shape: Array) -> PriorTerms:
+        if self.shape is not None:
+            return PriorTerms(log_density(self.shape, shape), 0.0, -np.inf)
+        log_weight, a, log_b = self._default.terms(shape)
+        # Gompertz's default prior is flat, and its likelihood does not vanish at shape 0. Its factor is 1/shape^κ
+        # where the hazard clearly grows, and levels off where the data cannot tell the shape from 0.
+        log_factor = np.log(shape) if self._oldest is None else -np.log(np.hypot(shape, np.sqrt(12) / self._oldest))
+        return PriorTerms(log_weight + self._shape_power * log_factor, a, log_b)
+
+    def shape_quantile(self, p: Array) -> Array:
+        return super().shape_quantile(p) if self.shape is None else quantile(self.shape, p)
+
+    def __str__(self) -> str:
+        belief = "" if self.shape is None else f", with shape ~ {describe(self.shape)}"
+        if self.kappa is None or np.ndim(self.kappa):
+            return f"the matching prior{belief}"
+        if self.kappa == 0 and self.shape is None:
+            return f"the matching prior, which here is {self._default}"
+        return f"the matching prior (κ = {self.kappa:.3g}){belief}"
+
+
+def _best_shape(likelihood: Likelihood, belief: Any) -> Term:
+    """The MLE of the shape. Where there is none: the belief's median, or else the limit that the likelihood climbs to."""
+    shape = maximise(likelihood).shape
+    if not np.isnan(shape).any():
+        return shape
+    if belief is not None:
+        return np.where(np.isnan(shape), quantile(belief, np.array(0.5)), shape)
+    low, high = (np.exp(likelihood.first_guess() + way * _TO_THE_LIMIT) for way in (-1, 1))
+    limit = np.where(likelihood.profile(high).loglik > likelihood.profile(low).loglik, high, low)
+    return np.where(np.isnan(shape), limit, shape)
+
+
+@quiet
+def _kappa(likelihood: Likelihood, belief: Any) -> Term:
+    """The share of the summed cumulative hazard that is held by units whose watch the clock ended."""
+    sample, family = likelihood.sample, likelihood.family
+    stopped = stopped_by_clock(sample)
+    if stopped is None or not stopped.any():
+        return 0.0
+    if not np.any(likelihood.m):
+        return 1.0
+    shape = _best_shape(likelihood, belief)
+    log_rate = likelihood.profile(shape).log_rate
+
+    def total_hazard(rows: Rows) -> Term:
+        return rows.sum(lambda z: -family.log_tail(log_rate + family.log_G(z, shape, np), upper=True), shape)
+
+    share = total_hazard(Rows(likelihood.exposed.z, stopped.T)) / total_hazard(likelihood.exposed)
+    share = np.where(likelihood.m > 0, share, 1.0)
+    return share if share.ndim else float(share)
+
+
+def _every_failure_above_one(likelihood: Likelihood) -> Term:
+    exposure = likelihood.sample.exposure()
+    absent = False if exposure.counts is None else exposure.counts == 0  # the padding of a batch
+    return ((exposure.events > 1) | absent).all(-1)
+
+
+def matched(prior: Prior, likelihood: Likelihood) -> Prior:
+    """A matching prior as it applies to one sample, or to each of a batch. Any other prior is left as it is."""
+    if not isinstance(prior, MatchingPrior):
+        return prior
+    family, kappa, result = likelihood.family, _kappa(likelihood, prior.shape), MatchingPrior(prior.shape)
+    vars(result).update(kappa=kappa, _shape_power=kappa, _default=DefaultPrior().for_family(family))
+    if family == GOMPERTZ:
+        vars(result).update(_oldest=likelihood.exposed.z.max(0))
+    if family == BURR12:  # the likelihood then levels off as the shape grows, and the factor would leave no posterior
+        vars(result).update(_shape_power=np.where(_every_failure_above_one(likelihood), 0.0, kappa))
+    return result
+
+
+def matching_behind(prior: Prior) -> MatchingPrior | None:
+    """The matching prior that this one is, or is a grid over."""
+    origin = getattr(prior, "origin", prior)
+    return origin if isinstance(origin, MatchingPrior) else None
+
+
+def hazard_power(prior: Prior) -> Term:
+    """The power of Λ in a prior that has been `matched`."""
+    matching = matching_behind(prior)
+    return matching.kappa / 2 if matching else 0.0
+
+
+def proper_in_shape(prior: Prior) -> bool:
+    """Whether the prior states a belief about the shape, so that the data need not bound it."""
+    matching = matching_behind(prior)
+    return prior.proper or (matching is not None and matching.shape is not None)

@@ -1,0 +1,62 @@
+"""Beliefs about the shape, as SciPy or PreliZ distributions."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from classical.model.errors import DataError, number, tails
+from classical.numerics.arrays import Array, quiet
+
+
+def shape_between(low: float, high: float, probability: float = 0.95) -> Any:
+    """The log-normal shape prior with this probability between two shapes, and equal chances below and above."""
+    from scipy import stats  # slow to import, and most commands never need it
+
+    low = number("low", low, above=0)
+    ratio = number("high", high, above=low) / low
+    z = ndtri(tails(number("probability", probability, above=0.01, below=1))[1])
+    return stats.lognorm(np.log(ratio) / (2 * z), scale=low * np.sqrt(ratio))
+
+
+def describe(distribution: Any) -> str:
+    if hasattr(distribution, "kwds"):
+        arguments = [f"{v:.6g}" for v in distribution.args] + [f"{k}={v:.6g}" for k, v in distribution.kwds.items()]
+        return f"{distribution.dist.name}({', '.join(arguments)})"
+    if hasattr(distribution, "params_dict"):  # PreliZ's own text has terminal colours in it
+        arguments = [f"{name}={float(value):.6g}" for name, value in distribution.params_dict.items()]
+        return f"{type(distribution).__name__}({', '.join(arguments)})"
+    return type(distribution).__name__
+
+
+@quiet
+def checked_support(distribution: Any) -> tuple[float, float]:
+    """The range of a SciPy or PreliZ distribution, which must be one continuous law on positive values."""
+    example = "Give a frozen, continuous SciPy or PreliZ distribution, such as stats.lognorm(0.5, scale=1)."
+    try:
+        if hasattr(distribution, "__iter__") or getattr(distribution, "kind", "") == "discrete":
+            raise TypeError
+        low, high = distribution.support() if callable(distribution.support) else distribution.support
+        low, high = float(low), float(high)
+        if hasattr(distribution, "params_dict"):  # only a call shows whether PreliZ has its parameters
+            distribution.logpdf(float(distribution.ppf(0.5)))
+        elif not hasattr(distribution, "logpdf"):
+            raise TypeError
+    except (AttributeError, TypeError, ValueError):
+        raise DataError(f"The shape prior is a {type(distribution).__name__} that cannot be used. {example}") from None
+    if not low < high:
+        raise DataError(f"The shape prior {describe(distribution)} has impossible parameters. {example}")
+    if low < 0:
+        raise DataError(
+            f"The shape prior {describe(distribution)} reaches down to {low:g}, but a shape must be positive. "
+            "Truncate it at 0, or use a log-normal or gamma prior."
+        )
+    return low, high
+
+
+def log_density(distribution: Any, shape: Array) -> Array:
+    return np.reshape(distribution.logpdf(shape.ravel()), shape.shape)
+
+
+def quantile(distribution: Any, p: Array) -> Array:
+    return np.asarray(distribution.ppf(p) if hasattr(distribution, "ppf") else distribution.icdf(p))
