@@ -1,6 +1,7 @@
 """Bayesian inference from record values and censored life tests, cross-checked and set beside exact methods."""
 
-from bayes_records.analysis.main_job import Analysis, analyze
+from bayes_records.analysis.main_job import analyze
+from bayes_records.analysis.result import Analysis
 from bayes_records.conjugate.draws import prior_predictive
 from bayes_records.conjugate.posteriors import Posterior, posterior
 from bayes_records.conjugate.prediction import CountPrediction, Prediction

@@ -81,7 +81,14 @@ def parser() -> argparse.ArgumentParser:
 
     analyze = commands.add_parser("analyze", help="the whole analysis, with a report", allow_abbrev=False)
     _add_data(analyze)
-    analyze.add_argument("--prior", metavar="PRIOR.toml", help="a prior file (default: 1 / (shape^2 rate))")
+    analyze.add_argument("--prior", metavar="PRIOR", help="a prior file, or 'matching' (the default)")
+    analyze.add_argument(
+        "--shape-between",
+        type=float,
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="a 95%% belief about the family's shape; the rate stays vague",
+    )
     analyze.add_argument(
         "--linex",
         type=float,

@@ -5,24 +5,25 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import redirect_stdout
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from bayes_records.analysis.classical_part import classical_part, default_family
-from bayes_records.analysis.main_job import Analysis, analyze, classical_only
+from bayes_records.analysis.classical_part import default_family
+from bayes_records.analysis.main_job import analyze, classical_analysis, with_comparison
+from bayes_records.analysis.result import Analysis
 from bayes_records.arguments import FILE_OPTIONS, parser
 from bayes_records.exits import run_to_exit_code
 from bayes_records.files.atomic import refuse_overwriting, refuse_unwritable
 from bayes_records.files.examples import catalogue, example, example_prior
-from bayes_records.files.prior_file import read_prior
+from bayes_records.files.prior_file import is_improper, read_prior
 from bayes_records.files.reading import read
 from bayes_records.plain_text import for_shell, printable
-from bayes_records.priors import Prior
+from bayes_records.priors import MatchingPrior, Prior, shape_between
 from bayes_records.report.files import FILES, LEAST_BYTES, write_report
 from bayes_records.report.json_results import as_json
 from bayes_records.studies.comparison import compare
 from bayes_records.studies.running import run_plan
-from classical.model.errors import DataError, InferenceWarning, whole
+from classical.model.errors import DataError, InferenceWarning, number, whole
 from classical.model.family import Family
 from classical.model.samples import Sample
 from classical.model.samples.records import Records
@@ -50,28 +51,49 @@ def _fit(options: Namespace, command: str) -> tuple[str, int]:
         raise DataError("A known shape belongs to one family. Name it with --family.")
     ranking = compare(data, loo=False) if options.family == "all" else None
     family = ranking.best if ranking else options.family
-    part = classical_part(data, family, at=options.at, level=options.level, shape=options.shape, seed=seed)
-    return _shown(replace(classical_only(part, seed), comparison=ranking), options, command), 0
+    analysis = classical_analysis(data, family, at=options.at, level=options.level, shape=options.shape, seed=seed)
+    return _shown(with_comparison(analysis, ranking) if ranking else analysis, options, command), 0
+
+
+def _prior_file(options: Namespace) -> str | None:
+    return None if options.prior == "matching" else options.prior
+
+
+def _prior(options: Namespace, data: Sample, family: str | Family) -> Prior | None:
+    if path := _prior_file(options):
+        return read_prior(path, family, data)
+    if options.shape_between:
+        return MatchingPrior(shape_between(*options.shape_between))
+    if options.example and not options.prior and options.family != "all":  # --prior matching overrides an example's
+        return example_prior(options.example, family)
+    return None
+
+
+def _check_shape_between(options: Namespace) -> None:
+    low = number("--shape-between's LOW", options.shape_between[0], above=0)
+    number("--shape-between's HIGH", options.shape_between[1], above=low)
+    if _prior_file(options):
+        raise DataError("--shape-between and a prior file each state a prior. Give one of them.")
+    if options.family == "all":
+        raise DataError("A belief about the shape belongs to one family. Name it with --family.")
 
 
 def _analyze(options: Namespace, command: str) -> tuple[str, int]:
     data, seed = _data(options), whole("--seed", options.seed, least=0)
+    if options.shape_between:
+        _check_shape_between(options)
     name = options.example or ("stdin" if options.file == "-" else Path(options.file).stem)
     folder = Path(options.out or f"{name}-results")
-    refuse_overwriting((folder / file for file in FILES), [options.file, options.prior])
+    refuse_overwriting((folder / file for file in FILES), [options.file, _prior_file(options)])
     refuse_unwritable(folder, FILES, LEAST_BYTES)
-
-    def prior_for(family: str | Family) -> Prior | None:
-        if options.prior:
-            return read_prior(options.prior, family, data)
-        return example_prior(options.example, family) if options.example and options.family != "all" else None
-
-    ranking = None
-    if options.family == "all":
-        ranking = compare(data, prior=prior_for, by="evidence" if options.prior else "aic", seed=seed)
-    family = ranking.best if ranking else options.family or default_family(data)
+    ranking, family, prior_for = None, options.family, partial(_prior, options, data)
+    if family == "all":
+        by_evidence = (path := _prior_file(options)) and not is_improper(path)
+        ranking = compare(data, prior=prior_for, by="evidence" if by_evidence else "aic", seed=seed)
+        family = ranking.best
     settings = {"at": options.at, "linex": options.linex, "level": options.level, "mcmc": not options.no_mcmc}
-    analysis = replace(analyze(data, family, prior_for(family), seed=seed, **settings), comparison=ranking)
+    analysis = analyze(data, family, prior_for(family or default_family(data)), seed=seed, **settings)
+    analysis = with_comparison(analysis, ranking) if ranking else analysis
     report = write_report(analysis, folder, command=command)
     output = _shown(analysis, options, command)
     if not options.json:

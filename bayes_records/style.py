@@ -48,9 +48,9 @@ def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: bool = True) -> "Axe
     return ax
 
 
-def line_style(index: int) -> dict[str, Any]:
+def line_style(index: int, *, joined: bool = True) -> dict[str, Any]:
     """A colour with a marker and a dash of its own, so that lines differ in print too."""
-    dash = ("-", "--", ":")[index // len(COLOURS) % 3]
+    dash = ("-", "--", ":")[index // len(COLOURS) % 3] if joined else ""
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "ls": dash, "ms": 4}
 
 

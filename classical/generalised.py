@@ -15,6 +15,7 @@ from classical.model.quadrature import Quadrature
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import Interval, range_notes
 from classical.model.samples import Sample
+from classical.model.samples.records import inexact_notes
 from classical.model.slices import GammaSlices, Slices
 from classical.numerics.arrays import Array, Term, quiet
 from classical.numerics.jets import Jet
@@ -66,7 +67,7 @@ def _generalised(likelihood: Likelihood, quantity: Quantity, level: float, shape
         if stages_for(likelihood) is None:
             raise why_no_pivot(likelihood)
         mixture: Mixture = GridMixture(_rate_pivot(likelihood, np.full((1, 1, 1), shape), 0.0))
-        method, notes = "gamma pivot", tuple[str, ...]()
+        method, notes = "gamma pivot", inexact_notes(likelihood.sample)
     else:
         pivot = shape_pivot(likelihood)
         if quantity.ignores_rate(family):
@@ -81,8 +82,8 @@ def _generalised(likelihood: Likelihood, quantity: Quantity, level: float, shape
     if np.isnan(links).any():
         raise NotComputed(f"The generalised interval for the {quantity} could not be computed to full accuracy.")
     lower, upper = quantity.unlink(family, links).value.tolist()
-    notes += range_notes(quantity.label, *links)
-    return Interval(lower, upper, level, method, shape is not None, quantity.label, notes)
+    exact = shape is not None and not notes
+    return Interval(lower, upper, level, method, exact, quantity.label, notes + range_notes(quantity.label, *links))
 
 
 @quiet

@@ -11,6 +11,7 @@ from classical.model.family import Family
 from classical.model.results import Interval, Readable
 from classical.model.samples import LowerRecords, Sample
 from classical.model.samples.base import as_sample
+from classical.model.samples.records import inexact_notes
 from classical.numerics.arrays import Array, Term, frozen
 from classical.record_laws import standard_moment
 
@@ -100,7 +101,8 @@ class Blue(Readable):
         if self.location is not None:
             raise NoEstimate("The exact interval needs a location of 0. With a location, use the covariance.")
         lower, upper = scale_interval_ends(self.data.values[-1], self.data.units, self.shape, self.data.k, level)
-        return Interval(float(lower), float(upper), level, "gamma pivot", True, "scale")
+        notes = inexact_notes(self.data)
+        return Interval(float(lower), float(upper), level, "gamma pivot", not notes, "scale", notes)
 
     def __str__(self) -> str:
         named = [("location", self.location), ("scale", self.scale)][self.location is None :]

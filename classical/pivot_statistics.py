@@ -11,6 +11,7 @@ from classical.model.family import Family
 from classical.model.likelihood import NO_SPREAD, Likelihood, Rows
 from classical.model.samples import Repairs
 from classical.model.samples.base import Stages
+from classical.model.samples.records import inexact_notes
 from classical.numerics import jets
 from classical.numerics.arrays import Array, Term, quiet, running_sum
 from classical.numerics.jets import Jet
@@ -32,6 +33,8 @@ class Pivot:
     #: From `statistic` to the form that the papers print.
     printed: Callable[[Term], Term] = np.asarray
     tied: bool = False
+    #: Why the law holds only roughly for this sample, if it does.
+    inexact: tuple[str, ...] = ()
 
     @quiet
     def shape_at(self, p: float) -> Array:
@@ -194,6 +197,5 @@ def shape_pivot(likelihood: Likelihood, name: str = "chi2", j: int | None = None
     guess = likelihood.first_guess()
     _require_rising(likelihood, guess)
     printed = np.exp if name == "mean-ratio" else np.asarray
-    return Pivot(
-        name if j is None else f"f{j}", _one_shape_at_a_time(statistic, likelihood.rows), law, guess, printed, tied
-    )
+    label, looped = name if j is None else f"f{j}", _one_shape_at_a_time(statistic, likelihood.rows)
+    return Pivot(label, looped, law, guess, printed, tied, inexact_notes(sample))

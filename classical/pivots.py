@@ -16,9 +16,8 @@ ALTERNATIVES = ("two-sided", "less", "greater")
 
 
 def pivot_notes(pivot: Pivot) -> tuple[str, ...]:
-    return (
-        "Some events are tied. The pivot is exact for unrounded values, and nearly so for finely rounded ones.",
-    ) * pivot.tied
+    ties = "Some events are tied. The pivot is exact for unrounded values, and nearly so for finely rounded ones."
+    return (ties, *pivot.inexact) if pivot.tied else pivot.inexact
 
 
 def pivot_interval(pivot: Pivot, level: float, alternative: str = "two-sided") -> Interval:
@@ -37,7 +36,7 @@ def pivot_interval(pivot: Pivot, level: float, alternative: str = "two-sided") -
     notes = pivot_notes(pivot)
     if alternative == "two-sided" and (lower == 0 or upper == math.inf):
         notes += ("The pivot never reaches one of its quantiles, so the data leave that side unbounded.",)
-    return Interval(lower, upper, level, pivot.name, True, "shape", notes)
+    return Interval(lower, upper, level, pivot.name, not pivot.inexact, "shape", notes)
 
 
 def shape_interval(
@@ -100,4 +99,4 @@ def shape_test(
     if pivot == "mean-ratio" and p < 1e-3:
         notes += ("The pivot's law is simulated, so a p-value this small is rough.",)
     method = f"{chosen.name} test of shape = {shape:g}, {alternative}"
-    return TestResult(float(chosen.printed(statistic)), float(p), method, True, notes)
+    return TestResult(float(chosen.printed(statistic)), float(p), method, not chosen.inexact, notes)

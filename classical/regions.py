@@ -85,7 +85,11 @@ class JointRegion(Readable):
     level: float
     method: str
     _likelihood: Likelihood
-    exact = True
+
+    @property
+    def exact(self) -> bool:
+        """Whether its coverage is `level` at every sample size. If not, `notes` says why."""
+        return self.shape.exact
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -110,9 +114,8 @@ class JointRegion(Readable):
 
     def __str__(self) -> str:
         extent = f"shape {self.shape.lower:.6g} to {self.shape.upper:.6g}, area {self.area:.6g}"
-        return with_notes(
-            f"{percent(self.level)} region for (shape, rate): {extent} ({self.method}, exact)", self.notes
-        )
+        kind = f"{self.method}, {'exact' if self.exact else 'approximate'}"
+        return with_notes(f"{percent(self.level)} region for (shape, rate): {extent} ({kind})", self.notes)
 
 
 def joint_region(data: Sample, family: str | Family, *, j: int | None = None, level: float = 0.95) -> JointRegion:

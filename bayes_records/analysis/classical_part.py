@@ -7,18 +7,19 @@ from functools import partial
 import classical
 from bayes_records.analysis.cautious import attempt
 from classical import Blue, Fit, Interval, JointRegion, LocationFit, TestResult, WaldEllipse
+from classical.checks.goodness import fit_tests
+from classical.checks.systems import systems_alike
 from classical.model.errors import several, tails
 from classical.model.families import CHEN, INVERSE_WEIBULL, as_family
 from classical.model.family import Family
 from classical.model.quantities import NAMED, Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import range_notes
-from classical.model.samples import LowerRecords, Repairs, Sample, Series
+from classical.model.samples import LowerRecords, Repairs, Sample
 from classical.model.samples.base import as_sample
-from classical.model.samples.records import Records
+from classical.model.samples.records import series_of
+from classical.model.samples.series import tail_of
 
-_MOST_UNITS_TO_RESIMULATE = 2_000
 _MOST_EVENTS_FOR_OTHER_PIVOTS = 200
-SIGNIFICANT = 0.05
 
 
 @dataclass(frozen=True)
@@ -54,19 +55,25 @@ class ClassicalPart:
     series_estimates: tuple[ClassicalEstimate, ...] = ()
     sultan: tuple[Blue | LocationFit, ...] = ()
     sultan_notes: tuple[str, ...] = ()
+    #: It stands beside `trend`, which is the test on the count of records.
+    mann_kendall: TestResult | None = None
+    #: The tests of `series_fit`.
+    series_goodness: tuple[TestResult, ...] = ()
+    systems_alike: TestResult | None = None
 
 
 def default_family(data: Sample) -> Family:
     return INVERSE_WEIBULL if isinstance(data, LowerRecords) else CHEN
 
 
-def _quantities(data: Sample, family: Family, at: Sequence[float], fit: Fit | None) -> tuple[Quantity, ...]:
+def quantities_for(data: Sample, family: Family, at: Sequence[float], fit: Fit | None) -> tuple[Quantity, ...]:
     names = (
         ["shape", "rate"] + ["log_rate"] * bool(fit and abs(fit.log_rate) > 230) + ["scale"] * bool(family.log_scale)
     )
     chosen = [NAMED[name] for name in names] + [kind(t) for t in several(at) for kind in (Reliability, Hazard)]
     if not data.timed:
-        chosen += [Quantile(0.5), ReturnLevel(100, "upper" if data.upper else "lower")]
+        # A series of lows keeps the high as well, since programs read it from the JSON.
+        chosen += [Quantile(0.5), ReturnLevel(100, "upper" if data.upper else "lower"), ReturnLevel(100, tail_of(data))]
     elif isinstance(data, Repairs):
         chosen.append(Hazard(data.ends.max()))  # the rate of failures now
     else:  # an integrated mean would cost more than all the rest
@@ -76,7 +83,13 @@ def _quantities(data: Sample, family: Family, at: Sequence[float], fit: Fit | No
     return tuple(dict.fromkeys(chosen))
 
 
-def _estimate(fit: Fit, quantity: Quantity, level: float, causes: list[str]) -> ClassicalEstimate:
+def asked(part: ClassicalPart) -> tuple[Quantity, ...]:
+    """The quantities that make up the answer: all but the return level of the tail that the data do not watch."""
+    tail = tail_of(part.data)
+    return tuple(each for each in part.quantities if not isinstance(each, ReturnLevel) or each.tail == tail)
+
+
+def estimate_of(fit: Fit, quantity: Quantity, level: float, causes: list[str]) -> ClassicalEstimate:
     known = fit.shape if fit.known_shape else None
     value = attempt(lambda: fit.estimate(quantity), causes)
     if quantity.label == "rate" and range_notes("rate", fit.log_rate):
@@ -106,50 +119,34 @@ def _with_pivots(part: ClassicalPart) -> ClassicalPart:
     return replace(part, pivots=(chi2, *filter(None, others)), region=region, warnings=part.warnings + chi2.notes)
 
 
-def _with_goodness(part: ClassicalPart, shape: float | None, seed: int) -> ClassicalPart:
-    if max(part.data.units, part.data.events) > _MOST_UNITS_TO_RESIMULATE:
-        note = f"The goodness-of-fit tests are left out above {_MOST_UNITS_TO_RESIMULATE:,} units, for their cost."
-        return replace(part, warnings=(*part.warnings, note))
+def _with_goodness(part: ClassicalPart, fit: Fit, seed: int) -> ClassicalPart:
     causes: list[str] = []
-    test = partial(classical.goodness_of_fit, part.data, part.family, shape=shape, seed=seed)
-    tests = [attempt(partial(test, statistic=name), causes) for name in ("ad", "ks")]
-    if tests[0] and tests[0].pvalue < SIGNIFICANT:
-        causes.append(
-            f"The {part.family.name} family fits poorly (Anderson-Darling p = {tests[0].pvalue:.2g}), and every "
-            "estimate assumes it. Try --family all."
-        )
-    return replace(part, goodness=tuple(filter(None, tests)), warnings=part.warnings + tuple(causes))
+    goodness = attempt(lambda: fit_tests(fit, seed=seed), causes) or ()
+    alike = None
+    if isinstance(part.data, Repairs) and part.data.units > 1:
+        alike = attempt(lambda: systems_alike(fit, seed=seed), causes)
+    return replace(part, goodness=goodness, systems_alike=alike, warnings=part.warnings + tuple(causes))
 
 
 def _with_trend(part: ClassicalPart) -> ClassicalPart:
-    series = part.data.series if isinstance(part.data, Records) else part.data
-    if not isinstance(series, Series) or series.units < 2:
+    series = series_of(part.data)
+    if series is None or series.units < 2:
         return part
-    trend = classical.trend_test(series, tail="upper" if part.data.upper else "lower")
-    note = (
-        f"The series has a trend: {trend.method} (p = {trend.pvalue:.2g}). The model assumes none, so its "
-        "estimates and predictions do not describe this series."
-    )
-    return replace(part, trend=trend, warnings=part.warnings + (note,) * (trend.pvalue < SIGNIFICANT))
+    records = classical.trend_test(series, tail=tail_of(part.data))
+    return replace(part, trend=records, mann_kendall=classical.mann_kendall(series))
 
 
-def _with_series(part: ClassicalPart, shape: float | None) -> ClassicalPart:
-    data = part.data
-    if not isinstance(data, Records) or data.series is None or data.series.units == data.units:
+def _with_series(part: ClassicalPart, shape: float | None, seed: int) -> ClassicalPart:
+    series = series_of(part.data)
+    if series is None or series.units == part.data.units or (part.family.positive and series.values.min() <= 0):
         return part
-    series = data.series
-    notes = [
-        f"The answer uses only the {data.units} records, and throws away the other {series.units - data.units} "
-        "values. The whole series is the better guide: add --whole to analyse it."
-    ]
-    if part.family.positive and series.values.min() <= 0:
-        notes.append(
-            f"The whole series has values that are not positive, so the {part.family.name} family cannot fit it."
-        )
-        return replace(part, warnings=part.warnings + tuple(notes))
-    fit = attempt(lambda: classical.mle(series, part.family, shape=shape), notes)
-    estimates = tuple(_estimate(fit, quantity, part.level, []) for quantity in part.quantities) if fit else ()
-    return replace(part, series_fit=fit, series_estimates=estimates, warnings=part.warnings + tuple(notes))
+    causes: list[str] = []
+    fit = attempt(lambda: classical.mle(series, part.family, shape=shape), causes)
+    if fit is not None:
+        estimates = tuple(estimate_of(fit, quantity, part.level, []) for quantity in part.quantities)
+        goodness = attempt(lambda: fit_tests(fit, seed=seed), causes) or ()
+        part = replace(part, series_fit=fit, series_estimates=estimates, series_goodness=goodness)
+    return replace(part, warnings=part.warnings + tuple(causes))
 
 
 def _with_sultan(part: ClassicalPart, shape: float | None) -> ClassicalPart:
@@ -165,6 +162,16 @@ def _with_sultan(part: ClassicalPart, shape: float | None) -> ClassicalPart:
     return replace(part, sultan=tuple(filter(None, results)), sultan_notes=tuple(causes))
 
 
+def _step_notes(data: Sample) -> list[str]:
+    step = data.source.step
+    if data.timed or step in ("", "year"):
+        return []
+    return [
+        f"The rows are {step}s, so a return period is in {step}s, not years: return_level(100) is passed once in 100 "
+        f"{step}s. The rows are taken to be independent, with no seasons. For a 100-year level, give one value a year."
+    ]
+
+
 def classical_part(
     data: Sample,
     family: str | Family | None,
@@ -176,15 +183,15 @@ def classical_part(
 ) -> ClassicalPart:
     """If there is no MLE, the last warning says why."""
     family, _ = default_family(as_sample(data)) if family is None else as_family(family), tails(level)
-    notes = list(data.source.warnings)
+    notes = [*data.source.warnings, *_step_notes(data)]
     fit = attempt(lambda: classical.mle(data, family, shape=shape), notes)
-    part = ClassicalPart(data, family, level, _quantities(data, family, at, fit), tuple(notes))
+    part = ClassicalPart(data, family, level, quantities_for(data, family, at, fit), tuple(notes))
     if fit is None:
-        return part
+        return _with_trend(part)
     notes += fit.notes
-    estimates = tuple(_estimate(fit, quantity, level, notes) for quantity in part.quantities)
+    estimates = tuple(estimate_of(fit, quantity, level, notes) for quantity in part.quantities)
     part = replace(
         part, fit=fit, estimates=estimates, ellipse=attempt(lambda: fit.ellipse(level)), warnings=tuple(notes)
     )
-    part = _with_goodness(_with_pivots(part) if shape is None else part, shape, seed)
-    return _with_sultan(_with_series(_with_trend(part), shape), shape)
+    part = _with_goodness(_with_pivots(part) if shape is None else part, fit, seed)
+    return _with_sultan(_with_series(_with_trend(part), shape, seed), shape)

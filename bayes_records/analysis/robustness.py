@@ -1,21 +1,29 @@
 """How far the main job's conclusions move under other priors."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from bayes_records.analysis.cautious import attempt
-from bayes_records.conjugate.posteriors import Posterior, silent_posterior
+from bayes_records.analysis.vague import vague_posterior
+from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.priors import DefaultPrior
+from bayes_records.priors.matching import hazard_power, proper_in_shape
 from bayes_records.studies.power import scaled_mixture
 from classical.model.errors import tails
 from classical.model.marginal import Marginal
+from classical.model.mixture import Mixture
 from classical.model.quantities import Quantity
-from classical.numerics.arrays import quiet
+from classical.numerics.arrays import Array, quiet
 
 STATED = "the prior used"
+_POWERS = (0.5, 2.0)
 #: A median that moves by this share of its interval's width has moved by about a standard deviation.
 _LARGE = 0.25
+#: An interval that is this many times wider without a belief owes more to the belief than to the data.
+_WIDER = 2.0
 
 
 @dataclass(frozen=True)
@@ -27,40 +35,88 @@ class Robustness:
     prior: str
     #: As a share of the interval's width, on the quantity's log-like scale.
     shift: float
-    #: Whether the data are too few for a posterior under the default prior.
+    #: Whether the data are too few for a posterior without the stated beliefs.
     needed: bool
+    #: Whether the median moves out of its own interval.
+    outside: bool = False
+    #: The powers of the prior that give no posterior.
+    improper: tuple[str, ...] = ()
+    #: The quantity whose interval the stated beliefs narrow most, if they halve it, and the prior without them.
+    narrowed: tuple[str, str] | None = None
+    #: The quantities that could not be computed under every prior.
+    unchecked: tuple[str, ...] = ()
 
     @property
     def sensitive(self) -> bool:
-        return self.needed or self.shift >= _LARGE
+        return self.needed or self.outside or bool(self.improper or self.narrowed) or self.shift >= _LARGE
+
+
+class _Move(NamedTuple):
+    """The fields are in the order in which moves are ranked."""
+
+    outside: bool
+    shift: float
+    quantity: str
+    prior: str
+
+
+def _move(stated: Array, other: Array, quantity: str, prior: str) -> _Move:
+    """Each array holds a median and the ends of an interval."""
+    (median, lower, upper), moved = stated, other[0]
+    # With one end unbounded, the other shows the scale. With both, a median that moves at all has no other measure.
+    halves = [half for half in (median - lower, upper - median) if np.isfinite(half)]
+    width = 2 * np.mean(halves) if halves else 1.0
+    shift = 0.0 if moved == median else abs(moved - median) / width
+    return _Move(not lower <= moved <= upper, float(shift), quantity, prior)
+
+
+def _alternatives(post: Posterior) -> tuple[dict[str, Mixture | None], str | None]:
+    """The posterior under each other prior, None if it has none; and the name of the one with no beliefs."""
+    mixtures = {f"the prior to the power {power:g}": scaled_mixture(post, "prior", power) for power in _POWERS}
+    believes = proper_in_shape(post.prior)
+    if not believes and not isinstance(post.prior, DefaultPrior):
+        return mixtures, None
+    vague = attempt(lambda: vague_posterior(post.data, post.family))
+    by_the_clock = vague is not None and hazard_power(vague.prior) > 0
+    name = "the matching prior" if by_the_clock else "the default prior"
+    if believes or by_the_clock:
+        mixtures[name] = vague._mixture if vague else None
+    return mixtures, name if believes else None
 
 
 @quiet
-def robustness(post: Posterior, quantities: list[Quantity], level: float) -> Robustness | None:
-    powers = (0.5, 2.0)
-    mixtures = {STATED: post._mixture} | {
-        f"the prior to the power {p:g}": scaled_mixture(post, "prior", p) for p in powers
-    }
-    if post.prior.proper:
-        default = attempt(lambda: silent_posterior(post.data, post.family, None))
-        mixtures["the default prior"] = default._mixture if default else None
+def robustness(post: Posterior, quantities: Iterable[Quantity], level: float) -> Robustness | None:
+    others, vague = _alternatives(post)
+    mixtures = {STATED: post._mixture} | {name: mixture for name, mixture in others.items() if mixture is not None}
+    probabilities = np.array([0.5, *tails(level)])
     results: dict[str, dict[str, tuple[float, float, float]]] = {}
-    shifts = []
+    moves, widenings, unchecked = [], [], []
     for quantity in quantities:
+        label = quantity.label
         links = {
-            name: Marginal(mixture, post.family, quantity).link_quantile(np.array([0.5, *tails(level)]))[:, 0]
+            name: Marginal(mixture, post.family, quantity).link_quantile(probabilities)[:, 0]
             for name, mixture in mixtures.items()
-            if mixture is not None
         }
-        median, lower, upper = links[STATED]
-        results[quantity.label] = {
-            name: tuple(quantity.unlink(post.family, x).value.tolist()) for name, x in links.items()
-        }
-        moves = (
-            (abs(x[0] - median) / (upper - lower), quantity.label, name) for name, x in links.items() if name != STATED
-        )
-        shifts += [move for move in moves if np.isfinite(move[0])]
-    if not shifts:
+        results[label] = {name: tuple(quantity.unlink(post.family, x).value.tolist()) for name, x in links.items()}
+        stated = links.pop(STATED)
+        if stated[1] == stated[2]:  # a known shape is an assumption, and shows in the other quantities
+            continue
+        if np.isnan([stated, *links.values()]).any():
+            unchecked.append(label)
+        moves += [_move(stated, x, label, name) for name, x in links.items() if not np.isnan([*stated, x[0]]).any()]
+        if vague in links and (ratio := np.ptp(links[vague][1:]) / np.ptp(stated[1:])) >= _WIDER:
+            widenings.append((ratio, (label, vague)))
+    if not results:
         return None
-    shift, label, name = max(shifts)
-    return Robustness(results, label, name, float(shift), post.prior.proper and mixtures["the default prior"] is None)
+    largest = max(moves, default=_Move(False, 0.0, next(iter(results)), STATED))
+    return Robustness(
+        results,
+        largest.quantity,
+        largest.prior,
+        largest.shift,
+        needed=vague is not None and vague not in mixtures,
+        outside=largest.outside,
+        improper=tuple(name for name in others if name not in mixtures and name != vague),
+        narrowed=max(widenings)[1] if widenings else None,
+        unchecked=tuple(unchecked),
+    )

@@ -65,8 +65,7 @@ def conflict(prior: Prior, likelihood: Likelihood, mixture: Mixture) -> tuple[st
     """
     if not proper_in_shape(prior) or likelihood.m == 0:
         return ()
-    slices = mixture.slices
-    shape, log_rate = mixture.heaviest(slices.shape), mixture.heaviest(slices.centre - slices.offset)
+    shape, log_rate = mixture.mode
     at_shape = likelihood.profile(shape)
     best = np.fmax(maximise(likelihood).loglik, at_shape.loglik)
     shapes = np.append(shape, prior.shape_quantile(np.array([0.25, 0.5, 0.75])))

@@ -133,6 +133,12 @@ def prior_from(table: Any, family: str | Family, data: Sample | None = None) -> 
     return SolandPrior.from_reliability(family, shapes, _beliefs(table, data), weights)
 
 
+def is_improper(path: PathLike) -> bool:
+    """Whether a prior file leaves the rate vague, and so gives no evidence."""
+    with toml.inside(Path(path).name):
+        return not toml.load(path).keys() & set(_RATE_KEYS)
+
+
 def read_prior(path: PathLike, family: str | Family, data: Sample | None = None) -> Prior:
     """Read a prior from a TOML file.
 

@@ -1,8 +1,8 @@
 """The matching prior, whose intervals keep their level when the clock ends a test.
 
 The default prior is exact for an experiment that stops at an event. When the clock stops it, that prior acts as if one
-event were lost: the shape comes out low, and lives beyond the data too long. The factor ``(shape·√Λ)^κ`` gives the event
-back. Λ is the cumulative hazard summed over all units, and κ the share of it that the clock ended.
+event were lost: the shape comes out low, and lives beyond the data too long. The factor ``(shape·√Λ)^κ`` gives the
+event back. Λ is the cumulative hazard summed over all units, and κ the share of it that the clock ended.
 
 `terms` holds the part that depends on the shape alone. Bayes' rule adds the power of Λ, from `hazard_power`.
 """
@@ -28,8 +28,8 @@ class MatchingPrior(Prior):
     """A vague prior whose credible intervals are nearly confidence intervals, however the experiment was stopped.
 
     It is ``(shape·√Λ)^κ`` times the default prior, where Λ is the cumulative hazard summed over all units, and κ the
-    share of Λ, at the MLE, that is held by units whose watch the clock ended. Where an event ends the experiment κ is 0,
-    and nothing changes. Since κ comes from the data, this is a device and not a belief: it is improper, and has no
+    share of Λ, at the MLE, that is held by units whose watch the clock ended. Where an event ends the experiment κ is
+    0, and nothing changes. Since κ comes from the data, this is a device and not a belief: it is improper, and has no
     evidence. docs/priors.md has the details.
 
     Parameters
@@ -88,7 +88,7 @@ class MatchingPrior(Prior):
 
 
 def _best_shape(likelihood: Likelihood, belief: Any) -> Term:
-    """The MLE of the shape. Where there is none: the belief's median, or else the limit that the likelihood climbs to."""
+    """The MLE of the shape. Without one: the belief's median, or else the limit that the likelihood climbs to."""
     shape = maximise(likelihood).shape
     if not np.isnan(shape).any():
         return shape

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bayes_records import style
-from bayes_records.analysis.main_job import Analysis
+from bayes_records.analysis.result import Analysis
 from bayes_records.report import plots
 from classical.model.errors import NoEstimate
 from classical.model.quantities import Quantile
 from classical.model.samples.records import Records
+from classical.model.samples.series import tail_of
 
 _DPI = 150
 
@@ -60,7 +61,9 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
         return
     curve: dict[str, Any] = {"post": post, "fit": part.fit, "level": part.level}
     if not part.data.timed:
-        caption = "The value passed once in each period, on average. For annual data the period is in years."
+        step, way = part.data.source.step, "high" if tail_of(part.data) == "upper" else "low"
+        unit = f"The period is in {step}s." if step else "The period counts values: for annual data, years."
+        caption = f"The {way} passed once in each period, on average. {unit}"
         yield Planned("curves", "Return levels", caption, partial(plots.return_levels, **curve))
     yield Planned("curves", "Reliability", "The chance of exceeding each value.", partial(plots.reliability, **curve))
     caption = "The risk of an event at each value, given none so far. For lifetimes, a rising hazard is wear-out."

@@ -5,7 +5,7 @@ import platform
 import unicodedata
 from pathlib import Path
 
-from bayes_records.analysis.main_job import Analysis
+from bayes_records.analysis.result import Analysis
 from bayes_records.files.atomic import PathLike, write_together
 from bayes_records.plain_text import printable
 from bayes_records.report import figures, tables, words
@@ -43,11 +43,13 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         family=part.family.name,
         level=percent(part.level),
         read=words.what_was_read(part.data),
-        answers=words.answers(analysis),
+        answers=words.answer_rows(analysis),
+        weibull=words.weibull_rows(analysis),
+        footnote=words.footnote(analysis),
         basis=words.basis(analysis),
         coming=words.what_comes_next(analysis),
-        verdicts=words.whether_to_trust(analysis),
-        warnings=analysis.warnings,
+        verdicts=analysis.verdicts,
+        warnings=words.other_warnings(analysis),
         pictures=figures.pictures(analysis),
         estimate_tables=tables.estimate_tables(analysis),
         fit_tables=tables.fit_tables(analysis),

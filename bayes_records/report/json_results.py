@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.classical_part import ClassicalEstimate, ClassicalPart
-from bayes_records.analysis.main_job import Analysis
+from bayes_records.analysis.result import Analysis, answers, weibull_answers
 from bayes_records.analysis.summaries import Summary
-from bayes_records.report.words import how_far_it_moves
-from classical import Blue, Fit, Interval, Series, TestResult
+from bayes_records.analysis.verdicts.of_posterior import how_far_it_moves
+from classical import Blue, Fit, Interval, TestResult
 from classical.model.results import range_notes
+from classical.model.samples.records import series_of
 
 FORMAT = 1
 
@@ -71,17 +73,22 @@ def _estimates(estimates: tuple[ClassicalEstimate, ...]) -> dict[str, Any] | Non
 def _classical(part: ClassicalPart) -> dict[str, Any]:
     pivots = [{"lower": each.lower, "upper": each.upper, "pivot": each.method} for each in part.pivots]
     region = part.region and {"shape": _interval(part.region.shape), "area": part.region.area or None}
-    series = part.data if isinstance(part.data, Series) else getattr(part.data, "series", None)
+    series = series_of(part.data)
     return {
         "mle": _fit(part.fit),
-        "exact": {"shape": pivots[0], "pivots": pivots, "region": region} if pivots else None,
+        "exact": {"shape": pivots[0], "pivots": pivots, "region": region, "holds": part.pivots[0].exact}
+        if pivots
+        else None,
         "classical": _estimates(part.estimates),
         "wald_ellipse": _fields(part.ellipse, "area"),
         "goodness_of_fit": [_test(test) for test in part.goodness] or None,
+        "systems_alike": _test(part.systems_alike),
         "series": series
         and {
             "values": series.units,
             "trend": _test(part.trend),
+            "mann_kendall": _test(part.mann_kendall),
+            "goodness_of_fit": [_test(test) for test in part.series_goodness] or None,
             "mle": _fit(part.series_fit),
             "classical": _estimates(part.series_estimates),
         },
@@ -132,16 +139,27 @@ def _bayesian(analysis: Analysis) -> dict[str, Any]:
     }
 
 
+def _answers(found: tuple[Answer, ...]) -> dict[str, Any] | None:
+    return {
+        each.quantity.label: {**(_fields(each, "estimate", "lower", "upper") or {}), "beyond_data": bool(each.beyond)}
+        for each in found
+    } or None
+
+
 def as_json(analysis: Analysis, command: str | None = None) -> str:
     """An analysis as the text of results.json."""
     part, data, comparison = analysis.classical, analysis.classical.data, analysis.comparison
     described = _fields(data, "scheme", "units", "events") or {}
     described |= _fields(data.source, "name", "column", "unit", "notes") or {}
+    described["step"] = data.source.step or None
     results = {
         "format": FORMAT,
         "family": part.family.name,
         "level": part.level,
         "data": described | {"records": data.values if "records" in data.scheme else None},
+        "answer": _answers(answers(analysis)),
+        "weibull_answer": _answers(weibull_answers(analysis)),
+        "verdicts": [_fields(verdict, "topic", "passed", "text") for verdict in analysis.verdicts],
         **_classical(part),
         **_bayesian(analysis),
         "comparison": comparison

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bayes_records.analysis.classical_part import ClassicalEstimate, ClassicalPart
-from bayes_records.analysis.main_job import Analysis
+from bayes_records.analysis.classical_part import ClassicalEstimate, ClassicalPart, asked
+from bayes_records.analysis.phrases import digits_for, figure, name_of, span
+from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.summaries import Summary
-from bayes_records.report.words import digits_for, figure, name_of, span
 from classical import Blue, Interval
 from classical.model.quantities import Quantity
 from classical.model.results import percent
@@ -83,7 +83,7 @@ def _side_by_side(analysis: Analysis, quantity: Quantity) -> Table:
 
 
 def estimate_tables(analysis: Analysis) -> list[Table]:
-    tables = (_side_by_side(analysis, quantity) for quantity in analysis.classical.quantities)
+    tables = (_side_by_side(analysis, quantity) for quantity in asked(analysis.classical))
     return [table for table in tables if table.rows]
 
 
@@ -94,12 +94,16 @@ def _fit_table(part: ClassicalPart) -> Iterator[Table]:
         [name, figure(value, 7)]
         for name, value in (("Log-likelihood", part.fit.loglik), ("AIC", part.fit.aic), ("BIC", part.fit.bic))
     ]
-    rows += [[test.method, f"{test.statistic:.4g}, p = {test.pvalue:.3g}"] for test in part.goodness]
+    tests = [(test.method, test) for test in (*part.goodness, part.systems_alike) if test]
+    tests += [(f"Whole series: {test.method}", test) for test in part.series_goodness]
+    rows += [[name, f"{test.statistic:.4g}, p = {test.pvalue:.3g}"] for name, test in tests]
     if part.region and part.region.area > 0:
-        rows.append([f"Area of the {percent(part.level)} joint region (chi2, exact)", figure(part.region.area)])
+        rows.append(
+            [f"Area of the {percent(part.level)} joint region ({kind_of(part.region.shape)})", figure(part.region.area)]
+        )
     if part.ellipse:
         rows.append([f"Area of the {percent(part.level)} Wald ellipse (approximate)", figure(part.ellipse.area)])
-    yield Table("The fit", ["Measure", "Value"], rows, tuple(dict.fromkeys(n for t in part.goodness for n in t.notes)))
+    yield Table("The fit", ["Measure", "Value"], rows, tuple(dict.fromkeys(n for _, t in tests for n in t.notes)))
 
 
 def _series_table(part: ClassicalPart) -> Iterator[Table]:
@@ -126,7 +130,7 @@ def _sultan_table(part: ClassicalPart) -> Iterator[Table]:
     if rows or part.sultan_notes:
         yield Table(
             "Sultan's estimators",
-            ["Method", "Location", "Scale", "Shape", "Exact interval for the scale"],
+            ["Method", "Location", "Scale", "Shape", "Interval for the scale"],
             rows,
             part.sultan_notes,
         )

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from bayes_records.analysis.main_job import Analysis
+from bayes_records.analysis.result import Analysis
 from bayes_records.plain_text import printable
 from bayes_records.report import tables, words
 from classical.model.results import percent
@@ -25,19 +25,27 @@ def _laid_out(table: tables.Table) -> Iterator[str]:
     yield from _wrapped(table.notes, "* ")
 
 
+def _answer_table(title: str, rows: list[words.AnswerRow], level: float) -> Iterator[str]:
+    return _laid_out(tables.Table(title, ["", "Estimate", f"{percent(level)} interval"], [list(row) for row in rows]))
+
+
 def as_text(analysis: Analysis) -> str:
     part = analysis.classical
     title = f"{part.data.source.name or 'Data'}: {part.family.name} family"
     blocks = [[printable(title), *_wrapped(words.what_was_read(part.data))]]
     details = tables.estimate_tables(analysis) + tables.fit_tables(analysis) + tables.sampler_tables(analysis)
     blocks += [list(_laid_out(table)) for table in details]
-    header, rows = ["", "Estimate", f"{percent(part.level)} interval"], [list(row) for row in words.answers(analysis)]
-    blocks.append([*_laid_out(tables.Table("The answer", header, rows)), *_wrapped([words.basis(analysis)])])
-    verdicts = [f"{each.topic}: {_MARKS[each.passed]}. {each.text}" for each in words.whether_to_trust(analysis)]
+    blocks.append(
+        [*_answer_table("The answer", words.answer_rows(analysis), part.level), *_wrapped([words.basis(analysis)])]
+    )
+    if weibull := words.weibull_rows(analysis):
+        blocks.append(list(_answer_table("Weibull's answer, to compare", weibull, part.level)))
+    blocks[-1] += _wrapped([words.footnote(analysis)])
+    verdicts = [f"{each.topic}: {_MARKS[each.passed]}. {each.text}" for each in analysis.verdicts]
     closing = {
         "What comes next": words.what_comes_next(analysis),
         "Whether to trust it": verdicts,
-        "Warnings": analysis.warnings,
+        "Warnings": words.other_warnings(analysis),
     }
     blocks += [[heading, *_wrapped(sentences, "- ")] for heading, sentences in closing.items() if sentences]
     return "\n\n".join("\n".join(block) for block in blocks)

@@ -25,7 +25,7 @@ def _method_key(method: str | Bayes) -> object:
         return method
     prior, values = method.prior, []
     if isinstance(prior, MatchingPrior):
-        belief = [] if prior.shape is None else prior.shape_quantile(_DECILES)
+        belief = np.empty(0) if prior.shape is None else prior.shape_quantile(_DECILES)
         values = ["matching", *(f"{value:.9g}" for value in belief)]
     elif prior is not None and prior.proper:
         shapes = prior.shape_quantile(_DECILES) if prior.grid is None else prior.grid

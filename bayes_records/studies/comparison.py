@@ -1,6 +1,7 @@
 """Ranking families by AIC, evidence and leave-one-out prediction."""
 
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from bayes_records.sampling.groups import add_log_likelihood
 from bayes_records.studies.tables import Tabular
 from classical.fit import mle
 from classical.model import limits
-from classical.model.errors import DataError, NoEstimate, one_of, several
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, one_of, several
 from classical.model.families import FAMILIES, as_family
 from classical.model.family import Family
 from classical.model.samples import Sample
@@ -24,10 +25,14 @@ _COLUMNS = ("rank", "loglik", "aic", "bic", "log_evidence", "elpd_loo", "elpd_lo
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison(Tabular):
-    """A `table` indexed by family, best first `by` one criterion. A family that failed has no rank, and a note."""
+    """A `table` indexed by family, best first `by` one criterion. A family that failed has no rank, and a note.
+
+    `notes` holds cautions on the comparison as a whole.
+    """
 
     _table: Any
     by: str
+    notes: tuple[str, ...] = ()
 
     @property
     def best(self) -> str:
@@ -35,6 +40,18 @@ class Comparison(Tabular):
         if self._table["rank"].isna().all():
             raise NoEstimate(f"No family could be ranked. {self._table.index[0]}: {self._table['note'].iloc[0]}")
         return self._table.index[0]
+
+
+def _shared_prior_notes(priors: Iterable[Prior | None]) -> tuple[str, ...]:
+    """Beliefs about reliability are translated for each family. A prior on the parameters themselves is not."""
+    untranslated = [str(prior) for prior in priors if prior is not None and prior.proper and prior.family is None]
+    if len(set(untranslated)) == len(untranslated):
+        return ()
+    return (
+        "One gamma prior was given to several families, but the shape and the rate mean different things in each, so "
+        "their evidence mostly shows which family that prior happens to suit. State beliefs about reliability, which "
+        "are translated for each family, or rank by AIC.",
+    )
 
 
 def _loo(post: Posterior, seed: int, notes: list[str]) -> dict[str, float]:
@@ -93,19 +110,26 @@ def compare(
         The shape and the rate mean different things in each family, so evidence is fairest with one prior for each,
         elicited from the same beliefs.
     by : {"aic", "evidence", "loo"}
-        Evidence is refused under the default prior, which is improper.
+        Evidence is refused under the default and the matching prior, which are improper.
     loo : bool
         Whether to run ArviZ's LOO, on independent posterior draws. docs/methods.md says what it means for records.
     seed : int
+
+    Warns
+    -----
+    InferenceWarning
+        If one gamma prior is given to several families.
     """
     import pandas
 
     data, column = as_sample(data), _CRITERIA[one_of("by", by, _CRITERIA)]
+    given: list[Prior | None] = []
 
     def prior_for(family: Family) -> Prior | None:
         found = prior(family) if callable(prior) else prior.get(family.name) if isinstance(prior, Mapping) else prior
         if by == "evidence" and (found is None or not found.proper):
             raise NoEstimate(NO_EVIDENCE)
+        given.append(found)
         return found
 
     if by == "evidence" and (prior is None or (isinstance(prior, Prior) and not prior.proper)):
@@ -114,4 +138,7 @@ def compare(
     rows = {family.name: _row(data, family, prior_for, loo or by == "loo", seed) for family in chosen}
     table = pandas.DataFrame(list(rows.values()), index=pandas.Index(list(rows), name="family"), columns=_COLUMNS)
     table["rank"] = table[column].astype(float).rank(method="min", ascending=by == "aic")
-    return Comparison(table.sort_values("rank", kind="stable"), by)
+    notes = _shared_prior_notes(given)
+    for note in notes:
+        warnings.warn(note, InferenceWarning, stacklevel=2)
+    return Comparison(table.sort_values("rank", kind="stable"), by, notes)

@@ -65,7 +65,7 @@ def study_plot(table: Any, level: float, measure: str | None, quantity: str | No
         ax.set_title(f"The first {_MOST_LINES} of {len(lines)} series", fontsize="small", loc="left")
         lines = lines[:_MOST_LINES]
     for index, (label, group) in enumerate(lines):
-        group, look = group.sort_values("x"), style.line_style(index) | ({"ls": ""} if across == "method" else {})
+        group, look = group.sort_values("x"), style.line_style(index, joined=across != "method")
         values = group[measure].where(np.isfinite(group[measure]))
         apart_by = 0.6 * ((index + 0.5) / len(lines) - 0.5) * (across == "method")  # or the error bars hide each other
         ax.errorbar(group["x"] + apart_by, values, 2 * group[f"{measure}_se"].fillna(0), label=label, lw=1.2, **look)
@@ -86,13 +86,12 @@ def sweep_plot(table: Any, settings: tuple[str, ...], quantity: str | None, ax: 
     ax = style.axes(ax)
     lines = _lines(rows.assign(x=_positions(ax, rows, across)), apart)
     for index, (label, group) in enumerate(lines):
-        group, look = group.sort_values("x"), style.line_style(index)
+        group, look = group.sort_values("x"), style.line_style(index, joined=rows[across].dtype.kind in "if")
         if len(lines) > 8:
-            look = {"color": style.BLUE, "alpha": 0.4}
+            look = {"color": style.BLUE, "alpha": 0.4, "ls": "-" if look["ls"] else ""}
         else:
             ax.vlines(group["x"], group["lower"], group["upper"], color=look["color"], alpha=0.25, lw=4)
-        joined = {} if rows[across].dtype.kind in "if" else {"ls": ""}
-        ax.plot(group["x"], group["estimate"], label=label, lw=1.2, **(look | joined))
+        ax.plot(group["x"], group["estimate"], label=label, lw=1.2, **look)
     ylabel = f"Estimate of {quantity}" + ", with its interval" * (len(lines) <= 8)
     return style.finish(ax, across, ylabel, legend=len(lines) <= 8)
 

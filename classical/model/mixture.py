@@ -89,6 +89,12 @@ class Mixture(ABC):
         """Of values at every node, those at each law's most probable shape."""
         return pick(flat(values), flat(self.slices.log_density).argmax(0))
 
+    @property
+    def mode(self) -> tuple[Array, Array]:
+        """The most probable shape, and the most probable log rate there."""
+        slices = self.slices
+        return self.heaviest(slices.shape), self.heaviest(slices.centre - slices.offset)
+
     @abstractmethod
     def shape_quantile(self, p: Array) -> Array:
         """Quantiles of the shape, with axes (probability, batch)."""

@@ -11,7 +11,7 @@ from oracle import SAMPLES
 
 import bayes_records as br
 import classical
-from bayes_records.report.words import figure, span
+from bayes_records.analysis.phrases import figure, span
 
 HOSTILE = "<script>alert(1)</script> $\\frac{ \x1b[31m"
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from bayes_records import style
 from bayes_records.analysis.cautious import attempt
-from bayes_records.analysis.main_job import Analysis
+from bayes_records.analysis.phrases import name_of
+from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.robustness import STATED
 from bayes_records.conjugate.estimates import Estimates
 from bayes_records.losses import Linex
 from bayes_records.report.tables import LEGS, classical_intervals
-from bayes_records.report.words import name_of
 from classical.model.errors import NoEstimate, one_of
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import percent

@@ -14,6 +14,7 @@ from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import percent
 from classical.model.samples import Sample
+from classical.model.samples.series import tail_of
 from classical.numerics.arrays import Array, quiet
 
 if TYPE_CHECKING:
@@ -81,15 +82,10 @@ def hazard(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: 
 def return_levels(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
     """The value passed once in each period on average, toward the tail that the data watch."""
     ax, periods = style.axes(ax), np.geomspace(2, 1000, 50)
-    _fit_view(
-        ax,
-        _band(
-            ax, post, fit, periods, [ReturnLevel(p, "upper" if post.data.upper else "lower") for p in periods], level
-        ),
-    )
+    _fit_view(ax, _band(ax, post, fit, periods, [ReturnLevel(p, tail_of(post.data)) for p in periods], level))
     ax.set_xscale("log")
     ax.set_xticks([2, 10, 100, 1000], ["2", "10", "100", "1,000"])
-    return style.finish(ax, "Return period (observations)", style.value_label(post.data))
+    return style.finish(ax, f"Return period ({post.data.source.step or 'observation'}s)", style.value_label(post.data))
 
 
 def prediction(

@@ -79,9 +79,7 @@ def prior_posterior(post: Posterior, *, ax: "Axes | None" = None) -> "Axes":
         wide = np.linspace(max(min(low, x[0]), x[0] - reach), min(max(high, x[-1]), x[-1] + reach), 300)
     heights = np.exp(prior.terms(wide).log_weight)
     heights = heights if believed else heights / heights[density.argmax() * 2] * density.max() / 4
-    ax.plot(
-        wide, heights, color=style.ORANGE, ls="--", label="Prior" if believed else "Prior (improper; any scale)"
-    )
+    ax.plot(wide, heights, color=style.ORANGE, ls="--", label="Prior" if believed else "Prior (improper; any scale)")
     ax.fill_between(x, density, color=style.SKY, alpha=0.35, lw=0)
     ax.plot(x, density, color=style.BLUE, label="Posterior")
     ax.set_ylim(0, 1.3 * max(density.max(), min(heights.max(), 3 * density.max()) * believed))
@@ -105,7 +103,7 @@ def joint(
     shown = [np.quantile([shapes, log_rates], [0.002, 0.998], axis=1)]
     if region and region.shape.upper < np.inf:
         outline = region.boundary(log_rate=True)
-        ax.plot(*outline, color=style.GREEN, lw=1.6, label="Exact region")
+        ax.plot(*outline, color=style.GREEN, lw=1.6, label="Exact region" if region.exact else "Pivots' region")
         shown.append(np.transpose(outline))
     low, high = np.vstack(shown).min(0), np.vstack(shown).max(0)
     margin = 0.06 * np.where(high > low, high - low, 1.0)

@@ -12,7 +12,7 @@ from classical.model.errors import DataError, whole
 from classical.model.family import Family
 from classical.model.samples.base import Design, Exposure, Sample, Spells, Stages, Steps, arrivals, require_support
 from classical.model.samples.empirical import process_steps
-from classical.model.samples.series import Series
+from classical.model.samples.series import Series, tail_of
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Term
 
@@ -59,6 +59,8 @@ class Records(Sample):
             raise DataError(f"A series of {series.units} values has no {k}-record. Choose a smaller k.")
         _, positions = series.record_positions(cls.upper, int(k))
         records = cls(series.values[positions], k, source=series.source_of(positions))
+        if series.tail != tail_of(records):
+            series = Series(series.values, series.labels, tail=tail_of(records), source=series.source)
         vars(records)["series"] = series
         return records
 
@@ -106,6 +108,23 @@ class LowerRecords(Records):
 
     scheme = "lower-records"
     upper = False
+
+
+def series_of(sample: Sample) -> Series | None:
+    """The whole series that a sample is, or that its records were taken from."""
+    if isinstance(sample, Records):
+        return sample.series
+    return sample if isinstance(sample, Series) else None
+
+
+def inexact_notes(sample: Sample) -> tuple[str, ...]:
+    """A note if the pivots, which are exact for a set number of records, are only approximate for this sample."""
+    if not isinstance(sample, Records) or sample.series is None:
+        return ()
+    return (
+        "These records come from a series of fixed length, so their number is random and the pivots are not exact: "
+        "one end of a 95% interval can miss about 5% of the time. The whole series has exact pivots.",
+    )
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,21 @@
 
 import heapq
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from classical.model.errors import one_of
 from classical.model.family import Family
 from classical.model.samples.base import Design, Exposure, Sample, Spells, Stages, Steps, require_support
 from classical.model.samples.empirical import lifetime_steps
 from classical.model.samples.progressive import ProgressiveDesign, stages_of
 from classical.model.samples.source import UNNAMED, Source
+from classical.model.samples.spacing import step_of_labels
 from classical.numerics.arrays import Array, Term, frozen
+
+Tail = Literal["upper", "lower"]
 
 
 class Series(Sample):
@@ -23,18 +28,26 @@ class Series(Sample):
         Oldest first.
     labels : array_like, optional
         The year or date of each value.
+    tail : {"upper", "lower"}
+        "lower" for minima, such as low flows. The main job then gives the lows that recur. The fit is the same.
     """
 
     scheme = "series"
     complete = True
     timed = False
     labels: Array | None
+    tail: Tail = "upper"
 
-    def __init__(self, values: ArrayLike, labels: ArrayLike | None = None, *, source: Source = UNNAMED) -> None:
+    def __init__(
+        self, values: ArrayLike, labels: ArrayLike | None = None, *, tail: Tail = "upper", source: Source = UNNAMED
+    ) -> None:
         column = source.numbers("the series", values)
         if labels is not None:
             source.numbers("labels", np.zeros(np.shape(labels)), len(column))
+            if source.lines is None:  # the reader of a file has found the step already
+                source = replace(source, step=step_of_labels(labels))
         vars(self).update(values=column, labels=None if labels is None else frozen(labels), source=source)
+        vars(self).update(tail=one_of("tail", tail, ("upper", "lower")))
 
     def record_positions(self, upper: bool, k: int = 1) -> tuple[Array, Array]:
         """When the k-th most extreme value so far became more extreme, and the position of that value."""
@@ -76,3 +89,10 @@ class Series(Sample):
 
     def plan(self) -> Design:
         return ProgressiveDesign((0,) * self.units)
+
+
+def tail_of(sample: Sample) -> Tail:
+    """The tail whose extremes matter."""
+    if isinstance(sample, Series):
+        return sample.tail
+    return "upper" if sample.upper else "lower"

@@ -1,0 +1,79 @@
+"""Which estimates lie far beyond the data, where only the family's formula speaks."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from bayes_records.analysis.answers import Answer, Beyond
+from bayes_records.analysis.phrases import figure, with_unit
+from classical import Distribution
+from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel, Scale
+from classical.model.samples import Sample
+from classical.model.samples.records import series_of
+
+#: A value is far out if it is this many times rarer, under the fit, than the most extreme one seen.
+_RARER = 10.0
+#: The hydrologists' rule of thumb: a series supports return periods up to about this many times its length.
+_LONGER = 3.0
+
+
+def _place(answer: Answer, law: Distribution) -> float | None:
+    """Where an answer stands among the data's values. The shape, the rate and Gumbel's scale stand nowhere."""
+    quantity = answer.quantity
+    if isinstance(quantity, Reliability | Hazard):
+        return None if quantity.constant(law.family) is not None else quantity.t
+    if isinstance(quantity, Quantile | ReturnLevel | MeanLife) or (isinstance(quantity, Scale) and law.family.positive):
+        return answer.estimate
+    return None
+
+
+def _landmark(name: str, value: float, data: Sample) -> str:
+    return f"{name} ({with_unit(f'{value:,.10g}', data)})"
+
+
+def _much_rarer(log_chance: float, log_chance_of_extreme: float) -> bool:
+    return log_chance < log_chance_of_extreme - np.log(_RARER)
+
+
+def _beyond_the_ages(age: float, data: Sample, law: Distribution) -> Beyond | None:
+    spells = data.spells()
+    oldest, first_failure = spells.end.max(), spells.end[spells.event].min(initial=np.inf)
+    # A repaired system goes on long after its first failure is certain, so rarity says nothing of its later ages.
+    if age > 2 * oldest or (not data.counts_events and _much_rarer(law.logsf(age), law.logsf(oldest))):
+        how_far = f"at {figure(age / oldest, 2)} times" if 1.1 <= age / oldest < np.inf else "well beyond"
+        return Beyond(how_far, _landmark("the oldest age in the data", oldest, data))
+    # Up to the oldest age, units that did not fail are evidence too: the early failures are what they cannot place.
+    if data.events and _much_rarer(law.logcdf(age), law.logcdf(first_failure)):
+        return Beyond("far before", _landmark("the first failure", first_failure, data))
+    return None
+
+
+def _beyond_the_values(value: float, data: Sample, law: Distribution) -> Beyond | None:
+    lowest, highest = data.values.min(), data.values.max()
+    if value > highest + (highest - lowest) or _much_rarer(law.logsf(value), law.logsf(highest)):
+        return Beyond("far above", _landmark("the highest value used", highest, data))
+    if value < lowest - (highest - lowest) or _much_rarer(law.logcdf(value), law.logcdf(lowest)):
+        return Beyond("far below", _landmark("the lowest value used", lowest, data))
+    return None
+
+
+def _beyond_the_series(answer: Answer, data: Sample) -> Beyond | None:
+    series = series_of(data)
+    if series is None or not isinstance(answer.quantity, ReturnLevel):
+        return None
+    if answer.quantity.period <= _LONGER * series.units:
+        return None
+    return Beyond(f"at {figure(answer.quantity.period / series.units, 2)} times", "the length of the series")
+
+
+def _where(answer: Answer, data: Sample, law: Distribution) -> Beyond | None:
+    if (place := _place(answer, law)) is None:
+        return None
+    if data.timed:
+        return _beyond_the_ages(place, data, law)
+    return _beyond_the_series(answer, data) or _beyond_the_values(place, data, law)
+
+
+def marked(answers: Iterable[Answer], data: Sample, law: Distribution) -> tuple[Answer, ...]:
+    """The answers, with a mark on each that lies far out. `law` is the best single fit."""
+    return tuple(answer._replace(beyond=_where(answer, data, law)) for answer in answers)

@@ -1,0 +1,68 @@
+"""Numbers and quantities in words, as the verdicts and the report both write them."""
+
+import math
+
+from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
+from classical.model.samples import Sample
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    if value is None:
+        return "none"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if 0 < 1 - value < 10.0**-digits * 50:  # a probability near 1 must not round to it
+        digits = min(2 - math.floor(math.log10(1 - value)), 16)
+    if value in (0, 1):
+        return f"{value:.0f}"
+    rounded = float(f"{value:.{digits}g}") if digits < 4 or abs(value) < 1000 else value
+    return (
+        f"{rounded:,.0f}"
+        if max(1000, 10 ** (digits - 1)) <= abs(rounded) < 1e9
+        else f"{value:#,.{digits}g}".replace(".e", "e").removesuffix(".")
+    )
+
+
+def digits_for(lower: float | None, upper: float | None, least: int) -> int:
+    """Enough digits to tell the ends of a narrow interval apart."""
+    if lower is None or upper is None or not 0 < upper - lower < math.inf:
+        return least
+    return min(max(least, 2 + math.ceil(math.log10(max(abs(lower), abs(upper)) / (upper - lower)))), 12)
+
+
+def span(lower: float | None, upper: float | None, digits: int = 4) -> str:
+    digits = digits_for(lower, upper, digits)
+    return "none" if lower is None and upper is None else f"{figure(lower, digits)} to {figure(upper, digits)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def with_unit(text: str, data: Sample) -> str:
+    return f"{text} {data.source.unit}".rstrip()
+
+
+def _level_name(level: ReturnLevel, step: str) -> str:
+    """A bare "1-in-100" is read as years, so any other step is spelt out."""
+    way = "high" if level.tail == "upper" else "low"
+    if step in ("", "year"):
+        return f"1-in-{level.period:g}{'-year' if step else ''} {way}"
+    return f"{way.capitalize()} passed once in {level.period:g} {step}s"
+
+
+def name_of(quantity: Quantity, data: Sample) -> str:
+    """What an engineer would call a quantity."""
+    records = not data.timed
+    if isinstance(quantity, Reliability):
+        return with_unit(f"{'Chance of a value above' if records else 'Reliability at'} {quantity.t:g}", data)
+    if isinstance(quantity, Hazard):
+        return with_unit(f"Hazard at {quantity.t:g}", data)
+    if isinstance(quantity, Quantile):
+        name = ("Median value" if records else "Median life") if quantity.p == 0.5 else f"B{100 * quantity.p:g} life"
+    elif isinstance(quantity, ReturnLevel):
+        name = _level_name(quantity, data.source.step)
+    else:
+        name = quantity.label.replace("_", " ").capitalize()
+    timed = quantity.label not in ("shape", "rate", "log_rate")
+    return f"{name} ({data.source.unit})" if timed and data.source.unit else name

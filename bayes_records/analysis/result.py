@@ -1,0 +1,95 @@
+"""The result of the main job."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from bayes_records.analysis.answers import Answer
+from bayes_records.analysis.classical_part import ClassicalPart
+from bayes_records.analysis.rivals import Rivals
+from bayes_records.analysis.robustness import Robustness
+from bayes_records.analysis.summaries import Forecast, Summary
+from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.sampling.check import CrossCheck
+from bayes_records.sampling.sampler import Draws
+from bayes_records.studies.checking import PredictiveCheck
+from bayes_records.studies.comparison import Comparison
+from classical.model.results import Readable
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One check on whether to trust the answer.
+
+    Attributes
+    ----------
+    topic : {"Data", "Fit", "Family", "Trend", "Range", "Prior", "Cross-check"}
+    passed : bool or None
+        None if it could not be checked.
+    text : str
+    """
+
+    topic: str
+    passed: bool | None
+    text: str
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Analysis(Readable):
+    """Everything that the main job found. None marks what does not exist or was left out, and `warnings` says why.
+
+    Attributes
+    ----------
+    classical : ClassicalPart
+        ``.fit``, ``.estimates``, ``.pivots``, ``.region``, ``.goodness`` and more.
+    posterior : Posterior or None
+        Under the prior as it was stated. It is one of `soland` and `continuous`.
+    soland, continuous : Posterior or None
+    draws : Draws or None
+    cross_check : CrossCheck or None
+    summaries : mapping
+        By "soland", "continuous" and "mcmc", then by quantity.
+    forecasts : tuple of Forecast
+    verdicts : tuple of Verdict
+        Each has a ``topic``, ``passed`` (None if it could not be checked) and a ``text``.
+    warnings : tuple of str
+        They include what each failed verdict says.
+    """
+
+    classical: ClassicalPart
+    seed: int
+    warnings: tuple[str, ...]
+    linex: tuple[float, ...] = ()
+    posterior: Posterior | None = None
+    soland: Posterior | None = None
+    continuous: Posterior | None = None
+    draws: Draws | None = None
+    cross_check: CrossCheck | None = None
+    summaries: Mapping[str, Mapping[str, Summary]] = field(default_factory=dict)
+    forecasts: tuple[Forecast, ...] = ()
+    robustness: Robustness | None = None
+    predictive_check: PredictiveCheck | None = None
+    comparison: Comparison | None = None
+    verdicts: tuple[Verdict, ...] = ()
+    _answers: tuple[Answer, ...] = ()
+    _rivals: Rivals = field(default_factory=Rivals)
+    #: If the family is Chen's and nobody chose it: Weibull's answer, which is empty if there is none.
+    _weibull: tuple[Answer, ...] | None = None
+
+    @property
+    def headline(self) -> Mapping[str, Summary]:
+        """The summaries under the prior as it was stated."""
+        return self.summaries.get("soland" if self.posterior is self.soland else "continuous", {})
+
+    def __str__(self) -> str:
+        from bayes_records.report.text import as_text
+
+        return as_text(self)
+
+
+def answers(analysis: Analysis) -> tuple[Answer, ...]:
+    return analysis._answers
+
+
+def weibull_answers(analysis: Analysis) -> tuple[Answer, ...]:
+    """Weibull's answer, where Chen's family was used only as the default."""
+    return analysis._weibull or ()

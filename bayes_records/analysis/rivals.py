@@ -1,0 +1,90 @@
+"""What the other families make of the same data."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import classical
+from bayes_records.analysis.answers import Answer
+from bayes_records.analysis.classical_part import ClassicalPart
+from classical import DataError, Fit, NoEstimate
+from classical.model.families import FAMILIES
+from classical.model.likelihood import Likelihood
+from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
+
+#: Gaps in AIC. The first is a likelihood ratio of 20 to 1, and within the second two fits cannot be told apart.
+MUCH_BETTER, AS_GOOD = 6.0, 2.0
+#: Two lives or rates that differ by this factor are different answers, however wide the interval.
+_FACTOR = 5.0
+#: Past this, a fit with no closed form would take longer than the rest of the job.
+_MOST_NESTED_ROWS = 20_000
+
+
+class Rivals(NamedTuple):
+    #: The other families that have an MLE, best first.
+    fits: tuple[Fit, ...] = ()
+    #: The names of those left out for their cost.
+    skipped: tuple[str, ...] = ()
+
+
+class Disagreement(NamedTuple):
+    answer: Answer
+    rival: Fit
+    rival_estimate: float
+    #: The gap, as a share of the way from the estimate to the end of its interval on that side.
+    size: float
+
+
+def rivals_of(part: ClassicalPart) -> Rivals:
+    fits, skipped = [], []
+    for family in FAMILIES.values():
+        if family == part.family:
+            continue
+        try:
+            likelihood = Likelihood(part.data, family)
+            if not likelihood.conjugate and likelihood.rows > _MOST_NESTED_ROWS:
+                skipped.append(family.name)
+            else:
+                fits.append(classical.mle(part.data, family))
+        except (DataError, NoEstimate):  # it cannot take these values, or has no maximum
+            continue
+    return Rivals(tuple(sorted(fits, key=lambda fit: fit.aic)), tuple(skipped))
+
+
+def _ratio(answer: Answer, other: float) -> float:
+    """How many times the larger of two estimates is the smaller. Reliabilities compare by their odds."""
+    pair = [answer.estimate, other]
+    if isinstance(answer.quantity, Reliability):
+        pair = [p / (1 - p) if p < 1 else math.inf for p in pair]
+    return max(pair) / min(pair) if 0 < min(pair) < math.inf else 1.0
+
+
+def disagreements(part: ClassicalPart, answers: Iterable[Answer], rival: Fit) -> Iterator[Disagreement]:
+    """The rival's estimate of each answer that means the same in every family."""
+    if part.data.timed and not rival.family.positive:  # it allows negative lives
+        return
+    for answer in answers:
+        if not isinstance(answer.quantity, Quantile | ReturnLevel | Reliability | Hazard | MeanLife):
+            continue
+        try:
+            other = rival.estimate(answer.quantity)
+        except NoEstimate:
+            continue
+        end = answer.upper if other > answer.estimate else answer.lower
+        if end is not None and end != answer.estimate:
+            yield Disagreement(answer, rival, other, (other - answer.estimate) / (end - answer.estimate))
+
+
+def is_large(found: Disagreement, part: ClassicalPart) -> bool:
+    """Whether the rival's estimate is outside the interval, or off by a large factor.
+
+    It is held against this family's likelihood as well as against the answer, so that a prior's pull is not blamed on
+    the family.
+    """
+    own = next(each for each in part.estimates if each.quantity == found.answer.quantity)
+    if own.mle is None or own.best is None:
+        return False
+    outside = found.size > 1 and found.rival_estimate not in own.best
+    by_likelihood = found.answer._replace(estimate=own.mle)
+    factor = min(_ratio(found.answer, found.rival_estimate), _ratio(by_likelihood, found.rival_estimate))
+    return outside or (part.data.timed and factor >= _FACTOR)

@@ -1,0 +1,62 @@
+"""Verdicts on the data: whether all of them were used, whether they trend, and how far they reach."""
+
+from bayes_records.analysis.classical_part import ClassicalPart
+from bayes_records.analysis.phrases import figure, name_of, span
+from bayes_records.analysis.result import Analysis, Verdict, answers
+from bayes_records.analysis.verdicts.significance import p_of, rejects
+from classical.model.samples.records import series_of
+
+
+def _only_records(part: ClassicalPart) -> list[str]:
+    data, series = part.data, series_of(part.data)
+    if series is None or series.units == data.units:
+        return []
+    sentences = [
+        f"The answer uses only the {data.units} records, and throws away the other {series.units - data.units} "
+        "values. The whole series is the better guide: add --whole to analyse it."
+    ]
+    if part.series_estimates and (last := part.series_estimates[-1]).best:
+        ends = span(last.best.lower, last.best.upper, 3)
+        sentences.append(f'It puts "{name_of(last.quantity, data)}" at {figure(last.mle, 3)} ({ends}).')
+    return sentences
+
+
+def data_verdict(analysis: Analysis) -> Verdict:
+    part, source = analysis.classical, analysis.classical.data.source
+    if cautions := [*source.cautions, *_only_records(part)]:
+        return Verdict("Data", False, " ".join(cautions))
+    if source.lines is None:
+        return Verdict("Data", None, "The sample was not read from a table, so there were no other columns to check.")
+    text = "No column that was left aside looks as if it could change the answer."
+    return Verdict("Data", True, f"{text} The warnings say what was assumed in reading." if source.warnings else text)
+
+
+def trend_verdict(analysis: Analysis) -> Verdict | None:
+    part = analysis.classical
+    if part.data.timed:
+        return None
+    if part.trend is None or part.mann_kendall is None:
+        return Verdict("Trend", None, "The model assumes no trend, and only a whole series can show one.")
+    tests = [part.mann_kendall, part.trend]
+    kendall = f"Mann-Kendall's tau is {part.mann_kendall.statistic:.2f} ({p_of(part.mann_kendall)})"
+    found = f"{kendall}, and there are {part.trend.method} ({p_of(part.trend)})."
+    if any(rejects(test, tests) for test in tests):
+        harm = "The model assumes none, so its estimates and predictions do not describe this series."
+        return Verdict("Trend", False, f"The series has a trend: {found} {harm}")
+    return Verdict("Trend", True, f"No trend shows: {found}")
+
+
+def range_verdict(analysis: Analysis) -> Verdict:
+    by_landmark: dict[str, list[tuple[str, str]]] = {}
+    for answer in answers(analysis):
+        if answer.beyond:
+            name = name_of(answer.quantity, analysis.classical.data)
+            by_landmark.setdefault(answer.beyond.landmark, []).append((name, answer.beyond.how_far))
+    if not by_landmark:
+        return Verdict("Range", True, "No estimate lies far beyond the data.")
+    places = [
+        f'"{first}" lies {where} {landmark}' + "".join(f', "{name}" {how_far} it' for name, how_far in rest) + "."
+        for landmark, ((first, where), *rest) in by_landmark.items()
+    ]
+    harm = "Out there the family's formula speaks, not the data, and no interval allows for its being wrong."
+    return Verdict("Range", False, " ".join([*places, harm]))

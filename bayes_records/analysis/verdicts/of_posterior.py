@@ -1,0 +1,58 @@
+"""Verdicts on the posterior: how much of it is the prior's, and whether MCMC confirms it."""
+
+from bayes_records.analysis.phrases import digits_for, figure, name_of, span
+from bayes_records.analysis.result import Analysis, Verdict
+from bayes_records.analysis.robustness import STATED
+from bayes_records.sampling.check import LIMIT
+
+#: A smaller move, as a share of the interval's width, is hardly worth a word.
+_NOTICEABLE = 0.1
+
+
+def how_far_it_moves(analysis: Analysis) -> str:
+    part, moved = analysis.classical, analysis.robustness
+    if moved is None:
+        return "No other prior could be tried."
+    names = {each.label: f'"{name_of(each, part.data)}"' for each in part.quantities}
+    verb = "rest on" if moved.sensitive else "depend somewhat on" if moved.shift >= _NOTICEABLE else "hardly depend on"
+    reason = ", since the data alone give no answer" if moved.needed else ""
+    sentences = [f"The conclusions {verb} the prior{reason}."]
+    sentences += [f"Under {prior} there is no posterior at all." for prior in moved.improper]
+    if moved.prior != STATED:
+        (before, *ends), (after, *_) = (moved.results[moved.quantity][prior] for prior in (STATED, moved.prior))
+        digits = digits_for(ends[0], ends[1], 3)
+        size = "outside its own interval" if moved.outside else f"{moved.shift:.0%} of the width of its interval"
+        sentences.append(
+            f"The largest move is under {moved.prior}: {names[moved.quantity]} goes from {figure(before, digits)} to "
+            f"{figure(after, digits)}, which is {size}."
+        )
+    if moved.narrowed:
+        label, vague = moved.narrowed
+        narrow, wide = (span(*moved.results[label][prior][1:], digits=3) for prior in (STATED, vague))
+        sentences.append(f"The interval for {names[label]} is {narrow}, and would be {wide} under {vague}.")
+    if moved.unchecked:
+        sentences.append(f"Not computed under every prior: {', '.join(names[label] for label in moved.unchecked)}.")
+    return " ".join(sentences)
+
+
+def prior_verdict(analysis: Analysis) -> Verdict:
+    post, moved = analysis.posterior, analysis.robustness
+    if post is None:
+        return Verdict("Prior", None, "There is no posterior; see the warnings.")
+    sentences = [*post.notes, how_far_it_moves(analysis)]
+    if moved and moved.sensitive:
+        sentences.append("Use a prior that you can defend, and report it with the results.")
+    if post.notes or (moved and moved.sensitive):
+        return Verdict("Prior", False, " ".join(sentences))
+    return Verdict("Prior", None if moved is None or moved.unchecked else True, " ".join(sentences))
+
+
+def cross_check_verdict(analysis: Analysis) -> Verdict:
+    check = analysis.cross_check
+    if check is None:
+        return Verdict("Cross-check", None, "MCMC was not run.")
+    gap = f"largest gap {check.largest_gap:.1f} standard errors; {LIMIT:g} would fail"
+    if check.agrees:
+        return Verdict("Cross-check", True, f"An independent MCMC run agrees with the exact calculation ({gap}).")
+    text = f"The cross-check disagrees: an independent MCMC run does not confirm the exact calculation ({gap})."
+    return Verdict("Cross-check", False, " ".join([text, *check.diagnostics.problems]))
