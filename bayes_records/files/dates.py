@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from bayes_records.files.cells import is_missing
+from bayes_records.files.names import key
 from bayes_records.files.table import Column, Table
 from bayes_records.files.wording import quoted
 from classical.model.samples.spacing import step_of, times_of_years
@@ -75,8 +76,10 @@ def times_of_parts(years: Array, months: Array | int = 1, days: Array | int = 1)
     return firsts.astype("datetime64[D]") + (np.asarray(days) - 1).astype("timedelta64[D]")
 
 
-def times_of_numbers(numbers: Array) -> Array | None:
-    """Years, or dates written as 202402 or 20240201, as datetime64 values; None for other numbers."""
+def times_of_numbers(numbers: Array, name: str) -> Array | None:
+    """Years, or dates written as 202402, 20240201 or a spreadsheet's day number, as datetime64 values; else None."""
+    if "date" in key(name).split() and numbers.min() > 0 and 3000 < numbers.max() < 80_000:
+        return np.datetime64("1899-12-30") + np.rint(86_400 * numbers).astype("timedelta64[s]")
     if not (np.abs(numbers) < 1e8).all():
         return None
     if numbers.min() > 1e7:

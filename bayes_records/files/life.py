@@ -182,7 +182,7 @@ def life_sample(table: Table, options: Options, whole: Table) -> Sample:
     if tallies := find_tallies(table, options):
         _refuse_intervals(table, tallies.time)
         caution_of_outcomes(whole, table, options, [tallies.time, tallies.failed, tallies.suspended])
-        return tallied_sample(table, tallies, options)
+        return tallied_sample(table, tallies)
     if options.scheme is None and options.column is None and not table.having(Role.TIME, *names.STATUS_ROLES):
         _suggest_series(table)
     chosen = _choose(table, options)

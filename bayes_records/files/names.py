@@ -143,6 +143,8 @@ def role_of(name: str) -> Role:
 def tally_of(name: str) -> Tally | None:
     """What a name such as "Number of failures" or "n.censor" would count."""
     parts = set(words(re.sub(r"^n(?=[A-Z])", "", without_unit(name))).split()) - _TALLY_FILLERS
+    if words(unit_of(name)) in UNITS:  # as in "survived (days)"
+        return None
     if parts in ({"not", "failed"}, {"lost", "to", "follow", "up"}):
         return Tally.SUSPENSIONS
     return next((tally for tally, known in _TALLY_WORDS.items() if parts and parts <= known), None)

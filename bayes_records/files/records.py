@@ -92,7 +92,7 @@ def _calendar(table: Table, columns: list[Column], options: Options) -> _Calenda
         whole = (np.abs(parts[0]) < 2**53).all() and (parts[0] == np.rint(parts[0])).all()
         shown = parts[0].astype(np.int64) if whole else parts[0]
         dated = first.role is Role.DATE or _holds_years(first)
-        return _Calendar(columns[:1], parts[0], shown, times_of_numbers(parts[0]) if dated else None)
+        return _Calendar(columns[:1], parts[0], shown, times_of_numbers(parts[0], first.name) if dated else None)
     keys = np.unique(np.column_stack(parts), axis=0, return_inverse=True)[1].ravel()
     labels = ["-".join(f"{part:02.15g}" for part in row) for row in zip(*(p.tolist() for p in parts), strict=True)]
     in_full = [_PARTS.get(names.key(column.name)) for column in columns[1:]] in ([1], [1, 2])

@@ -165,7 +165,7 @@ def is_entry(spare: Spare, lives: Lives) -> bool:
     shares = ages[lives.times > 0] / lives.times[lives.times > 0]
     if spare.levels < 2 or np.ptp(shares) < 0.05:  # a constant, or the time in a larger unit
         return False
-    return ages.max() >= lives.times.min() / 2 and shares.mean() >= 0.1 and ages.max() >= np.median(lives.times) / 4
+    return bool(shares.mean() >= 0.1 and ages.max() >= max(lives.times.min() / 2, np.median(lives.times) / 4))
 
 
 def marks_only_failures(labels: Array, failed: Array) -> bool:

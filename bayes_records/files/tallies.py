@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_records.files import names, suspects
-from bayes_records.files.cells import code_of, is_missing
+from bayes_records.files.cells import AMBIGUOUS, code_of, is_missing
 from bayes_records.files.columns import value_column
 from bayes_records.files.names import Role, Tally
 from bayes_records.files.numerals import complete_numbers, numbers_in, refuse_marks
 from bayes_records.files.options import Options
+from bayes_records.files.status import is_worded
 from bayes_records.files.table import Column, Table
 from bayes_records.files.unused import account_beside_lives, lives_of
 from classical.model.samples import Lifetimes
@@ -21,20 +22,33 @@ _SURVIVOR_WORDS = names.phrases("survivors survived surviving running alive work
 
 @dataclass(frozen=True)
 class Tallies:
+    """The columns of a life table, and their values."""
+
     time: Column
     failed: Column
     suspended: Column
+    times: Array
+    failures: Array
+    suspensions: Array
 
 
 def _codes(column: Column) -> set[str]:
     return {"0" if is_missing(cell) else code_of(cell) for cell in column.levels(20)}
 
 
+def _mostly_whole(column: Column) -> bool:
+    whole = sum("." not in code_of(cell) or bool(AMBIGUOUS.fullmatch(cell)) for cell in column.glimpse)
+    return column.numeric and 2 * whole >= len(column.glimpse)
+
+
 def _columns(table: Table, options: Options) -> tuple[Column, Column] | None:
     """The one column of failures and the one of suspensions, by their names or by --status-column."""
-    found: dict[Tally | None, list[Column]] = {Tally.FAILURES: [], Tally.SUSPENSIONS: [], None: []}
+    found: dict[Tally, list[Column]] = {Tally.FAILURES: [], Tally.SUSPENSIONS: []}
+    # Lone letters, such as d and c, count units only if nothing else could say which failed.
+    letters = not table.having(*names.STATUS_ROLES)
     for column in table.columns:
-        if column.name != options.column and (tally := names.tally_of(column.name)) and column.numeric:
+        tally = names.tally_of(column.name)
+        if tally and column.name != options.column and (letters or len(column.name) > 1) and _mostly_whole(column):
             found[tally].append(column)
     failed, suspended = found[Tally.FAILURES], found[Tally.SUSPENSIONS]
     if options.status_column is not None:
@@ -43,11 +57,37 @@ def _columns(table: Table, options: Options) -> tuple[Column, Column] | None:
             suspended = [named]
         else:
             failed = [named] if named in failed else []
-    return (failed[0], suspended[0]) if len(failed) == len(suspended) == 1 else None
+    if len(failed) != 1 or len(suspended) != 1 or any(map(is_worded, table.having(Role.CODE, *names.STATUS_ROLES))):
+        return None
+    return failed[0], suspended[0]
+
+
+def _counts(table: Table, column: Column, options: Options) -> Array:
+    numbers = numbers_in(table, column, options)
+    refuse_marks(table, column, numbers, "count")
+    # Tables leave a cell empty, or put a dash, where nothing happened. NA is a number that is not known.
+    blank = column.among(("", "-", "–", "—"))
+    if (unknown := np.isnan(numbers.values) & ~blank).any():
+        raise table.refusal(f"the count in {column} is missing. Write 0 if there were none.", int(unknown.argmax()))
+    return table.source(column).counts(str(column), np.where(blank, 0, numbers.values))
+
+
+def _are_flags(time: Column, pair: tuple[Column, Column]) -> bool:
+    """Whether two columns of 0 and 1 give one unit's status twice. A life table has one row for each time."""
+    ones = [column.among(cell for cell in column.levels() if code_of(cell) == "1") for column in pair]
+    return len(np.unique(ones[0] == ones[1])) == 1 or len(time.levels()) < len(time.cells)
+
+
+def _is_running_total(tallies: Tallies) -> bool:
+    """Whether the suspensions may be all the units that are left, and not those that leave."""
+    if _SURVIVOR_WORDS.isdisjoint(names.key(tallies.suspended.name).split()):
+        return False
+    lives = lives_of(tallies.time, tallies.times, tallies.failures, tallies.failures + tallies.suspensions)
+    return lives is not None and suspects.is_at_risk(tallies.suspensions[lives.rows], lives)
 
 
 def find_tallies(table: Table, options: Options) -> Tallies | None:
-    """The columns of a life table, or None if each row has one status."""
+    """The life table that a table holds, or None if each row has one status."""
     asked = options.scheme in (None, "lifetimes") and not options.no_status
     if not asked or code_of(options.failed_code or "1") != "1" or not (pair := _columns(table, options)):
         return None
@@ -60,46 +100,36 @@ def find_tallies(table: Table, options: Options) -> Tallies | None:
             "with a status, as time,failed."
         )
     time = value_column(table, options, pair, [Role.TIME], [Role.VALUE, Role.UNKNOWN], [Role.GROUP, Role.CODE])
-    if time in pair:
+    binary = _codes(failed) | _codes(suspended) <= {"0", "1"}
+    if time in pair or (binary and _are_flags(time, pair)):
         return None
-    if _codes(failed) | _codes(suspended) <= {"0", "1"}:
-        ones = [column.among(cell for cell in column.levels() if code_of(cell) == "1") for column in pair]
-        # Two flags for one unit are always opposite, or always equal. A life table has one row for each time.
-        if len(np.unique(ones[0] == ones[1])) == 1 or len(time.levels()) < len(time.cells):
+    times = complete_numbers(table, time, options, "time").values
+    tallies = Tallies(time, *pair, times, _counts(table, failed, options), _counts(table, suspended, options))
+    running = tallies.failures == 0
+    if not binary and running.any() and (tallies.suspensions == times)[running].all() and tallies.failures.max() <= 1:
+        return None  # the times of censoring
+    if _is_running_total(tallies):
+        if tallies.failures.max() <= 1:
             return None
+        raise table.refusal(
+            f"{suspended} falls as a running total does. If it is one, give the numbers that left at each time "
+            "instead; if it is those numbers, name it suspended."
+        )
+    if binary:
         table.warnings.append(
             f"{failed} and {suspended} hold only 0 and 1, but are not opposites, so they were read as numbers of "
             "units. If each row is one unit, correct them."
         )
-    return Tallies(time, failed, suspended)
+    return tallies
 
 
-def _counts(table: Table, column: Column, options: Options) -> Array:
-    numbers = numbers_in(table, column, options)
-    refuse_marks(table, column, numbers, "count")
-    # Tables leave a cell empty, or put a dash, where nothing happened. NA is a number that is not known.
-    unknown = np.isnan(numbers.values) & ~column.among(("", "-", "–", "—"))
-    if unknown.any():
-        raise table.refusal(f"the count in {column} is missing. Write 0 if there were none.", int(unknown.argmax()))
-    return table.source(column).counts(str(column), np.nan_to_num(numbers.values, posinf=np.inf, neginf=-np.inf))
-
-
-def tallied_sample(table: Table, tallies: Tallies, options: Options) -> Lifetimes:
+def tallied_sample(table: Table, tallies: Tallies) -> Lifetimes:
     time, failed, suspended = tallies.time, tallies.failed, tallies.suspended
-    times = complete_numbers(table, time, options, "time in a life table").values
-    failures, suspensions = _counts(table, failed, options), _counts(table, suspended, options)
     table.notes.insert(0, f"The scheme is lifetimes, and the times are {time}.")
     table.notes.append(f"Each row gives a number of failures, {failed}, and of units still running, {suspended}.")
-    lives = lives_of(time, times, failures, failures + suspensions)
-    survivors = not _SURVIVOR_WORDS.isdisjoint(names.key(suspended.name).split())
-    if lives and survivors and suspects.is_at_risk(suspensions[lives.rows], lives):
-        table.caution(
-            f"{suspended} was read as the units whose watch ended at each time, but it falls as a running total "
-            "would, so units may be counted many times. If it is one, give the numbers that left, as suspended."
-        )
-    account_beside_lives(table, time, [time, failed, suspended], times, failures, failures + suspensions)
-    counts = np.column_stack([failures, suspensions])
+    counts = np.column_stack([tallies.failures, tallies.suspensions])
     rows, side = np.nonzero(counts)
     if not len(rows):
         raise table.refusal(f"{failed} and {suspended} are 0 on every row. Give the numbers of units.")
-    return Lifetimes(times[rows], side == 0, counts[rows, side], source=table.source(time, rows))
+    account_beside_lives(table, time, [time, failed, suspended], tallies.times, tallies.failures, counts.sum(axis=1))
+    return Lifetimes(tallies.times[rows], side == 0, counts[rows, side], source=table.source(time, rows))

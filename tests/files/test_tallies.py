@@ -66,7 +66,14 @@ def test_numbers_at_risk_must_agree_with_the_units(first, cautions):
 
 
 def test_survivors_that_are_a_running_total():
-    assert "running total" in parse("time,failed,survivors\n4,1,19\n7,2,17\n9,1,16\n").source.cautions[0]
+    whole, cut = (parse(f"time,failed,survivors\n4,1,{left + 2}\n7,1,{left + 1}\n9,1,{left}\n") for left in (0, 16))
+    assert (whole.units, whole.source.cautions) == (3, ())
+    assert "'survivors'" in cut.source.cautions[0]
+
+
+@pytest.mark.parametrize("name", ["c", "w", "survived (days)", "censored"])
+def test_other_numbers_beside_a_status_are_not_suspensions(name):
+    assert parse(f"time,failed,{name}\n4,1,20\n7,0,7\n9,1,15\n", column="time").units == 3
 
 
 @pytest.mark.parametrize(
@@ -77,6 +84,7 @@ def test_survivors_that_are_a_running_total():
         ("time,failed,suspended\n4,1,2\n7,-1,2\n", "line 3.*not a count"),
         ("time,failed,suspended\n4,0,2\n0,1,2\n", "line 3.*not positive"),
         ("time,failed,suspended\n4,1,0\n4,1,1\n7,0,1\n", "line 3.*disagree"),
+        ("time,failed,survivors\n4,1,19\n7,2,17\n9,1,16\n", "running total"),
         ("start,time,failed,suspended\n0,4,1,2\n4,7,1,2\n", "interval"),
         ("hours,inspected,failed\n4,39,0\n10,53,4\n", "line 3.*inspected once"),
         ((INPUTS / "two-lists.csv").read_text(), "lists of times"),
