@@ -1,9 +1,10 @@
 """The one adapter over PyMC 5 with ArviZ 0.x and PyMC 6 with ArviZ 1.x. It returns plain values and DataTrees."""
 
+import io
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import xarray
 
 from bayes_records.signals import sure_interrupt
 from bayes_records.streams import progress_bar
+from classical.model.errors import DataError
 from classical.numerics.arrays import Array
 
 with warnings.catch_warnings():
@@ -18,6 +20,7 @@ with warnings.catch_warnings():
     import arviz
     import pymc
     import pytensor
+    from pytensor.link.c.exceptions import CompileError
 
 _OLD_ARVIZ = arviz.__version__.startswith("0.")
 
@@ -37,6 +40,19 @@ def _hushed() -> Iterator[None]:
         rewrites.disabled = was_disabled
 
 
+@contextmanager
+def _compiler_faults_refused() -> Iterator[None]:
+    """The C compiler fails on a full disk, and PyTensor then prints its own notes and the whole command."""
+    try:
+        with redirect_stdout(io.StringIO()):
+            yield
+    except CompileError as error:
+        raise DataError(
+            f"PyMC could not compile the model in {pytensor.config.base_compiledir}. Check the free space there and in "
+            "the temporary folder, and that the C++ compiler works; or add --no-mcmc."
+        ) from error
+
+
 def nuts(
     model: Any, *, draws: int, tune: int, chains: int, target_accept: float, seed: int | None, progress: bool
 ) -> Any:
@@ -51,7 +67,7 @@ def nuts(
             bar.reset()
         bar.update()
 
-    with showing as bar, sure_interrupt(), _hushed():
+    with showing as bar, sure_interrupt(), _hushed(), _compiler_faults_refused():
         result = pymc.sample(
             draws,
             tune=tune,

@@ -12,14 +12,15 @@ from classical.model.errors import DataError
 
 #: How long to wait for a scheduler to answer, or for a cluster that has lost all its workers to get another.
 PATIENCE_SECONDS = 15.0
-_SECONDS_BETWEEN_LOOKS = 1.0
+#: A busy scheduler may be slow, but one that is silent for this long is gone.
+_SECONDS_FOR_A_REPLY = 60.0
 
 
 class _Cluster(Executor):
     def __init__(self, client: Any) -> None:
         self._client = client
         #: When a worker was last known to be there. Until one is, they may still be in a batch system's queue.
-        self._last_manned = time.monotonic() if client.nthreads() else None
+        self._worker_seen = time.monotonic() if client.nthreads() else None
 
     def submit(self, task: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
         with self._losses_as_broken():
@@ -40,21 +41,21 @@ class _Cluster(Executor):
     def _require_workers(self) -> None:
         if self._client.status != "running":
             raise BrokenExecutor
-        if self._client.sync(self._client.scheduler.ncores, callback_timeout=4 * PATIENCE_SECONDS):
-            self._last_manned = time.monotonic()
-        elif self._last_manned is not None and time.monotonic() - self._last_manned > PATIENCE_SECONDS:
+        if self._client.sync(self._client.scheduler.ncores, callback_timeout=_SECONDS_FOR_A_REPLY):
+            self._worker_seen = time.monotonic()
+        elif self._worker_seen is not None and time.monotonic() - self._worker_seen > PATIENCE_SECONDS:
             raise BrokenExecutor
 
     def wait_for(self, future: Any) -> Any:
         with self._losses_as_broken():
-            while not future.done():
-                try:
-                    future.exception(timeout=_SECONDS_BETWEEN_LOOKS)
+            while True:
+                try:  # even a task that is done may have to run again, if its result went with its worker
+                    result = future.result(timeout=PATIENCE_SECONDS / 3)
                 except TimeoutError:
                     self._require_workers()
-            result = future.result()
-        self._last_manned = time.monotonic()
-        return result
+                else:
+                    self._worker_seen = time.monotonic()
+                    return result
 
 
 @dataclass(frozen=True)
@@ -72,14 +73,14 @@ class _Task:
 
 
 @contextmanager
-def _dask_silenced() -> Iterator[None]:
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+def _logs_silenced() -> Iterator[None]:
+    """Dask logs a lost connection as tracebacks, through several loggers of its own, of Tornado's and of asyncio's."""
+    earlier = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        logging.disable(earlier)
 
 
 @contextmanager
@@ -88,7 +89,7 @@ def cluster_at(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise DataError("--scheduler needs Dask. Install this package with its 'dask' extra.") from None
-    with _dask_silenced():
+    with _logs_silenced():
         try:
             client = Client(address, timeout=PATIENCE_SECONDS)
         except (OSError, ValueError):

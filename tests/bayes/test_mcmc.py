@@ -1,6 +1,7 @@
 """NUTS and the cross-check. The tests share one worker, and so one cache of compiled code."""
 
 import json
+import signal
 from functools import cache
 
 import numpy as np
@@ -79,6 +80,60 @@ def test_the_pointwise_likelihood_adds_up_to_the_textbook_one(name, family):
     assert tree["posterior_predictive"]["values"].shape[-1] == tree["observed_data"]["values"].size
 
 
+@pytest.mark.filterwarnings("ignore:The effect of Potentials")
+@pytest.mark.parametrize("known_shape", [False, True])
+def test_a_variable_added_to_the_model_follows_the_posterior(known_shape):
+    import pymc as pm
+
+    prior = [br.SolandPrior([0.5], 2, 30)] if known_shape else []  # without one, other tests have sampled it already
+    draws = sampled("insulating-fluid", "chen", *prior)
+    with draws.model as model:
+        scale = pm.Deterministic("scale", 1 / model["rate"])
+        # In Chen's family, exp(life ** shape) - 1 is exponential.
+        pm.Deterministic("life", pm.math.log(1 + pm.Exponential("waiting", scale=scale)) ** (1 / model["shape"]))
+        trace = draws.idata["posterior"].to_dataset() if pm.__version__.startswith("5.") else draws.idata
+        new = pm.sample_posterior_predictive(trace, var_names=["life", "scale"], random_seed=1, progressbar=False)
+    new, old = new["posterior_predictive"], draws.idata["posterior"]
+    np.testing.assert_allclose(new["scale"], 1 / old["rate"])
+    exact = br.posterior(draws.data, "chen", *prior).predict_life()
+    for p in 0.05, 0.5, 0.95:
+        assert exact.cdf(np.quantile(new["life"], p)) == approx(p, abs=4 * np.sqrt(p * (1 - p) / 4000))
+
+
+def test_ctrl_c_stops_every_chain(monkeypatch):
+    from tqdm import tqdm
+
+    steps = []
+
+    def interrupt_the_tenth(bar):
+        steps.append(bar)
+        if len(steps) == 10:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(tqdm, "update", interrupt_the_tenth)
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background has it turned off
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            br.mcmc(RAIN, "chen", seed=1, progress=False)
+        assert len(steps) == 10 and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
+def test_a_compiler_that_fails_is_a_refusal(monkeypatch, capsys):
+    import pymc
+    from pytensor.link.c.exceptions import CompileError
+
+    def on_a_full_disk(*_, **__):
+        print("You can find the C code in this temporary file")
+        raise CompileError("Compilation failed (return status=1):\nNo space left on device")
+
+    monkeypatch.setattr(pymc, "sample", on_a_full_disk)
+    with pytest.raises(br.DataError, match="free space"):
+        br.mcmc(RAIN, "chen", progress=False)
+    assert capsys.readouterr().out == ""
+
+
 def test_exact_power_scaling_matches_arviz():
     exact = br.power_sensitivity(br.posterior(RAIN, "chen", PRIOR))
     # ArviZ's value rests on the extreme draws, and varies by about a tenth from run to run.
@@ -101,6 +156,8 @@ def test_the_main_job_with_selims_prior(tmp_path, capsys):
     assert (tmp_path / "report.html").stat().st_size < 3e6
     with xarray.open_datatree(tmp_path / "posterior.nc") as tree:
         assert {"posterior", "sample_stats", "log_likelihood"} <= set(tree.children)
+        for group in "log_likelihood", "posterior_predictive", "observed_data":
+            assert tree[group]["observations"].sizes["observation"] == 6
 
 
 def test_a_disagreement_exits_3_and_still_writes_the_files(tmp_path, monkeypatch):
