@@ -147,7 +147,7 @@ def is_interval_end(spare: Spare, lives: Lives) -> bool:
 def _restates_the_time(values: Array, lives: Lives) -> bool:
     """Whether values rise strictly with the time, as its rank, its log and the same time in other units do."""
     steps, later = np.diff(values[lives.order]), np.diff(lives.times[lives.order]) > 0
-    return later.sum() > 2 and (steps >= 0).all() and np.mean(steps[later] > 0) >= 0.7
+    return bool(later.sum() > 2 and (steps >= 0).all() and np.mean(steps[later] > 0) >= 0.7)
 
 
 def is_entry(spare: Spare, lives: Lives) -> bool:
