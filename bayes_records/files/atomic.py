@@ -2,8 +2,8 @@
 
 import errno
 import os
+import shutil
 import stat
-import tempfile
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -55,10 +55,19 @@ def refuse_unwritable(folder: Path, names: Iterable[str], least_bytes: int = 1) 
     missing = _missing_folders(folder)
     existing = missing[-1].parent if missing else folder
     # The missing folders are tried inside one of our own, since another run may be making the real ones.
-    with _writing(folder), uninterrupted(), tempfile.TemporaryDirectory(".part", ".", existing) as trial:
-        inner = Path(trial, *(each.name for each in reversed(missing) if each.name != ".."))
-        inner.mkdir(parents=True, exist_ok=True)
-        _write(inner / "trial", bytes(least_bytes))
+    trial = _draft_in(existing)
+    inner = trial.joinpath(*(each.name for each in reversed(missing) if each.name != ".."))
+    with _writing(folder), uninterrupted():
+        trial.mkdir()
+        try:
+            inner.mkdir(parents=True, exist_ok=True)
+            _write(inner / "trial", bytes(least_bytes))
+        finally:
+            shutil.rmtree(trial, ignore_errors=True)
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".{uuid.uuid4().hex[:8]}.part"
 
 
 def _write(path: Path, content: str | bytes) -> None:
@@ -72,7 +81,7 @@ def _write(path: Path, content: str | bytes) -> None:
 
 def write_together(contents: Mapping[Path, str | bytes]) -> None:
     """Write each file as a draft beside its target, and then rename them all into place."""
-    drafts = {path: path.parent / f".{uuid.uuid4().hex[:8]}.part" for path in contents}
+    drafts = {path: _draft_in(path.parent) for path in contents}
     new_folders = [folder for path in contents for folder in _missing_folders(path.parent)]
     try:
         for path, content in contents.items():
