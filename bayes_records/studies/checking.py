@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_records.conjugate.estimates import Estimates
-from classical.checks.goodness import anderson_darling
+from classical.checks.distances import anderson_darling
+from classical.checks.replicates import experiment_of, rows_by_unit
 from classical.model import limits
 from classical.model.errors import whole
-from classical.model.results import Readable, ReadOnly
+from classical.model.results import Readable, ReadOnly, with_notes
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, frozen, quiet
 
@@ -27,12 +28,14 @@ class PredictiveCheck(Readable):
         The events, in the order met.
     replicated : ndarray
         The same for each replicate, padded with NaN.
+    notes : tuple of str
     """
 
     data: Sample
     pvalues: Mapping[str, float]
     observed: Array
     replicated: Array
+    notes: tuple[str, ...] = ()
 
     @property
     def misfits(self) -> tuple[str, ...]:
@@ -41,7 +44,7 @@ class PredictiveCheck(Readable):
 
     def __str__(self) -> str:
         rows = (f"  {name:<28}{p:.3f}" for name, p in self.pvalues.items())
-        return "\n".join([f"Share of {len(self.replicated)} replicates above the data", *rows])
+        return with_notes("\n".join([f"Share of {len(self.replicated)} replicates above the data", *rows]), self.notes)
 
 
 _DISTANCE = "distance from the model"
@@ -66,20 +69,47 @@ def _statistics(events: Array) -> dict[str, Array]:
 
 @quiet
 def predictive_check(post: Estimates, *, draws: int = 1000, seed: int = 0) -> PredictiveCheck:
-    """Compare the data with replicates drawn under the same scheme, from a `Posterior` or from `Draws`."""
-    data, family, design, rng = post.data, post.family, post.data.plan(), np.random.default_rng(seed)
-    size = whole("draws", draws, least=20, most=limits.DRAWS // max(design.size, len(data.values)))
+    """Compare the data with replicates drawn under the same scheme, from a `Posterior` or from `Draws`.
+
+    If the data are rounded enough to matter, so are the replicates. Of a large fleet only the failures are drawn.
+
+    Parameters
+    ----------
+    post : Posterior or Draws
+    draws : int
+        The number of replicates.
+    seed : int
+
+    Returns
+    -------
+    PredictiveCheck
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> br.predictive_check(br.posterior(br.example("insulating-fluid"), "weibull")).misfits
+    ()
+    """
+    data, family, rng = post.data, post.family, np.random.default_rng(seed)
+    size = whole("draws", draws, least=20, most=limits.DRAWS)
     shape, log_rate = post._draw(size, rng)
-    batch = design.draw(family, shape, log_rate, rng, size)
+    by_unit = size * max(rows_by_unit(data), len(data.values)) <= limits.DRAWS
+    central = np.argsort(shape)[size // 2]
+    experiment = experiment_of(data, family, shape[central], log_rate[central], by_unit=by_unit)
+    if not by_unit:
+        whole("draws", draws, most=limits.DRAWS // experiment.rows)
+    batch = experiment.draw(family, shape, log_rate, rng, size)
     observed, replicated = _ordered_events(data), _ordered_events(batch)
+    if experiment.is_fleet:  # the survivors' rows are all padding
+        replicated = replicated[:, : max(np.isfinite(replicated).sum(-1).max(), 1)]
     seen, repeated = _statistics(observed), _statistics(replicated)
     if data.events > 1:
         seen[_DISTANCE], repeated[_DISTANCE] = (
-            anderson_darling(s.steps(family, shape, log_rate)) for s in (data, batch)
+            anderson_darling(experiment.steps(sample, family, shape, log_rate)) for sample in (experiment.data, batch)
         )
     pvalues = {}
     for name, value in seen.items():
         gap = repeated[name] - value
         if np.nan_to_num(gap).any():  # a statistic that the design fixes says nothing
             pvalues[name] = float(np.nanmean((np.sign(gap) + 1) / 2))
-    return PredictiveCheck(data, ReadOnly(pvalues), frozen(observed), frozen(replicated))
+    return PredictiveCheck(data, ReadOnly(pvalues), frozen(observed), frozen(replicated), experiment.notes)

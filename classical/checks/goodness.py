@@ -4,12 +4,15 @@ Life tests compare the Kaplan-Meier estimate with the fitted distribution. For r
 a process's end are uniform on the scale of cumulative hazard, and it is that which is compared.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from classical.checks.distances import anderson_darling, before_steps, kolmogorov_smirnov
+from classical.checks.replicates import Experiment, experiment_of, rows_by_unit
+from classical.checks.simulated import FEWEST_REPLICATES, affordable_replications, block_sizes, simulated_test
 from classical.fit import Fit, mle
-from classical.maximum_likelihood import maximise
+from classical.maximum_likelihood import Maximum, maximise
 from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge, one_of, whole
 from classical.model.family import Family
@@ -17,36 +20,120 @@ from classical.model.likelihood import Likelihood
 from classical.model.results import TestResult
 from classical.model.samples import Sample
 from classical.model.samples.base import Steps
-from classical.numerics.arrays import Array, frozen, quiet
+from classical.numerics.arrays import Array, Term, frozen, quiet
+
+STATISTICS = {"ad": ("Anderson-Darling", anderson_darling), "ks": ("Kolmogorov-Smirnov", kolmogorov_smirnov)}
+
+#: Rows simulated by one test: about half a minute.
+_MOST_ROWS = 5 * limits.DRAWS
+#: Units or events up to which the main job simulates every unit, and every replicate asked for.
+_SMALL_SAMPLE = 2_000
+#: Rows in a batch that is drawn unit by unit. The random stream, and so the p-value at a seed, depends on it.
+_BLOCK_ROWS = 2**17
+#: What a row counts for in the budget, when the rate has no closed form and each refit must search for it.
+_NESTED_COST = 30
+#: Rounds of replicates, and their size, that find the parameters from which rounded data came.
+_PILOT_ROUNDS = 3
+_PILOT_SIZE = 32
 
 
-def _before(steps: Steps) -> Array:
-    return np.concatenate([np.zeros_like(steps.after[..., :1]), steps.after[..., :-1]], axis=-1)
-
-
-def kolmogorov_smirnov(steps: Steps) -> Array:
-    """The greatest gap between the empirical and the fitted distribution functions, where the first is known."""
-    fitted = np.exp(steps.log_fitted)
-    return np.maximum(steps.after - fitted, fitted - _before(steps)).max(-1)
-
-
-def anderson_darling(steps: Steps) -> Array:
-    """n·∫ (empirical - u)² / (u·(1 - u)) du over the range where the empirical function is known, summed by parts."""
-    after, before = steps.after, _before(steps)
-    jumps = (before**2 - after**2) * steps.log_fitted - ((1 - before) ** 2 - (1 - after) ** 2) * steps.log_unfitted
-    end, log_end, log_rest = after[..., -1], steps.log_fitted[..., -1], steps.log_unfitted[..., -1]
-    closing = np.where(steps.last, -1.0, end**2 * log_end - (1 - end) ** 2 * log_rest - np.exp(log_end))
-    return steps.size * (np.where(after > before, jumps, 0.0).sum(-1) + closing)
-
-
-STATISTICS = {"ks": ("Kolmogorov-Smirnov", kolmogorov_smirnov), "ad": ("Anderson-Darling", anderson_darling)}
-
-
-def observed_steps(fit: Fit) -> Steps:
-    steps = fit.data.steps(fit.family, fit.shape, fit.log_rate)
-    if not steps.values.size:
+def _checked(steps: Steps) -> Steps:
+    if not steps.size:
         raise NoEstimate("One event that ends its own process leaves nothing to check the fit against.")
     return steps
+
+
+def _require_spare_events(fit: Fit) -> None:
+    if fit.data.events <= fit.parameters:
+        raise NoEstimate(f"The fit cannot be tested: that needs at least {fit.parameters + 1} events.")
+
+
+def _refitted(fit: Fit, replicates: Likelihood, size: int) -> Maximum:
+    return maximise(replicates, np.full(size, fit.shape) if fit.known_shape else None)
+
+
+def _departures(fit: Fit, shape: Term, log_rate: Term) -> Array:
+    """How far parameters are from the fit's, in the log shape and in log(rate·G) at the median event.
+
+    Those two are free of the data's unit, and nearly independent, as the shape and the log rate are not.
+    """
+    centre = np.median(fit.data.exposure().events)
+    family, upper = fit.family, fit.family.upper
+    level = family.log_hazard_to(centre, shape, log_rate, upper)
+    fitted_level = family.log_hazard_to(centre, fit.shape, fit.log_rate, upper)
+    return np.column_stack([np.log(shape / fit.shape), level - fitted_level])
+
+
+def _before_rounding(fit: Fit, experiment: Experiment, rng: np.random.Generator) -> tuple[float, float]:
+    """The shape and log rate whose rounded samples are fitted as the data were.
+
+    Rounding adds spread. Replicates of the fit itself would have it twice over, and so fewer ties than the data.
+    """
+    shape, log_rate = fit.shape, fit.log_rate
+    for _ in range(_PILOT_ROUNDS):
+        batch = experiment.draw(fit.family, shape, log_rate, rng, _PILOT_SIZE)
+        refit = _refitted(fit, Likelihood(batch, fit.family), _PILOT_SIZE)
+        fitted = np.isfinite(refit.loglik)
+        if fitted.sum() < _PILOT_SIZE // 2:
+            break
+        bias = np.clip(np.median(_departures(fit, refit.shape, refit.log_rate)[fitted], axis=0), -0.5, 0.5)
+        level = _departures(fit, shape, log_rate)[0, 1] - bias[1]
+        shape = shape * np.exp(-bias[0])
+        log_rate = log_rate + level - _departures(fit, shape, log_rate)[0, 1]
+    return shape, log_rate
+
+
+def _at_the_fit(simulated: Array, departures: Array) -> Array:
+    """The replicates' distances as they would be had each been fitted as the data were, by regression.
+
+    Much of a rounded sample's distance comes from the step's size beside its spread. That varies between replicates,
+    and would hide a misfit.
+    """
+    usable = (simulated > 0) & np.isfinite(simulated) & np.isfinite(departures).all(-1)
+    if usable.sum() < FEWEST_REPLICATES:
+        return simulated
+    predictors = np.column_stack([np.ones(usable.sum()), departures[usable]])
+    slopes = np.linalg.lstsq(predictors, np.log(simulated[usable]))[0][1:]
+    return np.where(usable, simulated * np.exp(-departures @ slopes), simulated)
+
+
+def _tests(fit: Fit, experiment: Experiment, sizes: list[int], seed: int) -> dict[str, TestResult]:
+    """Every statistic, from one set of replicates drawn in batches of these sizes."""
+    family, rng = fit.family, np.random.default_rng(seed)
+    seen = _checked(experiment.steps(experiment.data, family, fit.shape, fit.log_rate))
+    truth = _before_rounding(fit, experiment, rng) if experiment.rounding else (fit.shape, fit.log_rate)
+    blocks, departures = [], []
+    for size in sizes:
+        batch = experiment.draw(family, *truth, rng, size)
+        likelihood = Likelihood(batch, family)
+        refit = _refitted(fit, likelihood, size)
+        steps = experiment.steps(batch, family, refit.shape, refit.log_rate)
+        testable = np.isfinite(refit.loglik)
+        if experiment.is_fleet:  # data with so few failures would not have been tested
+            testable &= likelihood.m > fit.parameters
+        blocks.append([np.where(testable, distance(steps), np.nan) for _, distance in STATISTICS.values()])
+        departures.append(_departures(fit, refit.shape, refit.log_rate))
+    tests = {}
+    for (key, (name, distance)), simulated in zip(STATISTICS.items(), np.hstack(blocks), strict=True):
+        if experiment.rounding:
+            simulated = _at_the_fit(simulated, np.vstack(departures))
+        test = simulated_test(name, distance(seen), simulated)
+        tests[key] = replace(test, notes=experiment.notes + test.notes)
+    return tests
+
+
+def _tests_within_limit(fit: Fit, replications: int, seed: int) -> dict[str, TestResult]:
+    rows = rows_by_unit(fit.data)
+    if rows * replications <= _MOST_ROWS:
+        experiment = experiment_of(fit.data, fit.family, fit.shape, fit.log_rate, by_unit=True)
+        return _tests(fit, experiment, block_sizes(replications, rows, _BLOCK_ROWS), seed)
+    experiment = experiment_of(fit.data, fit.family, fit.shape, fit.log_rate, by_unit=False)
+    if experiment.rows * replications > _MOST_ROWS:
+        raise TooLarge(
+            f"The test would simulate {experiment.rows * replications:,} rows, and the limit is {_MOST_ROWS:,}. "
+            "Ask for fewer replications, or judge the fit by plot_points."
+        )
+    return _tests(fit, experiment, block_sizes(replications, experiment.rows), seed)
 
 
 @quiet
@@ -61,6 +148,8 @@ def goodness_of_fit(
 ) -> TestResult:
     """Test whether a family fits.
 
+    If the data are rounded enough to matter, the replicates are rounded in the same way, and a note says how.
+
     Parameters
     ----------
     data : Sample
@@ -72,42 +161,79 @@ def goodness_of_fit(
     replications : int
         The number of samples simulated from the fit. Each is fitted again, so the p-value allows for the fitting.
     seed : int
+
+    Returns
+    -------
+    TestResult
+
+    Raises
+    ------
+    NoEstimate
+        If there is no fit, or no more events than parameters.
+    TooLarge
+        If the replicates would have more than 50 million rows. A large fleet's survivors do not count.
+
+    References
+    ----------
+    Anderson and Darling (1952), Annals of Mathematical Statistics 23, 193-212.
+
+    Examples
+    --------
+    >>> import classical
+    >>> two_kinds = classical.Lifetimes([1.1, 1.3, 1.4, 1.6, 1.9, 2.2, 81, 84, 88, 90, 93, 97])
+    >>> classical.goodness_of_fit(two_kinds, "weibull").pvalue < 0.01
+    True
     """
-    name, distance = STATISTICS[one_of("statistic", statistic, STATISTICS)]
-    replications = whole("replications", replications, least=19, most=limits.DRAWS)
+    one_of("statistic", statistic, STATISTICS)
+    replications = whole("replications", replications, least=FEWEST_REPLICATES, most=limits.DRAWS)
     fit = mle(data, family, shape=shape)
-    if data.events <= fit.parameters:
-        raise NoEstimate(f"The fit cannot be tested: that needs at least {fit.parameters + 1} events.")
-    observed, design, rng = distance(observed_steps(fit)), data.plan(), np.random.default_rng(seed)
-    if design.size * replications > 5 * limits.DRAWS:
-        raise TooLarge(
-            f"The test would simulate {design.size * replications:,} units, and the limit is {5 * limits.DRAWS:,}. "
-            "Ask for fewer replications, or judge the fit by plot_points."
-        )
-    step, blocks = max(2**17 // design.size, 1), []
-    for start in range(0, replications, step):
-        size = min(step, replications - start)
-        batch = design.draw(fit.family, fit.shape, fit.log_rate, rng, size)
-        refit = maximise(Likelihood(batch, fit.family), None if shape is None else np.full(size, fit.shape))
-        blocks.append(distance(batch.steps(fit.family, refit.shape, refit.log_rate)) + 0 * refit.loglik)
-    simulated = np.concatenate(blocks)
-    simulated = simulated[~np.isnan(simulated)]
-    lost = replications - len(simulated)
-    if len(simulated) < 19:
-        raise NoEstimate(f"Only {len(simulated)} simulated samples could be fitted, too few for a p-value.")
-    notes = (f"{lost} of {replications} simulated samples had no fit, and are left out.",) * (lost > 0)
-    pvalue = (1 + np.count_nonzero(simulated >= observed)) / (1 + len(simulated))
-    return TestResult(float(observed), float(pvalue), f"{name}, {len(simulated)} simulated refits", False, notes)
+    _require_spare_events(fit)
+    return _tests_within_limit(fit, replications, seed)[statistic]
 
 
+@quiet
 def fit_tests(fit: Fit, *, seed: int, replications: int = 999) -> tuple[TestResult, TestResult]:
-    """Anderson-Darling, then Kolmogorov-Smirnov."""
-    shape = fit.shape if fit.known_shape else None
-    ad, ks = (
-        goodness_of_fit(fit.data, fit.family, statistic=name, shape=shape, replications=replications, seed=seed)
-        for name in ("ad", "ks")
-    )
-    return ad, ks
+    """Both tests of a fit, from one set of replicates, within a budget of about two seconds.
+
+    Parameters
+    ----------
+    fit : Fit
+    seed : int
+    replications : int
+        A large sample gets fewer, down to 199, and the method says so.
+
+    Returns
+    -------
+    tuple of TestResult
+        Anderson-Darling, then Kolmogorov-Smirnov. Up to 2,000 units and events they are those of `goodness_of_fit`.
+
+    Raises
+    ------
+    NoEstimate
+        If there are no more events than parameters.
+    TooLarge
+        If 199 replicates are past the budget.
+
+    Examples
+    --------
+    >>> import classical
+    >>> fleet = classical.Lifetimes([230, 334, 423, 990, 1009, 1510, 1600], [1] * 6 + [0], [1] * 6 + [10**9])
+    >>> [test.pvalue > 0.05 for test in fit_tests(classical.mle(fleet, "weibull"), seed=0)]
+    [True, True]
+    """
+    replications = whole("replications", replications, least=FEWEST_REPLICATES, most=limits.DRAWS)
+    _require_spare_events(fit)
+    if max(fit.data.units, fit.data.events) <= _SMALL_SAMPLE:
+        tests = _tests_within_limit(fit, replications, seed)
+        return tests["ad"], tests["ks"]
+    experiment = experiment_of(fit.data, fit.family, fit.shape, fit.log_rate, by_unit=False)
+    cost = 1 if fit._likelihood.conjugate else _NESTED_COST
+    afforded = affordable_replications(replications, experiment.rows, cost)
+    tests = _tests(fit, experiment, block_sizes(afforded, experiment.rows), seed)
+    if afforded < replications:
+        cut = f" (cut from {replications} for the sample's size)"
+        tests = {key: replace(test, method=test.method + cut) for key, test in tests.items()}
+    return tests["ad"], tests["ks"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,8 +259,8 @@ class PlotPoints:
 @quiet
 def plot_points(fit: Fit) -> PlotPoints:
     """The coordinates of the PP and QQ plots of a fit, for any scheme."""
-    steps = observed_steps(fit)
-    jumps = steps.after > _before(steps)
+    steps = _checked(fit.data.steps(fit.family, fit.shape, fit.log_rate))
+    jumps = steps.after > before_steps(steps)
     values, log_fitted, after = steps.values[jumps], steps.log_fitted[jumps], steps.after[jumps]
     last_of_tie = np.append((np.diff(values) != 0) | (np.diff(log_fitted) != 0), True)
     values, log_fitted, after = values[last_of_tie], log_fitted[last_of_tie], after[last_of_tie]

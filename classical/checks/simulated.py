@@ -7,24 +7,24 @@ from classical.model.results import TestResult
 from classical.numerics.arrays import Array
 
 #: Rows that the main job simulates for one test: about two seconds. A count, so that no result depends on the clock.
-_BUDGET = 5_000_000
+_BUDGET = 3_000_000
 _FEWEST_AFFORDED = 199
 #: With fewer replicates than this, no p-value reaches 0.05.
 FEWEST_REPLICATES = 19
 
 
-def affordable_replications(wanted: int, rows: int) -> int:
-    """As many replicates of so many rows as the budget allows, up to the number wanted."""
-    affordable = _BUDGET // rows
+def affordable_replications(wanted: int, rows: int, cost: int = 1) -> int:
+    """As many replicates of so many rows, each at this `cost`, as the budget allows, up to the number wanted."""
+    affordable = _BUDGET // (rows * cost)
     if affordable < min(wanted, _FEWEST_AFFORDED):
         raise TooLarge(
             f"Each simulated sample would have {rows:,} rows, and the limit for a routine check is "
-            f"{_BUDGET // _FEWEST_AFFORDED:,}. Test a random part of the data."
+            f"{_BUDGET // (_FEWEST_AFFORDED * cost):,}. Test a random part of the data."
         )
     return min(wanted, affordable)
 
 
-def block_sizes(replications: int, rows: int, block_rows: int = 2**19) -> list[int]:
+def block_sizes(replications: int, rows: int, block_rows: int = 2**18) -> list[int]:
     """The replicates in each batch, so that a batch has about `block_rows` rows in all."""
     step = max(block_rows // rows, 1)
     return [min(step, replications - start) for start in range(0, replications, step)]

@@ -7,13 +7,16 @@ from classical.model.samples.base import Steps, per_row
 from classical.numerics.arrays import Array, Term, log1mexp
 
 
+def at_risk_before(leaving: Array) -> Array:
+    return np.cumsum(leaving[..., ::-1], -1)[..., ::-1]
+
+
 def product_limit(times: Array, failures: Array, leaving: Array) -> tuple[Array, Array, Array]:
     """Sorted times, their failures, and the Kaplan-Meier reliability after each. At a tie, failures come first."""
     times, failures, leaving = np.broadcast_arrays(times, failures, leaving)
     order = np.lexsort((failures / np.maximum(leaving, 1) * -1.0, times), axis=-1)
     times, failures, leaving = (np.take_along_axis(column, order, -1) for column in (times, failures, leaving))
-    at_risk = np.cumsum(leaving[..., ::-1], -1)[..., ::-1]
-    return times, failures, np.cumprod(1 - failures / np.maximum(at_risk, 1), -1)
+    return times, failures, np.cumprod(1 - failures / np.maximum(at_risk_before(leaving), 1), -1)
 
 
 def lifetime_steps(times: Array, failures: Array, leaving: Array, family: Family, shape: Term, log_rate: Term) -> Steps:

@@ -85,7 +85,7 @@ class Lifetimes(Sample):
         if end is not None:
             return CensoredDesign(units, number("end", end, above=0))
         failures = units if failures is None else whole("failures", failures, most=units)
-        return ProgressiveDesign((0,) * (failures - 1) + (units - failures,))
+        return _type_two_design(units, failures)
 
     @property
     def times(self) -> Array:
@@ -107,7 +107,7 @@ class Lifetimes(Sample):
     def _exposure(self) -> Exposure:
         times, failed, counts = self._rows
         if times.ndim > 1:  # the samples of a batch have different numbers of failures
-            return Exposure(times, failed * 1.0, times, None)
+            return Exposure(times, failed * (1.0 if counts is None else counts), times, counts)
         index = np.flatnonzero(failed)
         return Exposure(times.take(index), None if counts is None else counts.take(index), times, counts)
 
@@ -147,11 +147,24 @@ class Lifetimes(Sample):
         return lifetime_steps(times, failed * counts, counts, family, shape, log_rate)
 
     def plan(self) -> Design:
-        spells = self.spells()
-        units = whole("the number of units to simulate", spells.counts.sum(), most=limits.SIMULATED_UNITS)
+        units = int(self.spells().counts.sum())
         if self._type_two is not None:
-            return self.design(units, failures=self.events)
-        return CensoredDesign(units, like=self)
+            failures = whole("the number of failures to simulate", self.events, most=limits.SIMULATED_UNITS)
+            return _type_two_design(units, failures)
+        return CensoredDesign(whole("the number of units to simulate", units, most=limits.SIMULATED_UNITS), like=self)
+
+
+def _type_two_design(units: int, failures: int) -> Design:
+    return ProgressiveDesign((0,) * (failures - 1) + (units - failures,))
+
+
+def later_stops(spells: Spells, ages: Array, rng: np.random.Generator, size: int) -> Array:
+    """When watching would have stopped for units that failed at these ages, by the Kaplan-Meier law of censoring."""
+    # A unit that fails at a censoring time was still at risk of censoring there, so censorings sort first.
+    times, _, watched = product_limit(spells.end, ~spells.event * spells.counts, spells.counts)
+    before = np.concatenate([[1.0], watched])[np.searchsorted(times, ages)]
+    index = np.searchsorted(-watched, -(before[:, None] * rng.random((len(ages), size))))
+    return np.append(times, np.inf)[index]
 
 
 @dataclass(frozen=True)
@@ -175,11 +188,7 @@ class CensoredDesign(Design):
             return self.end
         spells = self.like.spells()
         own, failed = (np.repeat(column, spells.counts.astype(int)) for column in (spells.end, spells.event))
-        # A unit that fails at a censoring time was still at risk of censoring there, so censorings sort first.
-        times, _, watched = product_limit(spells.end, ~spells.event * spells.counts, spells.counts)
-        before = np.concatenate([[1.0], watched])[np.searchsorted(times, own)]
-        index = np.searchsorted(-watched, -(before[:, None] * rng.random((self.units, size))))
-        return np.where(failed[:, None], np.append(times, np.inf)[index], own[:, None])
+        return np.where(failed[:, None], later_stops(spells, own, rng, size), own[:, None])
 
     def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
         log_hazard = np.log(rng.standard_exponential((self.units, size)))

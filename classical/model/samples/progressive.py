@@ -8,13 +8,9 @@ from numpy.typing import ArrayLike
 
 from classical.model.family import Family
 from classical.model.samples.base import Design, Exposure, Sample, Spells, Stages, Steps, arrivals
-from classical.model.samples.empirical import lifetime_steps
+from classical.model.samples.empirical import at_risk_before, lifetime_steps
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Term, frozen
-
-
-def at_risk_before(leaving: Array) -> Array:
-    return np.cumsum(leaving[::-1])[::-1]
 
 
 def stages_of(times: Array, counts: Array, removed: Array, upper: bool) -> Stages | None:
