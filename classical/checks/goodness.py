@@ -117,7 +117,7 @@ def _tests(fit: Fit, experiment: Experiment, sizes: list[int], seed: int) -> dic
     for (key, (name, distance)), simulated in zip(STATISTICS.items(), np.hstack(blocks), strict=True):
         if experiment.rounding:
             simulated = _at_the_fit(simulated, np.vstack(departures))
-        test = simulated_test(name, distance(seen), simulated)
+        test = simulated_test(name, float(distance(seen)), simulated)
         tests[key] = replace(test, notes=experiment.notes + test.notes)
     return tests
 

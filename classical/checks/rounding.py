@@ -144,7 +144,7 @@ def _judged_fitted(grid: Rounding, values: Array, counts: Array) -> Iterator[tup
     calendar = _CALENDAR_STRAY * grid.step, True, _FEWEST_MONTHS
     for stray, eligible, fewest_points in (converted, calendar):
         on = eligible & (np.abs(values - points) <= stray)
-        if stray < _STRAY * grid.place or len(np.unique(points[on])) < max(fewest_points, np.count_nonzero(~on)):
+        if stray < _STRAY * grid.place or len(np.unique(points[on])) < max(fewest_points, int(np.sum(~on))):
             continue
         evidence, found = _judged(grid, on, 2 * stray, values, counts)
         if found.share >= _LEAST_FITTED_SHARE:
