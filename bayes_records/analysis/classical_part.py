@@ -132,7 +132,7 @@ def _with_trend(part: ClassicalPart) -> ClassicalPart:
     series = series_of(part.data)
     if series is None or series.units < 2:
         return part
-    records = classical.trend_test(series, tail=tail_of(part.data))
+    records = classical.trend_test(series, tail="upper" if part.data.upper else "lower")
     return replace(part, trend=records, mann_kendall=classical.mann_kendall(series))
 
 

@@ -24,7 +24,7 @@ def example(name: str) -> Sample:
     """A bundled sample, with its credit in ``.source.notes``. ``bayes-records examples`` lists the names."""
     entry = catalogue()[one_of("The example", name, catalogue())]
     notes = (f"{entry['about']}.", f"Source: {entry['credit']}.")
-    source = Source(name, entry.get("column", ""), entry.get("unit", ""), notes=notes)
+    source = Source(name, entry.get("column", ""), entry.get("unit", ""), notes=notes, step=entry.get("step", ""))
     if entry["scheme"] == "progressive":
         return Progressive(entry["values"], entry["removed"], source=source)
     if entry["scheme"] == "series":

@@ -14,6 +14,10 @@ RELEASE = Path(__file__).parent / "5cbe417"
 PROSE = re.compile(r"/(warnings|notes|missing)/\d+$")
 #: These stay filled, but their values depend on which priors and families are tried, or on the draws behind LOO.
 FREE = re.compile(r"^/sensitivity/|^/comparison/families/.*/(rank|elpd_loo|elpd_loo_se|pareto_k)$")
+#: Wrong in the release, by command: pivots on records from a series of fixed length were called exact.
+CORRECTED = {
+    "fit peaks.csv --scheme upper-records": re.compile(r"^/(exact/region/shape|classical/\w+/interval)/exact$")
+}
 
 
 def recorded(name):
@@ -67,6 +71,8 @@ def test_json_keys_stay_filled_with_the_same_numbers(command):
         assert key in now
         if isinstance(old, str):
             assert now[key] == old, key
+        elif any(command.startswith(start) and keys.search(key) for start, keys in CORRECTED.items()):
+            assert now[key] is False, key
         elif not FREE.search(key):
             assert now[key] == approx(old, rel=1e-6, abs=1e-12), key
 
