@@ -8,7 +8,7 @@ from classical.fit import Fit, mle
 from classical.generalised import interval
 from classical.linear_estimators import Blue, blue, scale_mle_bias, unbiased_scale
 from classical.location import LocationFit, RelativeEfficiency, relative_efficiency
-from classical.model.errors import DataError, InferenceWarning, NoEstimate
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed
 from classical.model.family import Family
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
 from classical.model.results import Interval, TestResult
@@ -34,6 +34,7 @@ __all__ = [
     "LowerRecords",
     "MeanLife",
     "NoEstimate",
+    "NotComputed",
     "PlotPoints",
     "Progressive",
     "Quantile",

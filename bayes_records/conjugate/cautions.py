@@ -9,7 +9,7 @@ from classical.maximum_likelihood import maximise
 from classical.model.families import GOMPERTZ
 from classical.model.likelihood import Likelihood
 from classical.model.mixture import Mixture, flat
-from classical.model.samples.clock import stopped_by_clock
+from classical.model.samples.base import stopped_by_clock
 from classical.numerics.arrays import quiet
 
 #: An end of the grid with this share of the top weight cuts off a real part of the posterior.
@@ -30,8 +30,7 @@ CLOCK_BIAS = (
 def clock_bias(prior: Prior, likelihood: Likelihood) -> tuple[str, ...]:
     if not isinstance(prior, DefaultPrior) or likelihood.m >= _ENOUGH_FAILURES:
         return ()
-    stopped = stopped_by_clock(likelihood.sample)
-    return (CLOCK_BIAS,) if stopped is not None and stopped.any() else ()
+    return () if stopped_by_clock(likelihood.sample) is None else (CLOCK_BIAS,)
 
 
 def gompertz_boundary(prior: Prior, likelihood: Likelihood, mixture: Mixture) -> tuple[str, ...]:

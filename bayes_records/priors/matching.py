@@ -17,7 +17,7 @@ from bayes_records.priors.shape_laws import checked_support, describe, log_densi
 from classical.maximum_likelihood import maximise
 from classical.model.families import BURR12, GOMPERTZ
 from classical.model.likelihood import Likelihood, Rows
-from classical.model.samples.clock import stopped_by_clock
+from classical.model.samples.base import stopped_by_clock
 from classical.numerics.arrays import Array, Term, quiet
 
 #: This far from the first guess, in the log shape, a likelihood that has no maximum is at its limit to rounding.
@@ -104,7 +104,7 @@ def _kappa(likelihood: Likelihood, belief: Any) -> Term:
     """The share of the summed cumulative hazard that is held by units whose watch the clock ended."""
     sample, family = likelihood.sample, likelihood.family
     stopped = stopped_by_clock(sample)
-    if stopped is None or not stopped.any():
+    if stopped is None:
         return 0.0
     if not np.any(likelihood.m):
         return 1.0

@@ -133,9 +133,19 @@ class Sample(ABC):
         """The ages and numbers of the units that had not failed when last seen."""
         return np.empty(0), np.empty(0)
 
+    def _stopped_by_clock(self) -> Array | None:
+        """Of the weights of the exposure, those of units whose watch the clock ended. None if only events end it."""
+        return None
+
     def check_support(self, family: Family) -> None:
         """Life data are positive already, so only records and series have anything to check."""
         return
+
+
+def stopped_by_clock(sample: Sample) -> Array | None:
+    """The weight of each exposure that the clock ended, or None if it ended none."""
+    stopped = sample._stopped_by_clock()
+    return stopped if stopped is not None and stopped.any() else None
 
 
 def require_support(sample: Sample, family: Family) -> None:

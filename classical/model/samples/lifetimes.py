@@ -114,6 +114,12 @@ class Lifetimes(Sample):
     def exposure(self) -> Exposure:
         return self._exposure
 
+    def _stopped_by_clock(self) -> Array:
+        times, failed, counts = self._rows
+        last_failure = np.where(failed, times, 0.0).max(-1, keepdims=True)
+        ended_by_a_failure = (failed | (times == last_failure)).all(-1, keepdims=True)
+        return np.where(failed | ended_by_a_failure, 0.0, 1.0 if counts is None else counts)
+
     def _merged(self, failed: bool) -> tuple[Array, Array]:
         times, status, counts = self._rows
         chosen = status == failed

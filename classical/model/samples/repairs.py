@@ -145,6 +145,11 @@ class Repairs(Sample):
     def exposure(self) -> Exposure:
         return Exposure(self.values, self.present, self.ends, None)
 
+    def _stopped_by_clock(self) -> Array:
+        stopped = np.ones(self.ends.shape)
+        np.put_along_axis(stopped, self.owner[..., self.closing], 0.0, axis=-1)
+        return stopped
+
     def stages(self, upper: bool) -> Stages | None:
         ones = np.ones(self.values.shape[-1])
         return Stages(self.values, ones, ones) if upper and self.units == 1 and self.closing.any() else None
