@@ -29,10 +29,11 @@ def _serve(pipe: Any) -> None:
         while True:
             task, arguments, keywords = pipe.recv()
             try:
-                answer = task(*arguments, **keywords), None
+                result = task(*arguments, **keywords)
             except Exception as error:
-                answer = None, error
-            pipe.send(answer)
+                pipe.send((None, error))
+            else:
+                pipe.send((result, None))
 
 
 def _hold_back_ctrl_c() -> None:
