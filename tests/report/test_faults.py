@@ -309,7 +309,7 @@ def paused_study():
     with started(
         [sys.executable, "-c", PAUSING_STUDY, "study", "plan.toml", "--workers", "2", "--out", "out"]
     ) as study:
-        assert study.stdout.readline() == b"paused\n"
+        assert study.stdout.readline() == b"paused\n", study.stderr.read().decode()
         children = psutil.Process(study.pid).children(recursive=True)
         assert len(children) >= 2
         yield study, children
