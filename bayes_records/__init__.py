@@ -2,26 +2,26 @@
 
 from bayes_records.analysis.main_job import analyze
 from bayes_records.analysis.result import Analysis
-from bayes_records.conjugate.draws import prior_predictive
-from bayes_records.conjugate.posteriors import Posterior, posterior
-from bayes_records.conjugate.prediction import CountPrediction, Prediction
+from bayes_records.checks.comparison import compare
+from bayes_records.checks.power import power_scaling, power_sensitivity
+from bayes_records.checks.predictive import predictive_check
+from bayes_records.checks.sweeps import sensitivity
 from bayes_records.files.examples import example, example_prior
 from bayes_records.files.prior_file import read_prior
 from bayes_records.files.reading import read
+from bayes_records.inference.draws import prior_predictive
+from bayes_records.inference.posteriors import Posterior, posterior
 from bayes_records.losses import AbsoluteError, GeneralEntropy, Linex, SquaredError
+from bayes_records.prediction.arrivals import CountPrediction, Prediction
 from bayes_records.priors import ContinuousPrior, MatchingPrior, SolandPrior, plotting_position_beliefs, shape_between
 from bayes_records.report import plots
 from bayes_records.report.files import write_report
 from bayes_records.sampling.check import CrossCheck, cross_check
 from bayes_records.sampling.sampler import Draws, mcmc
-from bayes_records.studies.checking import predictive_check
-from bayes_records.studies.comparison import compare
-from bayes_records.studies.methods import Bayes
-from bayes_records.studies.plan_file import read_plan
-from bayes_records.studies.planning import rank_plans
-from bayes_records.studies.power import power_scaling, power_sensitivity
-from bayes_records.studies.simulation import Study, study
-from bayes_records.studies.sweeps import sensitivity
+from bayes_records.simulation.methods import Bayes
+from bayes_records.simulation.plan_file import read_plan
+from bayes_records.simulation.planning import rank_plans
+from bayes_records.simulation.studies import Study, study
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed
 from classical.model.families import FAMILIES
 from classical.model.family import Family

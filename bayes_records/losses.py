@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from classical.integration.marginal import Marginal
 from classical.model.errors import DataError, NoEstimate, number
-from classical.model.marginal import Marginal
 from classical.numerics.arrays import Array, Signed, Term
 
 HALF = np.array([0.5])

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import stats
 
 import bayes_records as br
-from bayes_records.conjugate.mixtures import posterior_mixture
-from classical.model.likelihood import Likelihood
+from bayes_records.inference.mixtures import posterior_mixture
+from classical.model.likelihood import likelihood_of
 
 PRIOR = br.ContinuousPrior(stats.lognorm(0.3, scale=1.2), a=6, b=6)
 DESIGNS = {
@@ -39,7 +39,7 @@ def exact_ranks(family: str, scheme: str, size: int, seed: int, prior: br.Contin
     for _ in range(size // 10):
         shape, log_rate = truths(10, rng)
         batch = DESIGNS[scheme].draw(br.FAMILIES[family], shape, log_rate, rng, 10)
-        mixture, _ = posterior_mixture(Likelihood(batch, family), [prior])
+        mixture, _ = posterior_mixture(likelihood_of(batch, family), [prior])
         of_rate = mixture.probability(lambda slices, value: slices.cdf(value + slices.offset), log_rate[None])
         ranks.append([mixture.shape_cdf(shape[None])[0], of_rate[0]])
     return np.hstack(ranks)

@@ -3,20 +3,20 @@
 from classical.checks.goodness import PlotPoints, goodness_of_fit, plot_points
 from classical.checks.nonparametric import KaplanMeier, kaplan_meier
 from classical.checks.trend import mann_kendall, trend_test
-from classical.distributions import Distribution, distribution
-from classical.fit import Fit, mle
-from classical.generalised import interval
-from classical.linear_estimators import Blue, blue, scale_mle_bias, unbiased_scale
-from classical.location import LocationFit, RelativeEfficiency, relative_efficiency
+from classical.exact.generalised import interval
+from classical.exact.pivots import shape_interval, shape_test
+from classical.exact.regions import JointRegion, joint_region
+from classical.fitting.fit import Fit, mle
+from classical.fitting.wald_ellipse import WaldEllipse
+from classical.model.distributions import Distribution, distribution
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed
 from classical.model.family import Family
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
 from classical.model.results import Interval, TestResult
 from classical.model.samples import Lifetimes, LowerRecords, Progressive, Repairs, Series, UpperRecords
-from classical.pivots import shape_interval, shape_test
-from classical.record_laws import record_joint_pdf, record_moment, record_pdf, record_product_moment
-from classical.regions import JointRegion, joint_region
-from classical.wald_ellipse import WaldEllipse
+from classical.records.laws import record_joint_pdf, record_moment, record_pdf, record_product_moment
+from classical.records.linear_estimators import Blue, blue, scale_mle_bias, unbiased_scale
+from classical.records.location import LocationFit, RelativeEfficiency, relative_efficiency
 
 __all__ = [
     "Blue",

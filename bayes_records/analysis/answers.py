@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bayes_records.analysis.classical_part import ClassicalPart, asked
 from bayes_records.analysis.summaries import Summary
-from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.inference.posteriors import Posterior
 from classical import Distribution, Fit
 from classical.model.quantities import Quantity
 

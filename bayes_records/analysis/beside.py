@@ -9,7 +9,7 @@ from bayes_records.analysis.beyond import marked
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.classical_part import ClassicalPart, asked, estimate_of, quantities_for
 from bayes_records.analysis.summaries import Summary
-from bayes_records.conjugate.posteriors import Posterior, silent_posterior
+from bayes_records.inference.posteriors import Posterior, silent_posterior
 from bayes_records.priors import MatchingPrior
 from bayes_records.priors.matching import matching_behind
 from classical.model.errors import tails

@@ -15,20 +15,20 @@ from bayes_records.analysis.robustness import robustness
 from bayes_records.analysis.summaries import forecasts, summarise, takes_linex
 from bayes_records.analysis.vague import vague_posterior
 from bayes_records.analysis.verdicts import judged
-from bayes_records.conjugate.estimates import Estimates
-from bayes_records.conjugate.posteriors import Posterior, silent_posterior
+from bayes_records.checks.comparison import Comparison
+from bayes_records.checks.predictive import predictive_check
+from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.posteriors import Posterior, silent_posterior
 from bayes_records.losses import Linex
 from bayes_records.priors import Prior
 from bayes_records.sampling import sampler
 from bayes_records.sampling.check import cross_check, legs
 from bayes_records.sampling.sampler import Draws
-from bayes_records.studies.checking import predictive_check
-from bayes_records.studies.comparison import Comparison
 from classical.model import limits
 from classical.model.errors import InferenceWarning, NoEstimate, TooLarge, several, whole
 from classical.model.families import CHEN
 from classical.model.family import Family
-from classical.model.likelihood import Likelihood
+from classical.model.likelihood import likelihood_of
 from classical.model.samples import Sample
 
 _MOST_ROWS_TO_SAMPLE = 20_000
@@ -36,7 +36,7 @@ _MOST_NESTED_ROWS = 500
 
 
 def _posterior(data: Sample, family: Family, prior: Prior | None) -> Posterior:
-    likelihood = Likelihood(data, family)
+    likelihood = likelihood_of(data, family)
     if not likelihood.conjugate and likelihood.rows > _MOST_NESTED_ROWS:
         raise TooLarge(
             f"The posterior is left out for its cost: the {family.name} family has no closed form under this scheme, "

@@ -8,11 +8,11 @@ from bayes_records.analysis.classical_part import ClassicalPart
 from bayes_records.analysis.rivals import Rivals
 from bayes_records.analysis.robustness import Robustness
 from bayes_records.analysis.summaries import Forecast, Summary
-from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.checks.comparison import Comparison
+from bayes_records.checks.predictive import PredictiveCheck
+from bayes_records.inference.posteriors import Posterior
 from bayes_records.sampling.check import CrossCheck
 from bayes_records.sampling.sampler import Draws
-from bayes_records.studies.checking import PredictiveCheck
-from bayes_records.studies.comparison import Comparison
 from classical.model.results import Readable
 
 

@@ -9,7 +9,7 @@ from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.classical_part import ClassicalPart
 from classical import DataError, Fit, NoEstimate
 from classical.model.families import FAMILIES
-from classical.model.likelihood import Likelihood
+from classical.model.likelihood import likelihood_of
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
 
 #: Gaps in AIC. The first is a likelihood ratio of 20 to 1, and within the second two fits cannot be told apart.
@@ -41,7 +41,7 @@ def rivals_of(part: ClassicalPart) -> Rivals:
         if family == part.family:
             continue
         try:
-            likelihood = Likelihood(part.data, family)
+            likelihood = likelihood_of(part.data, family)
             if not likelihood.conjugate and likelihood.rows > _MOST_NESTED_ROWS:
                 skipped.append(family.name)
             else:

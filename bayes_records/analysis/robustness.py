@@ -8,13 +8,13 @@ import numpy as np
 
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.vague import vague_posterior
-from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.checks.power import scaled_mixture
+from bayes_records.inference.posteriors import Posterior
 from bayes_records.priors import DefaultPrior
 from bayes_records.priors.matching import hazard_power, proper_in_shape
-from bayes_records.studies.power import scaled_mixture
+from classical.integration.marginal import Marginal
+from classical.integration.mixture import Mixture
 from classical.model.errors import tails
-from classical.model.marginal import Marginal
-from classical.model.mixture import Mixture
 from classical.model.quantities import Quantity
 from classical.numerics.arrays import Array, quiet
 

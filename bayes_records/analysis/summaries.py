@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from bayes_records.analysis.cautious import attempt
-from bayes_records.conjugate.estimates import Estimates
-from bayes_records.conjugate.posteriors import Posterior
-from bayes_records.conjugate.prediction import Prediction
+from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.posteriors import Posterior
 from bayes_records.losses import Linex
+from bayes_records.prediction.arrivals import Prediction
 from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantity, Reliability
 from classical.model.samples import Repairs

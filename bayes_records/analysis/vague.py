@@ -1,6 +1,6 @@
 """The posterior that the main job uses when no prior is stated."""
 
-from bayes_records.conjugate.posteriors import Posterior, silent_posterior
+from bayes_records.inference.posteriors import Posterior, silent_posterior
 from bayes_records.priors import MatchingPrior
 from classical.model.errors import NoEstimate
 from classical.model.family import Family

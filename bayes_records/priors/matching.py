@@ -14,7 +14,7 @@ import numpy as np
 from bayes_records.priors.base import Prior, PriorTerms
 from bayes_records.priors.continuous import DefaultPrior
 from bayes_records.priors.shape_laws import checked_support, describe, log_density, quantile
-from classical.maximum_likelihood import maximise
+from classical.fitting.maximum_likelihood import maximise
 from classical.model.families import BURR12, GOMPERTZ
 from classical.model.likelihood import Likelihood, Rows
 from classical.model.samples.base import stopped_by_clock

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayes_records import style
 from bayes_records.analysis.result import Analysis
-from bayes_records.report import plots
+from bayes_records.report import plots, style
 from classical.model.errors import NoEstimate
 from classical.model.quantities import Quantile
 from classical.model.samples.records import Records

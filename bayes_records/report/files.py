@@ -35,7 +35,7 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=lambda value: printable(value) if isinstance(value, str) and not hasattr(value, "__html__") else value,
     )
     part = analysis.classical
     return environment.get_template("report.html").render(

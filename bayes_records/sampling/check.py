@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_records.conjugate.posteriors import Posterior, silent_posterior
+from bayes_records.inference.posteriors import Posterior, silent_posterior
 from bayes_records.sampling.diagnostics import Diagnostics
 from bayes_records.sampling.sampler import Draws
 from classical.model.errors import DataError, NoEstimate

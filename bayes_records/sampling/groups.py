@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
-from bayes_records.conjugate.estimates import Estimates
-from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.posteriors import Posterior
 from bayes_records.priors.matching import hazard_power
 from classical.model import limits
 from classical.model.likelihood import log_total_hazard, pointwise

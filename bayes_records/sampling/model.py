@@ -8,10 +8,10 @@ import pytensor.tensor as pt
 from pytensor.gradient import disconnected_grad
 from scipy.special import gammaincinv
 
-from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.inference.posteriors import Posterior
 from bayes_records.priors.matching import hazard_power
 from bayes_records.sampling.prior_table import KNOTS, LANDMARKS, columns_at, cubic_pieces, unskewed
-from classical.model.likelihood import Likelihood, log_total_hazard, pointwise
+from classical.model.likelihood import Likelihood, likelihood_of, log_total_hazard, pointwise
 from classical.numerics.arrays import Term
 
 
@@ -38,7 +38,7 @@ def build(reference: Posterior) -> Any:
     only places and stretches the coordinates, which cannot change the law that is sampled.
     """
     data, family, proper = reference.data, reference.family, reference.prior.proper
-    likelihood, spells = Likelihood(data, family), data.spells()
+    likelihood, spells = likelihood_of(data, family), data.spells()
     with pymc.Model() as model:
         log_shape, log_prior, a, log_b, offset = _shape_terms(reference, likelihood)
         shape = pymc.Deterministic("shape", pt.exp(log_shape))

@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from bayes_records.conjugate import shortest
-from bayes_records.conjugate.estimates import Estimates
-from bayes_records.conjugate.posteriors import Posterior, as_prior, silent_posterior
+from bayes_records.inference import shortest
+from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.posteriors import Posterior, as_prior, silent_posterior
 from bayes_records.priors import Prior
 from bayes_records.sampling.diagnostics import Diagnostics, diagnose
 from bayes_records.sampling.groups import add_groups
+from classical.integration.marginal import Marginal
+from classical.integration.mixture import GridMixture
+from classical.integration.slices import Slices
 from classical.model import limits
 from classical.model.errors import InferenceWarning, number, whole
 from classical.model.families import as_family
 from classical.model.family import Family
-from classical.model.likelihood import Likelihood
-from classical.model.marginal import Marginal
-from classical.model.mixture import GridMixture
+from classical.model.likelihood import likelihood_of
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
 from classical.model.samples import Sample
-from classical.model.slices import Slices
 from classical.numerics.arrays import Array, Signed, Term
 
 
@@ -156,7 +156,7 @@ def mcmc(
     draws, tune = whole("draws", draws, least=20, most=limits.DRAWS // chains), whole("tune", tune, most=limits.DRAWS)
     target_accept = number("target_accept", target_accept, above=0, below=1)
     seed = None if seed is None else whole("seed", seed, least=0)
-    reference = silent_posterior(data, family, as_prior(prior, Likelihood(data, family)).continuous())
+    reference = silent_posterior(data, family, as_prior(prior, likelihood_of(data, family)).continuous())
 
     from bayes_records.sampling import backend, model
 

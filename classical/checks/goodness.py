@@ -11,12 +11,12 @@ import numpy as np
 from classical.checks.distances import anderson_darling, before_steps, kolmogorov_smirnov
 from classical.checks.replicates import Experiment, experiment_of, rows_by_unit
 from classical.checks.simulated import FEWEST_REPLICATES, affordable_replications, block_sizes, simulated_test
-from classical.fit import Fit, mle
-from classical.maximum_likelihood import Maximum, maximise
+from classical.fitting.fit import Fit, mle
+from classical.fitting.maximum_likelihood import Maximum, maximise
 from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge, one_of, whole
 from classical.model.family import Family
-from classical.model.likelihood import Likelihood
+from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.results import TestResult
 from classical.model.samples import Sample
 from classical.model.samples.base import Steps
@@ -72,7 +72,7 @@ def _before_rounding(fit: Fit, experiment: Experiment, rng: np.random.Generator)
     shape, log_rate = fit.shape, fit.log_rate
     for _ in range(_PILOT_ROUNDS):
         batch = experiment.draw(fit.family, shape, log_rate, rng, _PILOT_SIZE)
-        refit = _refitted(fit, Likelihood(batch, fit.family), _PILOT_SIZE)
+        refit = _refitted(fit, likelihood_of(batch, fit.family), _PILOT_SIZE)
         fitted = np.isfinite(refit.loglik)
         if fitted.sum() < _PILOT_SIZE // 2:
             break
@@ -105,7 +105,7 @@ def _tests(fit: Fit, experiment: Experiment, sizes: list[int], seed: int) -> dic
     blocks, departures = [], []
     for size in sizes:
         batch = experiment.draw(family, *truth, rng, size)
-        likelihood = Likelihood(batch, family)
+        likelihood = likelihood_of(batch, family)
         refit = _refitted(fit, likelihood, size)
         steps = experiment.steps(batch, family, refit.shape, refit.log_rate)
         testable = np.isfinite(refit.loglik)

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.special import gammaln
 
 from classical.checks.simulated import affordable_replications, block_sizes, simulated_test
-from classical.fit import Fit
-from classical.maximum_likelihood import maximise
+from classical.fitting.fit import Fit
+from classical.fitting.maximum_likelihood import maximise
 from classical.model.errors import NoEstimate
 from classical.model.families import WEIBULL
-from classical.model.likelihood import Likelihood
+from classical.model.likelihood import likelihood_of
 from classical.model.results import TestResult
 from classical.model.samples import Repairs
 from classical.numerics.arrays import Array, quiet
@@ -67,7 +67,7 @@ def _evidence(systems: Histories, closed: Array, known_shape: bool) -> Array:
     # Weibull's likelihood needs only the geometric mean of the ages at failure.
     log_ages = (systems.failures * np.log(systems.ends) - systems.earliness).sum(-1, keepdims=True)
     pooled = Repairs._trusted(values=np.exp(log_ages / total), present=total * 1.0, ends=systems.ends)
-    refit = maximise(Likelihood(pooled, WEIBULL), np.ones(len(total)) if known_shape else None)
+    refit = maximise(likelihood_of(pooled, WEIBULL), np.ones(len(total)) if known_shape else None)
     shape, log_rate = refit.shape[:, None], refit.log_rate[:, None]
     expected = np.exp(WEIBULL.log_hazard_to(systems.ends, shape, log_rate))
     rates = _log_ratio(systems.failures, expected, _RATE_VARIATION)

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from classical.exact.pivots import ALTERNATIVES
 from classical.model.errors import one_of, whole
 from classical.model.results import TestResult
 from classical.model.samples import Series
 from classical.numerics.arrays import Array
-from classical.pivots import ALTERNATIVES
 
 #: The longest series without ties that gets Mann-Kendall's exact law.
 _EXACT_LENGTH = 50

@@ -6,24 +6,51 @@ from numbers import Real
 from typing import Any
 
 
-class DataError(ValueError):
-    """Input is refused. The message names the place, the rule and the way out."""
+class _Refusal(ValueError):
+    """The words of a message may change between releases, and its `code` does not."""
+
+    code: str
+
+    def __init__(self, *args: object, code: str | None = None) -> None:
+        super().__init__(*args)
+        if code is not None:
+            self.code = code
+
+
+class DataError(_Refusal):
+    """Input is refused. The message names the place, the rule and the way out, and `code` names the kind of fault."""
+
+    code = "bad-input"
 
 
 class TooLarge(DataError):
     """Input is past a stated limit on size."""
 
+    code = "too-large"
 
-class NoEstimate(ValueError):
-    """The estimate asked for does not exist for these data, or the method does not apply. The message says why."""
+
+class NoEstimate(_Refusal):
+    """The estimate asked for does not exist for these data, or the method does not apply.
+
+    The message says why, and `code` names the cause.
+    """
+
+    code = "no-estimate"
 
 
 class NotComputed(NoEstimate):
     """The estimate may well exist, but the arithmetic did not reach its stated accuracy, or the range of a float."""
 
+    code = "not-computed"
+
 
 class InferenceWarning(UserWarning):
-    """A result is computed as asked, but may mislead."""
+    """A result is computed as asked, but may mislead. `code` names the cause."""
+
+    @property
+    def code(self) -> str:
+        """The code of the note that was raised."""
+        return getattr(self.args[0], "code", "") if self.args else ""
 
 
 def _is_number(value: Any) -> bool:

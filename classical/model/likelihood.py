@@ -223,3 +223,7 @@ def pointwise(spells: Spells, family: Family, upper: bool, shape: Term, log_rate
     log_hazard = log_rate + family.log_g(end, shape, xp) + family.log_hazard_factor(w, upper, xp)
     event_terms = spells.event * 1.0 * (log_hazard + np.log(spells.at_risk))
     return event_terms + log_survival(spells, family, upper, shape, log_rate, xp)
+
+
+def likelihood_of(sample: Sample, family: str | Family) -> Likelihood:
+    return Likelihood(sample, family)

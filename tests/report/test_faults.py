@@ -17,10 +17,12 @@ import pytest
 
 import bayes_records as br
 from bayes_records import cli, signals
+from bayes_records.cli import study as running
 from bayes_records.files.atomic import write_together
 from bayes_records.plain_text import for_shell
 from bayes_records.report import files
-from bayes_records.studies import chunks, cluster, running, simulation
+from bayes_records.simulation import chunks, cluster
+from bayes_records.simulation import studies as simulation
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses /dev/full, and POSIX signals and limits")
 COMMAND = [sys.executable, "-c", "import sys, _bayes_records_command as command; sys.exit(command.main())"]
@@ -38,7 +40,7 @@ records = 100
 PAUSING_STUDY = """
 import sys
 from bayes_records import cli
-from bayes_records.studies import simulation
+from bayes_records.simulation import studies as simulation
 
 def pausing(*arguments, run=simulation.run_in_order):
     for count, result in enumerate(run(*arguments)):

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bayes_records import style
+from bayes_records.checks.predictive import PredictiveCheck
+from bayes_records.report import style
 from bayes_records.sampling.sampler import Draws
-from bayes_records.studies.checking import PredictiveCheck
 from classical.model.errors import NoEstimate, one_of
 from classical.numerics.arrays import Array
 

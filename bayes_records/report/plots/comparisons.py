@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from bayes_records import style
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.phrases import name_of
 from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.robustness import STATED
-from bayes_records.conjugate.estimates import Estimates
+from bayes_records.inference.estimates import Estimates
 from bayes_records.losses import Linex
+from bayes_records.report import style
 from bayes_records.report.tables import LEGS, classical_intervals
 from classical.model.errors import NoEstimate, one_of
 from classical.model.quantities import Quantity, as_quantity

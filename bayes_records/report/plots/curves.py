@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr
 
-from bayes_records import style
-from bayes_records.conjugate.estimates import Estimates
-from bayes_records.conjugate.prediction import Prediction
+from bayes_records.inference.estimates import Estimates
+from bayes_records.prediction.arrivals import Prediction
+from bayes_records.report import style
 from classical import Fit
 from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel

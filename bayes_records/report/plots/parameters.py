@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bayes_records import style
-from bayes_records.conjugate.posteriors import Posterior
+from bayes_records.inference.posteriors import Posterior
 from bayes_records.priors.matching import proper_in_shape
+from bayes_records.report import style
 from bayes_records.sampling.sampler import Draws
 from classical import JointRegion, WaldEllipse
 from classical.model.errors import one_of

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 import classical
-from bayes_records import style
+from bayes_records.report import style
 from classical import Fit
 from classical.model.errors import one_of
 from classical.model.samples import Repairs, Sample

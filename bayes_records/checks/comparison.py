@@ -1,0 +1,144 @@
+"""Ranking families by AIC, evidence and leave-one-out prediction."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayes_records.files.tabular import Tabular
+from bayes_records.inference.posteriors import NO_EVIDENCE, Posterior, silent_posterior
+from bayes_records.priors import Prior
+from bayes_records.sampling.groups import add_log_likelihood
+from classical.fitting.fit import mle
+from classical.model import limits
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, one_of, several
+from classical.model.families import FAMILIES, as_family
+from classical.model.family import Family
+from classical.model.samples import Sample
+from classical.model.samples.base import as_sample
+
+_CRITERIA = {"aic": "aic", "evidence": "log_evidence", "loo": "elpd_loo"}
+_COLUMNS = ("rank", "loglik", "aic", "bic", "log_evidence", "elpd_loo", "elpd_loo_se", "pareto_k", "note")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Tabular):
+    """A `table` indexed by family, best first `by` one criterion. A family that failed has no rank, and a note.
+
+    `notes` holds cautions on the comparison as a whole.
+    """
+
+    _table: Any
+    by: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def best(self) -> str:
+        """The name of the best family."""
+        if self._table["rank"].isna().all():
+            raise NoEstimate(f"No family could be ranked. {self._table.index[0]}: {self._table['note'].iloc[0]}")
+        return self._table.index[0]
+
+
+def _shared_prior_notes(priors: Iterable[Prior | None]) -> tuple[str, ...]:
+    """Beliefs about reliability are translated for each family. A prior on the parameters themselves is not."""
+    untranslated = [str(prior) for prior in priors if prior is not None and prior.proper and prior.family is None]
+    if len(set(untranslated)) == len(untranslated):
+        return ()
+    return (
+        "One gamma prior was given to several families, but the shape and the rate mean different things in each, so "
+        "their evidence mostly shows which family that prior happens to suit. State beliefs about reliability, which "
+        "are translated for each family, or rank by AIC.",
+    )
+
+
+def _loo(post: Posterior, seed: int, notes: list[str]) -> dict[str, float]:
+    from bayes_records.sampling import backend
+
+    tree = post.sample(seed=seed)
+    add_log_likelihood(tree, post)
+    elpd, error, pareto_k = backend.loo(tree)
+    if (unreliable := np.count_nonzero(pareto_k > 0.7)) > 0:
+        notes.append(f"LOO is unreliable for {unreliable} of {len(pareto_k)} observations (Pareto k above 0.7).")
+    return {"elpd_loo": elpd, "elpd_loo_se": error, "pareto_k": float(pareto_k.max())}
+
+
+def _row(
+    data: Sample, family: Family, prior_for: Callable[[Family], Prior | None], loo: bool, seed: int
+) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    notes: list[str] = []
+    try:
+        fit = mle(data, family)
+        row |= {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
+    except (DataError, NoEstimate) as refusal:
+        notes.append(str(refusal))
+    try:
+        prior = prior_for(family)
+        proper, small = prior is not None and prior.proper, data.spells().counts.sum() <= limits.POINTWISE_UNITS
+        if loo and not small:
+            notes.append(f"LOO is left out above {limits.POINTWISE_UNITS:,} observations.")
+        # With no MLE and no proper prior, a posterior rests on a limit of the family.
+        if proper or (loo and small and row):
+            post = silent_posterior(data, family, prior)
+            row |= {"log_evidence": post.log_evidence} if proper else {}
+            row |= _loo(post, seed, notes) if loo and small else {}
+    except (DataError, NoEstimate) as refusal:
+        notes.append(str(refusal))
+    return row | {"note": " ".join(dict.fromkeys(notes))}
+
+
+def compare(
+    data: Sample,
+    families: Sequence[str | Family] | None = None,
+    prior: Prior | Mapping[str, Prior] | Callable[[Family], Prior | None] | None = None,
+    *,
+    by: str = "aic",
+    loo: bool = True,
+    seed: int = 0,
+) -> Comparison:
+    """Rank families on one sample. One that fails is listed with its cause, and the rest are still ranked.
+
+    Parameters
+    ----------
+    data : Sample
+    families : list, optional
+        By default every built-in family.
+    prior : Prior, dict by family name, or function of the family, optional
+        The shape and the rate mean different things in each family, so evidence is fairest with one prior for each,
+        elicited from the same beliefs.
+    by : {"aic", "evidence", "loo"}
+        Evidence is refused under the default and the matching prior, which are improper.
+    loo : bool
+        Whether to run ArviZ's LOO, on independent posterior draws. docs/methods.md says what it means for records.
+    seed : int
+
+    Warns
+    -----
+    InferenceWarning
+        If one gamma prior is given to several families.
+    """
+    import pandas
+
+    data, column = as_sample(data), _CRITERIA[one_of("by", by, _CRITERIA)]
+    given: list[Prior | None] = []
+
+    def prior_for(family: Family) -> Prior | None:
+        found = prior(family) if callable(prior) else prior.get(family.name) if isinstance(prior, Mapping) else prior
+        if by == "evidence" and (found is None or not found.proper):
+            raise NoEstimate(NO_EVIDENCE)
+        given.append(found)
+        return found
+
+    if by == "evidence" and (prior is None or (isinstance(prior, Prior) and not prior.proper)):
+        raise NoEstimate(NO_EVIDENCE)
+    chosen = [as_family(family) for family in (FAMILIES if families is None else several(families))]
+    rows = {family.name: _row(data, family, prior_for, loo or by == "loo", seed) for family in chosen}
+    table = pandas.DataFrame(list(rows.values()), index=pandas.Index(list(rows), name="family"), columns=_COLUMNS)
+    table["rank"] = table[column].astype(float).rank(method="min", ascending=by == "aic")
+    notes = _shared_prior_notes(given)
+    for note in notes:
+        warnings.warn(note, InferenceWarning, stacklevel=2)
+    return Comparison(table.sort_values("rank", kind="stable"), by, notes)

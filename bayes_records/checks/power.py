@@ -1,0 +1,115 @@
+"""Power-scaling (Kallioinen, Paananen, Bürkner and Vehtari, 2023), computed exactly and not by importance sampling."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri, xlogy
+
+from bayes_records.files.tabular import Tabular
+from bayes_records.inference.mixtures import posterior_mixture
+from bayes_records.inference.posteriors import Posterior
+from bayes_records.sampling.sampler import Draws
+from classical.integration.marginal import Marginal
+from classical.integration.mixture import Mixture
+from classical.model.errors import NoEstimate, number, one_of, several, tails
+from classical.model.likelihood import likelihood_of
+from classical.model.quantities import NAMED, Quantity, as_quantity
+from classical.model.results import ReadOnly
+from classical.numerics.arrays import Array, quiet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+COMPONENTS = ("prior", "likelihood")
+_NUDGE = 1.01
+#: The distance depends on the range that it is taken over. This is the range of 4,000 draws, as ArviZ would see it.
+_PROBABILITIES = ndtr(np.linspace(-1, 1, 41) * ndtri(1 / 7000))[::-1]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PowerScaling(Tabular):
+    """A `table` of medians ("estimate") and intervals, with the prior or the likelihood at each power."""
+
+    _table: Any
+
+    def plot(self, quantity: str | Quantity | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        from bayes_records.report.plots.tabular import sweep_plot
+
+        return sweep_plot(self._table, ("power", "component"), None if quantity is None else str(quantity), ax)
+
+
+def scaled_mixture(post: Posterior, component: str, power: float) -> Mixture | None:
+    """The posterior with one component raised to a power, or None if that is improper."""
+    powers = {f"{component}_power": number("A power", power, above=0)}
+    mixture, proper = posterior_mixture(likelihood_of(post.data, post.family), [post.prior], **powers)
+    return mixture if proper[0] else None
+
+
+@quiet
+def power_scaling(
+    post: Posterior,
+    *,
+    quantities: Sequence[str | Quantity] = ("shape", "rate"),
+    powers: Sequence[float] = (0.5, 0.8, 1.25, 2.0),
+    components: Sequence[str] = COMPONENTS,
+    level: float = 0.95,
+) -> PowerScaling:
+    """Medians and intervals with the prior, or the likelihood, raised to each power.
+
+    The prior is raised as a density of the log shape and the log rate.
+    A power at which the posterior is improper gives a row of NaN. Power-scaling cannot move a grid's ends or a
+    prior's bounds, so try those with `sensitivity`.
+    """
+    import pandas
+
+    (low, high), rows = tails(level), []
+    for component in several(components):
+        one_of("component", component, COMPONENTS)
+        for power in sorted({1.0, *several(powers)}):
+            mixture = post._mixture if power == 1 else scaled_mixture(post, component, power)
+            for quantity in (as_quantity(each, post.family) for each in several(quantities)):
+                found = np.full(3, np.nan)
+                if mixture is not None:
+                    found = Marginal(mixture, post.family, quantity).quantile(np.array([0.5, low, high]))[:, 0]
+                rows.append((component, power, quantity.label, "median", *found))
+    columns = ["component", "power", "quantity", "loss", "estimate", "lower", "upper"]
+    return PowerScaling(pandas.DataFrame(rows, columns=columns))
+
+
+def _distance(x: Array, p: Array, q: Array) -> float:
+    """The cumulative Jensen-Shannon distance between two distribution functions."""
+    divergence = (xlogy(p, 2 * p / (p + q)) + xlogy(q, 2 * q / (p + q))) / np.log(2)
+    return float(np.sqrt(max(np.trapezoid(divergence, x), 0) / np.trapezoid(p + q, x)))
+
+
+@quiet
+def power_sensitivity(source: Posterior | Draws) -> Mapping[tuple[str, str], float]:
+    """The local sensitivity of "log_shape" and "log_rate" to the "prior" and the "likelihood", by (component, name).
+
+    For a `Posterior` it is exact; for `Draws` it is ArviZ's estimate. By convention 0.05 or more is sensitive, and
+    sensitivity to both components is a sign of conflict.
+    """
+    names = ("log_rate",) if source.prior.grid is not None else ("log_shape", "log_rate")
+    found = {}
+    if isinstance(source, Draws):
+        from bayes_records.sampling import backend
+
+        if "log_likelihood" not in source.idata.children:
+            raise NoEstimate("These draws have no pointwise log-likelihood, for its size. Pass the posterior instead.")
+        found = {(c, name): backend.power_sensitivity(source.idata, name, c) for c in COMPONENTS for name in names}
+        return ReadOnly(found)
+    for component in COMPONENTS:
+        nudged = [scaled_mixture(source, component, power) for power in (1 / _NUDGE, _NUDGE)]
+        for name in names:
+            quantity, distances = NAMED["shape" if name == "log_shape" else name], []
+            values = source.quantile(quantity, _PROBABILITIES)
+            x = quantity.to_link(source.family, values)
+            for mixture in nudged:
+                if mixture is None:
+                    raise NoEstimate(f"A slight change in the {component}'s power makes the posterior improper.")
+                q = Marginal(mixture, source.family, quantity).cdf(values)[:, 0]
+                distances.append(max(_distance(x, _PROBABILITIES, q), _distance(x, 1 - _PROBABILITIES, 1 - q)))
+            found[component, name] = sum(distances) / (2 * float(np.log2(_NUDGE)))
+    return ReadOnly(found)

@@ -1,0 +1,115 @@
+"""Posterior predictive checks that repeat the experiment as it was run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayes_records.inference.estimates import Estimates
+from classical.checks.distances import anderson_darling
+from classical.checks.replicates import experiment_of, rows_by_unit
+from classical.model import limits
+from classical.model.errors import whole
+from classical.model.results import Readable, ReadOnly, with_notes
+from classical.model.samples import Sample
+from classical.numerics.arrays import Array, frozen, quiet
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PredictiveCheck(Readable):
+    """How the data compare with experiments replicated from the posterior.
+
+    Attributes
+    ----------
+    pvalues : mapping
+        For each statistic, the share of replicates in which it is greater than in the data. A value near 0 or 1 is a
+        misfit. Such p-values cluster about a half, so they understate it.
+    observed : ndarray
+        The events, in the order met.
+    replicated : ndarray
+        The same for each replicate, padded with NaN.
+    notes : tuple of str
+    """
+
+    data: Sample
+    pvalues: Mapping[str, float]
+    observed: Array
+    replicated: Array
+    notes: tuple[str, ...] = ()
+
+    @property
+    def misfits(self) -> tuple[str, ...]:
+        """The statistics beyond the middle 98% of their replicates. A distance can only be too large."""
+        return tuple(name for name, p in self.pvalues.items() if p < 0.01 or (p > 0.99 and name != _DISTANCE))
+
+    def __str__(self) -> str:
+        rows = (f"  {name:<28}{p:.3f}" for name, p in self.pvalues.items())
+        return with_notes("\n".join([f"Share of {len(self.replicated)} replicates above the data", *rows]), self.notes)
+
+
+_DISTANCE = "distance from the model"
+
+
+def _ordered_events(sample: Sample) -> Array:
+    events, counts, *_ = sample.exposure()
+    if counts is not None:
+        events = np.repeat(events, counts.astype(int)) if events.ndim == 1 else np.where(counts > 0, events, np.nan)
+    way = 1 if sample.upper else -1
+    return way * np.sort(way * events)
+
+
+def _statistics(events: Array) -> dict[str, Array]:
+    count = (~np.isnan(events)).sum(-1, keepdims=True)
+    places = {"first event": 0 * count, "middle event": (count - 1) // 2, "last event": count - 1}
+    found = (
+        {name: np.take_along_axis(events, place, -1)[..., 0] for name, place in places.items()} if events.size else {}
+    )
+    return found | {"number of events": count[..., 0]}
+
+
+@quiet
+def predictive_check(post: Estimates, *, draws: int = 1000, seed: int = 0) -> PredictiveCheck:
+    """Compare the data with replicates drawn under the same scheme, from a `Posterior` or from `Draws`.
+
+    If the data are rounded enough to matter, so are the replicates. Of a large fleet only the failures are drawn.
+
+    Parameters
+    ----------
+    post : Posterior or Draws
+    draws : int
+        The number of replicates.
+    seed : int
+
+    Returns
+    -------
+    PredictiveCheck
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> br.predictive_check(br.posterior(br.example("insulating-fluid"), "weibull")).misfits
+    ()
+    """
+    data, family, rng = post.data, post.family, np.random.default_rng(seed)
+    size = whole("draws", draws, least=20, most=limits.DRAWS)
+    shape, log_rate = post._draw(size, rng)
+    by_unit = size * max(rows_by_unit(data), len(data.values)) <= limits.DRAWS
+    central = np.argsort(shape)[size // 2]
+    experiment = experiment_of(data, family, shape[central], log_rate[central], by_unit=by_unit)
+    if not by_unit:
+        whole("draws", draws, most=limits.DRAWS // experiment.rows)
+    batch = experiment.draw(family, shape, log_rate, rng, size)
+    observed, replicated = _ordered_events(data), _ordered_events(batch)
+    if experiment.is_fleet:  # the survivors' rows are all padding
+        replicated = replicated[:, : max(np.isfinite(replicated).sum(-1).max(), 1)]
+    seen, repeated = _statistics(observed), _statistics(replicated)
+    if data.events > 1:
+        seen[_DISTANCE], repeated[_DISTANCE] = (
+            anderson_darling(experiment.steps(sample, family, shape, log_rate)) for sample in (experiment.data, batch)
+        )
+    pvalues = {}
+    for name, value in seen.items():
+        gap = repeated[name] - value
+        if np.nan_to_num(gap).any():  # a statistic that the design fixes says nothing
+            pvalues[name] = float(np.nanmean((np.sign(gap) + 1) / 2))
+    return PredictiveCheck(data, ReadOnly(pvalues), frozen(observed), frozen(replicated), experiment.notes)

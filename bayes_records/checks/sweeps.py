@@ -1,0 +1,157 @@
+"""Prior sensitivity: many priors and losses on one sample, computed in batches."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bayes_records.files.tabular import Tabular
+from bayes_records.inference import cautions
+from bayes_records.inference.mixtures import layout, posterior_mixture
+from bayes_records.inference.posteriors import as_prior, why_improper
+from bayes_records.losses import Linex, Loss, SquaredError, as_loss
+from bayes_records.priors import Prior
+from classical.integration.marginal import Marginal
+from classical.model.errors import DataError, NoEstimate, several, tails, whole
+from classical.model.family import Family
+from classical.model.likelihood import Likelihood, likelihood_of
+from classical.model.quantities import Quantity, as_quantity
+from classical.model.samples import Sample
+from classical.numerics.arrays import quiet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COLUMNS = ("quantity", "loss", "estimate", "lower", "upper", "log_evidence", "note")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sensitivity(Tabular):
+    """A tidy `table`, with one row for each prior, quantity and loss. Where there is no estimate, "note" says why."""
+
+    _table: Any
+    settings: tuple[str, ...]
+
+    def range(self, quantity: str | Quantity, loss: Loss | None = None) -> tuple[float, float]:
+        """The least and greatest estimate over this class of priors, under one loss or all.
+
+        Raises `NoEstimate` if some prior in the class gives none, since the range would then mislead.
+        """
+        rows = self._table[self._table["quantity"] == str(quantity)]
+        rows = rows if loss is None else rows[rows["loss"] == loss.label]
+        if rows.empty:
+            raise DataError(f"The sweep has no rows for {quantity} under that loss. Add them to its arguments.")
+        if (missing := rows[rows["estimate"].isna()]).size:
+            raise NoEstimate(
+                f"{len(missing)} of {len(rows)} estimates are missing. The first: {missing['note'].iloc[0]}"
+            )
+        return float(rows["estimate"].min()), float(rows["estimate"].max())
+
+    def plot(self, quantity: str | Quantity | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Estimates and intervals against the first setting, with a line for each value of the others."""
+        from bayes_records.report.plots.tabular import sweep_plot
+
+        return sweep_plot(self._table, self.settings, None if quantity is None else str(quantity), ax)
+
+
+def _settings(priors: Any, over: Mapping[str, Sequence[Any]] | None) -> Iterator[tuple[dict[str, Any], Any]]:
+    """Each prior with its labels; for a prior that cannot be built, the refusal."""
+    if callable(priors) != bool(over) or set(over or ()) & set(_COLUMNS):
+        raise DataError(
+            f"Give a function with over={{name: values}}, or priors alone. These names are taken: {_COLUMNS}."
+        )
+    if not over:
+        labelled = priors.items() if isinstance(priors, Mapping) else enumerate(several(priors))
+        yield from (({"prior": label}, prior) for label, prior in labelled)
+        return
+    whole("The number of priors", math.prod(len(several(values)) for values in over.values()), most=1e6)
+    for values in itertools.product(*map(several, over.values())):
+        setting = dict(zip(over, values, strict=True))
+        try:
+            yield setting, priors(**setting)
+        except DataError as refusal:
+            yield setting, refusal
+
+
+def _batch_rows(
+    likelihood: Likelihood, priors: list[Prior], quantities: list[Quantity], losses: list[Loss], level: float
+) -> list[list[tuple[Any, ...]]]:
+    mixture, proper = posterior_mixture(likelihood, priors)
+    evidence = mixture.log_normaliser
+    notes = [" ".join(cautions.grid_edge(prior, mixture, i)) for i, prior in enumerate(priors)]
+    rows: list[list[tuple[Any, ...]]] = [[] for _ in priors]
+    for quantity in quantities:
+        law, constant = Marginal(mixture, likelihood.family, quantity), quantity.constant(likelihood.family)
+        ends = law.quantile(np.array(tails(level))) if constant is None else np.full((2, len(priors)), constant)
+        for loss in losses:
+            estimates = loss.estimate(law) if constant is None else ends[0]
+            for i, prior in enumerate(priors):
+                numbers, note = [estimates[i], *ends[:, i], evidence[i] if prior.proper else np.nan], notes[i]
+                if not proper[i]:
+                    numbers, note = [np.nan] * 4, str(why_improper(likelihood, prior))
+                elif np.isnan(estimates[i]):
+                    note = f"The {loss.label} could not be computed to full accuracy."
+                elif np.isinf(estimates[i]):
+                    numbers[0], note = np.nan, f"The {loss.label} does not exist, or is too large for a float."
+                rows[i].append((quantity.label, loss.label, *numbers, note))
+    return rows
+
+
+@quiet
+def sensitivity(
+    data: Sample,
+    family: str | Family,
+    priors: Callable[..., Prior] | Mapping[Any, Prior | None] | Sequence[Prior | None] | Prior | None,
+    *,
+    over: Mapping[str, Sequence[Any]] | None = None,
+    quantities: Sequence[str | Quantity] = ("shape", "rate"),
+    losses: Sequence[Loss] = (SquaredError(),),
+    linex: Sequence[float] = (),
+    level: float = 0.95,
+) -> Sensitivity:
+    """See how estimates move with the prior and the loss.
+
+    Parameters
+    ----------
+    data : Sample
+    family : str or Family
+    priors : function, dict or list
+        A function that builds a prior from keyword arguments, or the priors themselves. None is the default prior.
+    over : dict, optional
+        For a function: the values of each argument. Every combination is tried.
+    quantities : list of str or Quantity
+    losses : list of Loss
+    linex : list of float
+        LINEX constants to add to the losses.
+    level : float
+        Of the equal-tailed intervals.
+    """
+    import pandas
+
+    likelihood = likelihood_of(data, family)
+    wanted = [as_quantity(quantity, likelihood.family) for quantity in several(quantities)]
+    all_losses = [as_loss(loss) for loss in several(losses)] + [Linex(c) for c in several(linex)]
+    cases = list(_settings(priors, over))
+    if not (cases and wanted and all_losses):
+        raise DataError("A sweep needs at least one prior, one quantity and one loss.")
+    results: dict[int, list[tuple[Any, ...]]] = {}
+    groups = defaultdict(list)
+    for index, (_, prior) in enumerate(cases):
+        if isinstance(prior, DataError):
+            results[index] = [(q.label, loss.label, *[np.nan] * 4, str(prior)) for q in wanted for loss in all_losses]
+        else:
+            prior = as_prior(prior, likelihood)
+            groups[layout(prior)].append((index, prior))
+    for (continuous, points), members in groups.items():
+        nodes = (330 + 33 * points if continuous else points) * (1 if likelihood.conjugate else 20)
+        step = max(20_000 // nodes, 1)
+        for start in range(0, len(members), step):
+            indices, batch = zip(*members[start : start + step], strict=True)
+            results.update(zip(indices, _batch_rows(likelihood, list(batch), wanted, all_losses, level), strict=True))
+    names = tuple(cases[0][0])
+    rows = [(*setting.values(), *row) for index, (setting, _) in enumerate(cases) for row in results[index]]
+    return Sensitivity(pandas.DataFrame(rows, columns=[*names, *_COLUMNS]), names)

@@ -1,1 +1,0 @@
-"""Posteriors in closed form or by quadrature, and what follows from them."""

@@ -1,0 +1,1 @@
+"""Bayes' rule, posteriors, and estimates under a loss."""

@@ -1,0 +1,74 @@
+"""Draws that need no sampler: parameters as a DataTree, and whole samples from the prior or the posterior."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayes_records.priors import Prior
+from bayes_records.priors.base import NO_DRAWS
+from classical.integration.slices import log_gamma_draws
+from classical.model import limits
+from classical.model.errors import DataError, whole
+from classical.model.families import as_family
+from classical.model.family import Family
+from classical.model.results import Readable
+from classical.model.samples import Design, Repairs
+from classical.numerics.arrays import Array, frozen, quiet
+
+
+@quiet
+def parameter_tree(shape: Array, log_rate: Array) -> Any:
+    """An ArviZ DataTree whose posterior group holds draws with axes (chain, draw)."""
+    import xarray
+
+    variables = {"shape": shape, "rate": np.exp(log_rate), "log_shape": np.log(shape), "log_rate": log_rate}
+    coords = {"chain": np.arange(shape.shape[0]), "draw": np.arange(shape.shape[1])}
+    group = xarray.Dataset({name: (("chain", "draw"), value) for name, value in variables.items()}, coords)
+    return xarray.DataTree.from_dict({"posterior": group})
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Replicates(Readable):
+    """Simulated experiments.
+
+    Attributes
+    ----------
+    shape, log_rate : ndarray
+        The parameters of each.
+    values : ndarray
+        One row of records or times for each. Rows of repairs are padded with NaN.
+    """
+
+    shape: Array
+    log_rate: Array
+    values: Array
+
+    @property
+    @quiet
+    def rate(self) -> Array:
+        return np.exp(self.log_rate)
+
+    def __str__(self) -> str:
+        largest = np.nanmax(self.values, axis=1, initial=-np.inf)
+        low, median, high = np.quantile(largest, [0.05, 0.5, 0.95], method="nearest")
+        return (
+            f"{len(largest):,} simulated samples. Largest value: median {median:.4g}, 90% from {low:.4g} to {high:.4g}"
+        )
+
+
+@quiet
+def prior_predictive(
+    prior: Prior, family: str | Family, design: Design, *, draws: int = 1000, seed: int | None = 0
+) -> Replicates:
+    """Draw parameters from a proper prior, and one sample of a design from each, to see what the prior expects."""
+    family, rng = as_family(family), np.random.default_rng(seed)
+    if not prior.proper:
+        raise DataError(NO_DRAWS)
+    size = whole("draws", draws, most=limits.DRAWS // design.size)
+    shape = prior.for_family(family).shape_quantile(rng.random(size))
+    _, a, log_b = prior.terms(shape)
+    log_rate = log_gamma_draws(a + np.zeros(size), rng) - log_b
+    batch = design.draw(family, shape, log_rate, rng, size)
+    values = np.where(batch.present > 0, batch.values, np.nan) if isinstance(batch, Repairs) else batch.values
+    return Replicates(frozen(shape), frozen(log_rate), frozen(values))

@@ -1,0 +1,146 @@
+"""The questions that any posterior answers, whether it is held as a mixture or as draws."""
+
+import math
+import warnings
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayes_records.losses import AbsoluteError, Loss, as_loss
+from bayes_records.priors import Prior
+from classical.integration.marginal import Marginal
+from classical.integration.replies import like, probabilities, settled
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed, one_of, tails
+from classical.model.family import Family
+from classical.model.likelihood import likelihood_of
+from classical.model.quantities import Quantity, as_quantity
+from classical.model.results import Interval, Readable, range_notes
+from classical.model.samples import Sample
+from classical.numerics.arrays import Array, Term, quiet
+
+
+class Estimates(Readable, ABC):
+    data: Sample
+    family: Family
+    prior: Prior
+
+    @abstractmethod
+    def _law(self, quantity: Quantity) -> Marginal: ...
+
+    @abstractmethod
+    def _shortest(self, law: Marginal, level: float) -> tuple[float, float]: ...
+
+    @abstractmethod
+    def _draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Draws of the shape and the log rate."""
+
+    def _authority(self) -> "Estimates":
+        """The posterior that decides whether a mean exists. A finite grid or a set of draws cannot."""
+        return self
+
+    @cached_property
+    def _decided(self) -> dict[tuple[Quantity, Loss, bool], float | NoEstimate]:
+        """Answers and refusals so far. A grid and a set of draws both ask their authority the same questions."""
+        return {}
+
+    def _decide(self, quantity: Quantity, loss: Loss, risk: bool) -> float:
+        key = quantity, loss, risk
+        if key not in self._decided:
+            try:
+                self._decided[key] = self._compute(quantity, loss, risk)
+            except NoEstimate as refusal:
+                self._decided[key] = type(refusal)(*refusal.args)  # without its traceback, which holds large arrays
+        if isinstance(answer := self._decided[key], NoEstimate):
+            raise type(answer)(*answer.args)
+        if answer == 0 and quantity.label == "rate":
+            warnings.warn(range_notes("rate", -1e3)[0], InferenceWarning, stacklevel=4)
+        return answer
+
+    def _compute(self, quantity: Quantity, loss: Loss, risk: bool) -> float:
+        authority = self._authority()
+        if authority is not self and (risk or not isinstance(loss, AbsoluteError)):
+            authority._decide(quantity, loss, risk)
+        law = self._law(quantity)
+        value, what = loss.estimate(law), f"posterior {loss.label} of the {quantity}"
+        if risk and np.isfinite(value).all():
+            value, what = loss.risk(law, value), f"risk of the {what}"
+        result = float(settled(value, what)[0])
+        if math.isinf(result):
+            if law.causes:
+                raise NoEstimate(f"The {what} does not exist: {law.causes[0]}. Use the median and the interval.")
+            hint = " Ask for 'log_rate'." * (quantity.label == "rate")
+            if quantity.can_be_infinite:
+                raise NoEstimate(f"The {what} is infinite, or too large for a float.")
+            raise NotComputed(f"The {what} could not be computed: it is too large for a float.{hint}")
+        return result
+
+    @quiet
+    def estimate(self, quantity: str | Quantity, loss: Loss | None = None) -> float:
+        """The Bayes estimate of a quantity: by default under squared-error loss, the posterior mean.
+
+        Raises
+        ------
+        NoEstimate
+            If the estimate does not exist. If it may exist but could not be computed, this is a `NotComputed`.
+        """
+        quantity, loss = as_quantity(quantity, self.family), as_loss(loss)
+        constant = quantity.constant(self.family)
+        return self._decide(quantity, loss, risk=False) if constant is None else constant
+
+    @quiet
+    def risk(self, quantity: str | Quantity, loss: Loss | None = None) -> float:
+        """The posterior mean of the loss at the Bayes estimate: by default the posterior variance."""
+        quantity, loss = as_quantity(quantity, self.family), as_loss(loss)
+        return self._decide(quantity, loss, risk=True) if quantity.constant(self.family) is None else 0.0
+
+    def median(self, quantity: str | Quantity) -> float:
+        return self.estimate(quantity, AbsoluteError())
+
+    @quiet
+    def quantile(self, quantity: str | Quantity, p: ArrayLike) -> Term:
+        """Posterior quantiles of a quantity, at a probability or a list of them."""
+        quantity, levels = as_quantity(quantity, self.family), probabilities(p)
+        if (constant := quantity.constant(self.family)) is not None:
+            return like(np.full(len(levels), constant), p)
+        return like(settled(self._law(quantity).quantile(levels)[:, 0], f"quantile of the {quantity}"), p)
+
+    @quiet
+    def cdf(self, quantity: str | Quantity, value: ArrayLike) -> Term:
+        """The posterior probability that a quantity is at most a value, or each of a list."""
+        quantity, values = as_quantity(quantity, self.family), np.atleast_1d(np.asarray(value, dtype=float))
+        if np.isnan(values).any():
+            raise DataError("value is missing. Give a number.")
+        if (constant := quantity.constant(self.family)) is not None:
+            return like((values >= constant) * 1.0, value)
+        return like(settled(self._law(quantity).cdf(values)[:, 0], f"probability for the {quantity}"), value)
+
+    @quiet
+    def interval(self, quantity: str | Quantity, level: float = 0.95, *, kind: str = "equal-tailed") -> Interval:
+        """A credible interval: "equal-tailed", or "hdi", the shortest that holds this probability."""
+        quantity, ends = as_quantity(quantity, self.family), tails(level)
+        if one_of("kind", kind, ("equal-tailed", "hdi")) == "hdi" and quantity.constant(self.family) is None:
+            lower, upper = self._shortest(self._law(quantity), level)
+        else:
+            lower, upper = self.quantile(quantity, ends).tolist()
+        notes = range_notes(quantity.label, -1e3) if lower == 0 or upper == math.inf else ()
+        return Interval(lower, upper, level, f"posterior, {kind}", False, quantity.label, notes)
+
+    @cached_property
+    def _cloud(self) -> tuple[Array, Array]:
+        """Draws for plots, which need many quantiles but few digits."""
+        size = 20_000 if likelihood_of(self.data, self.family).conjugate else 2_000
+        return self._draw(size, np.random.default_rng(0))
+
+    def _table(self) -> list[str]:
+        rows = [f"  {'':<10}{'mean':>13}{'median':>13}{'95% interval':>28}"]
+        with warnings.catch_warnings(action="ignore", category=InferenceWarning):
+            for name in ("shape", "rate" if abs(self.median("log_rate")) < 700 else "log_rate"):
+                try:
+                    mean = f"{self.estimate(name):.6g}"
+                except NoEstimate:
+                    mean = "none"
+                lower, median, upper = self.quantile(name, [0.025, 0.5, 0.975])
+                rows.append(f"  {name:<10}{mean:>13}{median:>13.6g}{f'{lower:.6g} to {upper:.6g}':>28}")
+        return rows

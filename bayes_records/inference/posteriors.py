@@ -1,0 +1,210 @@
+"""`posterior`, and the result that it returns."""
+
+import warnings
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayes_records.inference import cautions, shortest
+from bayes_records.inference.draws import parameter_tree
+from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.mixtures import posterior_mixture
+from bayes_records.prediction import forecasts
+from bayes_records.prediction.arrivals import CountPrediction, Prediction
+from bayes_records.priors import DefaultPrior, MatchingPrior, Prior
+from bayes_records.priors.matching import matched, proper_in_shape
+from bayes_records.priors.soland import LaidGrid
+from classical.integration.marginal import Marginal
+from classical.integration.mixture import Mixture, flat
+from classical.model import limits
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, whole
+from classical.model.family import Family
+from classical.model.likelihood import NO_SPREAD, Likelihood, likelihood_of
+from classical.model.quantities import Quantity
+from classical.model.results import with_notes
+from classical.model.samples import Sample
+from classical.numerics.arrays import Array, frozen, quiet
+
+NO_EVIDENCE = "Under an improper prior the evidence has an arbitrary constant. State a proper prior."
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Posterior(Estimates):
+    """A posterior in closed form or by quadrature.
+
+    Attributes
+    ----------
+    data : Sample
+    family : Family
+    prior : Prior
+    notes : tuple of str
+        Cautions: mass at the edge of a grid, a conflict between the prior and the data, data used twice, or a
+        prior whose intervals miss their level on such data.
+    """
+
+    data: Sample
+    family: Family
+    prior: Prior
+    notes: tuple[str, ...]
+    _mixture: Mixture
+    _parent: "Posterior | None" = None
+
+    def _law(self, quantity: Quantity) -> Marginal:
+        return Marginal(self._mixture, self.family, quantity)
+
+    def _authority(self) -> Estimates:
+        return self._parent or self
+
+    def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
+        if self.prior.grid is not None and law.quantity.ignores_rate(self.family):
+            return shortest.among_points(law.quantity.value(self.family, self.shapes, 0.0), self.weights, level)
+        return shortest.of_continuous(law, level)
+
+    @property
+    def log_evidence(self) -> float:
+        """The log of the marginal likelihood. An improper prior has none, and raises `NoEstimate`."""
+        if not self.prior.proper:
+            raise NoEstimate(NO_EVIDENCE)
+        return float(self._mixture.log_normaliser[0])
+
+    @property
+    def shapes(self) -> Array:
+        """The shapes of a Soland prior."""
+        if self.prior.grid is None:
+            raise AttributeError("A continuous posterior has no grid of shapes and weights. Use on_grid or cdf.")
+        return self.prior.grid
+
+    @property
+    def weights(self) -> Array:
+        """The posterior probability of each of a Soland prior's shapes."""
+        weights = np.zeros(len(self.shapes))
+        weights[np.searchsorted(self.shapes, self._mixture.slices.shape.ravel())] = flat(self._mixture.weights)[:, 0]
+        return frozen(weights)
+
+    def on_grid(self, points: int = 61) -> "Posterior":
+        """Soland's method on a grid laid over this posterior's range. It lacks whatever means this one lacks."""
+        if self.prior.grid is not None:
+            return self
+        low, high = self.quantile("shape", [1e-5, 1 - 1e-5])
+        prior = LaidGrid(self.prior, low, high, whole("points", points, least=2, most=limits.GRID_POINTS))
+        mixture, _ = posterior_mixture(likelihood_of(self.data, self.family), [prior])
+        return Posterior(self.data, self.family, prior, self.notes, mixture, self)
+
+    @quiet
+    def _draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        shape, log_rate = self._mixture.draw(size, rng)
+        return shape[:, 0], log_rate[:, 0]
+
+    def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
+        """Independent draws, `draws` in each of `chains`, as an ArviZ DataTree. No sampler runs."""
+        chains = whole("chains", chains, most=limits.DRAWS)
+        size = chains * whole("draws", draws, most=limits.DRAWS // chains)
+        return parameter_tree(*(each.reshape(chains, -1) for each in self._draw(size, np.random.default_rng(seed))))
+
+    def predict_record(self, ahead: int = 1) -> Prediction:
+        """The next record, or a later one. ``.sf(x)`` is the chance that it is above x, and ``.cdf(x)`` below."""
+        return forecasts.next_record(self._mixture, self.family, self.data, ahead)
+
+    def predict_life(self) -> Prediction:
+        """The life of a new unit, or one more value of a series."""
+        return forecasts.new_life(self._mixture, self.family, self.data)
+
+    def predict_failure(
+        self, order: int = 1, *, age: float | None = None, system: Hashable | None = None
+    ) -> Prediction:
+        """The time of the `order`-th failure among the units withdrawn or last seen at `age` (by default the latest).
+
+        For repairs, the age at a `system`'s `order`-th next failure.
+        """
+        return forecasts.next_failure(self._mixture, self.family, self.data, order, age, system)
+
+    def predict_count(self, period: float, *, seed: int = 0) -> CountPrediction:
+        """The number of failures if every surviving unit, or every repaired system, runs for a further `period`.
+
+        Survivors of several different ages are simulated, with `seed`, and the result says so.
+        """
+        return forecasts.coming_count(self._mixture, self.family, self.data, period, seed)
+
+    def __str__(self) -> str:
+        title = [
+            f"Posterior: {self.family.name}, {self.data.scheme}, {self.data.events} events",
+            f"  Prior: {self.prior}",
+        ]
+        return with_notes("\n".join(title + self._table()), self.notes)
+
+
+def as_prior(prior: Prior | None, likelihood: Likelihood) -> Prior:
+    """A user's prior, or the default, as it applies to a family and a sample."""
+    if prior is not None and not isinstance(prior, Prior):
+        raise DataError(
+            f"The prior is a {type(prior).__name__}. Give a MatchingPrior, a SolandPrior, a ContinuousPrior or None."
+        )
+    return matched((prior or DefaultPrior()).for_family(likelihood.family), likelihood)
+
+
+def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
+    if proper_in_shape(prior):
+        return NoEstimate(
+            f"The {likelihood.family.name} likelihood overflows, or does not decay, over the shapes that the prior "
+            "allows. Check the prior's range against the unit of the data."
+        )
+    if likelihood.m == 0:
+        cause = "There is no failure"
+    elif likelihood.spread == 0:
+        cause = NO_SPREAD
+    else:
+        cause = "There is one event" if likelihood.m == 1 else "The likelihood does not bound the shape"
+    name = "matching" if isinstance(prior, MatchingPrior) else "default"
+    return NoEstimate(
+        f"{cause}, so the improper {name} prior gives no usable posterior. "
+        "State a belief about the shape, or a proper prior."
+    )
+
+
+@quiet
+def silent_posterior(data: Sample, family: str | Family, prior: Prior | None) -> Posterior:
+    """`posterior`, with its cautions left in the notes."""
+    likelihood = likelihood_of(data, family)
+    prior = as_prior(prior, likelihood)
+    if not proper_in_shape(prior) and not likelihood.spread > 0:
+        raise why_improper(likelihood, prior)
+    mixture, proper = posterior_mixture(likelihood, [prior])
+    if not proper[0]:
+        raise why_improper(likelihood, prior)
+    notes = (
+        *prior.notes,
+        *cautions.clock_bias(prior, likelihood),
+        *cautions.gompertz_boundary(prior, likelihood, mixture),
+        *cautions.grid_edge(prior, mixture),
+        *cautions.conflict(prior, likelihood, mixture),
+    )
+    return Posterior(data, likelihood.family, prior, notes, mixture)
+
+
+def posterior(data: Sample, family: str | Family, prior: Prior | None = None) -> Posterior:
+    """The posterior of the shape and the rate.
+
+    Parameters
+    ----------
+    data : Sample
+    family : str or Family
+    prior : MatchingPrior, SolandPrior or ContinuousPrior, optional
+        By default the improper ``1 / (shape² · rate)``. Where the clock ended the test, `MatchingPrior` is better.
+
+    Raises
+    ------
+    NoEstimate
+        If the posterior is improper.
+
+    Warns
+    -----
+    InferenceWarning
+        If mass piles up at the edge of a grid, or the prior and the data conflict.
+    """
+    result = silent_posterior(data, family, prior)
+    for note in result.notes:
+        if note not in (*result.prior.notes, cautions.CLOCK_BIAS):  # the first were raised when the prior was made
+            warnings.warn(note, InferenceWarning, stacklevel=2)
+    return result

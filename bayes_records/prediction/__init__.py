@@ -1,0 +1,1 @@
+"""What has not been seen yet, averaged over a posterior."""

@@ -1,0 +1,200 @@
+"""Predictions: what has not been seen yet, averaged over the posterior.
+
+Each one is an arrival. On the scale of cumulative hazard, the distance to the s-th next record or repair is Gamma(s),
+and that to the j-th failure among r units is an order statistic of r unit exponentials.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betainc, betaln, expit, gammainc
+
+from classical.integration.mixture import Mixture
+from classical.integration.replies import like, probabilities, settled
+from classical.integration.slices import GammaSlices, Slices
+from classical.model.errors import DataError, tails
+from classical.model.family import Family
+from classical.model.results import Interval, Readable, with_notes
+from classical.numerics.arrays import Array, Signed, Term, log1mexp, quiet
+
+
+def _beta_prime_cdf(order: int, n: Array, log_odds: Array) -> Array:
+    """Worked from the nearer end. A small n leaves much probability where 1 + odds has rounded, or overflowed."""
+    beyond = np.where(log_odds > 600, np.exp(-n * log_odds - betaln(n, order)) / n, betainc(n, order, expit(-log_odds)))
+    return np.where(log_odds < 0, betainc(order, n, expit(log_odds)), 1 - beyond)
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """The `order`-th event among `units`: units that stay at risk after an event if `replaced`, or else leave."""
+
+    family: Family
+    upper: bool
+    order: int
+    units: float
+    replaced: bool
+
+    def log_hazard(self, position: Term, shape: Term, log_rate: Term) -> Term:
+        return self.family.log_cumulative_hazard(log_rate + self.family.log_G_on_axis(position, shape), self.upper)
+
+    def log_hazard_between(self, start: Term, end: Term, shape: Term, log_rate: Term) -> Term:
+        """The log of the hazard met between two positions on the axis. No start means from new."""
+        at_end = self.log_hazard(end, shape, log_rate)
+        if start is None:
+            return at_end
+        ratio = np.minimum(self.log_hazard(start, shape, log_rate) - at_end, 0)
+        return np.where(np.isinf(at_end), at_end, at_end + log1mexp(ratio))
+
+    def chance(self, slices: Slices, log_hazard: Callable[[Term], Term]) -> Array:
+        """The probability, in each slice, of arriving within a hazard given as a function of the log rate."""
+        gamma_distance = self.replaced or self.order == 1
+        if isinstance(slices, GammaSlices) and self.upper == self.family.upper and gamma_distance:
+            odds = log_hazard(-slices.offset) + np.log(self.units)  # exposure over η, which is BetaPrime
+            return _beta_prime_cdf(self.order, slices.n, odds)
+
+        def given(w: Array) -> Signed:
+            hazard = np.exp(log_hazard(w - slices.offset))
+            if gamma_distance:
+                return Signed(np.log(gammainc(self.order, self.units * hazard)))
+            return Signed(np.log(betainc(self.order, self.units - self.order + 1, -np.expm1(-hazard))))
+
+        return np.minimum(slices.expect(given, slices.log_density, bounded=True).value, 1.0)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Prediction(Readable):
+    """The predictive law of a future value. It has quantiles and probabilities, but often no mean."""
+
+    label: str
+    _mixture: Mixture
+    _arrival: Arrival
+    #: The position on the family's axis that the value is known to lie beyond.
+    _start: float | None
+
+    @property
+    def _way(self) -> int:
+        return 1 if self._arrival.upper else -1
+
+    def _position(self, link: Term) -> Term:
+        """The link is the log of the distance from the start, so that it is unbounded."""
+        return self._way * link if self._start is None else self._start + self._way * np.exp(link)
+
+    def _arrived_by(self, slices: Slices, position: Term) -> Array:
+        arrival = self._arrival
+        if position.shape[0] > 1:  # one value at a time, since the inner integral has an axis of its own
+            return np.concatenate([self._arrived_by(slices, position[i : i + 1]) for i in range(len(position))])
+        return arrival.chance(slices, lambda r: arrival.log_hazard_between(self._start, position[0], slices.shape, r))[
+            None
+        ]
+
+    def _typical(self, slices: Slices, w: Array) -> Term:
+        arrival, log_rate = self._arrival, w - slices.offset
+        # The spread of the arrival itself is at least that of one exponential.
+        log_hazard = np.log(arrival.order / arrival.units) + (w - slices.centre) / slices.spread
+        if self._start is not None:
+            log_hazard = np.logaddexp(log_hazard, arrival.log_hazard(self._start, slices.shape, log_rate))
+        position = arrival.family.axis_at_hazard(log_hazard, slices.shape, slices.centre - slices.offset, arrival.upper)
+        return self._way * position if self._start is None else np.log(np.abs(position - self._start))
+
+    @quiet
+    def quantile(self, p: ArrayLike) -> Term:
+        levels = probabilities(p)
+        links = self._mixture.quantile(
+            lambda slices, link: self._arrived_by(slices, self._position(link)),
+            levels if self._arrival.upper else 1 - levels,
+            self._typical,
+        )
+        return like(self._arrival.family.from_axis(self._position(settled(links[:, 0], self.label))), p)
+
+    def median(self) -> float:
+        return self.quantile(0.5)
+
+    def interval(self, level: float = 0.95) -> Interval:
+        """The equal-tailed prediction interval."""
+        lower, upper = self.quantile(tails(level)).tolist()
+        return Interval(lower, upper, level, "posterior predictive", False, self.label)
+
+    @quiet
+    def cdf(self, x: ArrayLike) -> Term:
+        """The probability that the value is at most x."""
+        values, family = np.atleast_1d(np.asarray(x, dtype=float)), self._arrival.family
+        if np.isnan(values).any():
+            raise DataError("x is missing. Give a number.")
+        positions = family.to_axis(np.maximum(values, 0) if family.positive else values)
+        arrived = self._mixture.probability(self._arrived_by, np.clip(positions, -1e300, 1e300)[:, None])[:, 0]
+        return like(settled(arrived if self._arrival.upper else 1 - arrived, self.label), x)
+
+    def sf(self, x: ArrayLike) -> Term:
+        """The probability that the value is above x."""
+        return 1 - self.cdf(x)
+
+    def __str__(self) -> str:
+        lower, median, upper = self.quantile([0.025, 0.5, 0.975])
+        return f"{self.label.capitalize()}: median {median:.6g}, 95% interval {lower:.6g} to {upper:.6g}"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CountPrediction(Readable):
+    """The predictive law of a number of failures."""
+
+    label: str
+    _at_least: Callable[[int], float]
+    _most: float
+    notes: tuple[str, ...] = ()
+
+    def sf(self, count: float) -> float:
+        """The probability of more than `count`."""
+        return 1.0 if count < 0 else 0.0 if count >= self._most else self._at_least(int(count) + 1)
+
+    def cdf(self, count: float) -> float:
+        """The probability of `count` or fewer."""
+        return 1 - self.sf(count)
+
+    def quantile(self, p: float) -> float:
+        """The least count whose `cdf` reaches p; infinite if that is above 2**40."""
+        (level,) = probabilities(p)
+        low, high = -1, 0
+        while self.cdf(high) < level:
+            low, high = high, 4 * high + 1
+            if high > 2**40:
+                return np.inf
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self.cdf(middle) < level else (low, middle)
+        return high
+
+    def median(self) -> float:
+        return self.quantile(0.5)
+
+    def interval(self, level: float = 0.95) -> Interval:
+        """An equal-tailed interval. Since counts are whole, it holds at least this probability."""
+        lower, upper = map(self.quantile, tails(level))
+        return Interval(lower, upper, level, "posterior predictive", False, self.label, self.notes)
+
+    def __str__(self) -> str:
+        lower, upper = self.interval()
+        return with_notes(
+            f"{self.label.capitalize()}: median {self.median()}, 95% interval {lower} to {upper}", self.notes
+        )
+
+
+@quiet
+def chance_within(mixture: Mixture, arrival: Arrival, ages: Array, period: float) -> float:
+    """The probability of an arrival while units of these ages, pooled, run for a further period."""
+    distinct, counts = np.unique(ages, return_counts=True)
+    starts, ends = arrival.family.to_axis(distinct), arrival.family.to_axis(distinct + period)
+
+    def conditional(slices: Slices, _: Array) -> Array:
+        def log_hazard(log_rate: Term) -> Term:
+            total = -np.inf
+            for start, end, count in zip(starts, ends, counts, strict=True):
+                total = np.logaddexp(
+                    total, arrival.log_hazard_between(start, end, slices.shape, log_rate) + np.log(count)
+                )
+            return total
+
+        return arrival.chance(slices, log_hazard)[None]
+
+    return float(settled(mixture.probability(conditional, np.zeros((1, 1))), "chance of failures")[0, 0])

@@ -1,0 +1,99 @@
+"""Which arrival answers each question that a user can ask of a scheme."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from bayes_records.prediction.arrivals import Arrival, CountPrediction, Prediction, chance_within
+from classical.integration.mixture import Mixture
+from classical.integration.slices import GammaSlices
+from classical.model.errors import DataError, NoEstimate, TooLarge, number, whole
+from classical.model.family import Family
+from classical.model.samples import Repairs, Sample
+from classical.model.samples.records import Records
+from classical.numerics.arrays import Array, quiet
+
+_MOST_AGES = 5_000
+
+
+def _next(order: int, noun: str) -> str:
+    return f"next {noun}" if order == 1 else f"{noun} {order} ahead"
+
+
+def next_record(mixture: Mixture, family: Family, data: Sample, ahead: int) -> Prediction:
+    if not isinstance(data, Records):
+        raise NoEstimate("These data are not records. Use predict_failure, predict_count or predict_life.")
+    arrival = Arrival(family, data.upper, whole("ahead", ahead), data.k, replaced=True)
+    return Prediction(_next(ahead, "record"), mixture, arrival, family.to_axis(data.values[-1]))
+
+
+def new_life(mixture: Mixture, family: Family, data: Sample) -> Prediction:
+    label = "life of a new unit" if data.timed else "next value"
+    return Prediction(label, mixture, Arrival(family, family.upper, 1, 1, replaced=True), None)
+
+
+def _running(data: Sample) -> tuple[Array, Array]:
+    ages, counts = data.running()
+    if not len(ages):
+        raise NoEstimate("No unit in these data was withdrawn or is still running. Use predict_life or predict_record.")
+    distinct, group = np.unique(ages, return_inverse=True)
+    return distinct, np.bincount(group, counts)
+
+
+def next_failure(
+    mixture: Mixture, family: Family, data: Sample, order: int, age: float | None, system: Hashable | None
+) -> Prediction:
+    if isinstance(data, Repairs):
+        if age is not None or (system not in data.systems if system is not None else data.units > 1):
+            raise DataError(f"Name one system to predict for, and no age. The first few are {data.systems[:5]}.")
+        end = data.ends[0 if system is None else data.systems.index(system)]
+        arrival = Arrival(family, True, whole("order", order), 1, replaced=True)
+        return Prediction(f"age at the {_next(order, 'failure')}", mixture, arrival, family.to_axis(end))
+    ages, counts = _running(data)
+    match = np.isclose(ages, ages[-1] if age is None else number("age", age), rtol=1e-12, atol=0)
+    if system is not None or not match.any():
+        raise DataError(f"Give an age at which units were last seen, and no system. The last few are {ages[-5:]}.")
+    age, units = float(ages[match][0]), int(counts[match][0])
+    arrival = Arrival(family, True, whole("order", order, most=units), units, replaced=False)
+    return Prediction(f"failure {order} of the {units} last seen at {age:g}", mixture, arrival, family.to_axis(age))
+
+
+@quiet
+def _simulated_counts(mixture: Mixture, family: Family, ages: Array, counts: Array, period: float, seed: int) -> Array:
+    rng, size = np.random.default_rng(seed), int(np.clip(2e7 // len(ages), 10_000, 100_000))
+    shape, log_rate = (
+        draws[:, 0] for draws in mixture.draw(size if isinstance(mixture.slices, GammaSlices) else 10_000, rng)
+    )
+    arrival, failures = Arrival(family, True, 1, 1, replaced=False), np.zeros(len(shape))
+    for age, count in zip(ages, counts, strict=True):
+        log_hazard = arrival.log_hazard_between(family.to_axis(age), family.to_axis(age + period), shape, log_rate)
+        failures += rng.binomial(int(count), -np.expm1(-np.exp(log_hazard)))
+    return failures
+
+
+def _chance_of(mixture: Mixture, arrival: Arrival, ages: Array, period: float, count: int) -> float:
+    return chance_within(mixture, replace(arrival, order=count), ages, period)
+
+
+def _share_with(failures: Array, count: int) -> float:
+    return float(np.mean(failures >= count))
+
+
+def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, seed: int) -> CountPrediction:
+    period = number("period", period, above=0)
+    unit = f" {data.source.unit}" if data.source.unit else ""
+    label = f"number of failures in a further {period:g}{unit}"
+    ages, counts = (data.ends, np.ones(1)) if isinstance(data, Repairs) else _running(data)
+    if len(np.unique(ages)) > _MOST_AGES:
+        raise TooLarge(
+            f"The coming failures are not predicted from over {_MOST_AGES:,} different ages. Round the ages."
+        )
+    if data.counts_events or len(ages) == 1:
+        at_least = partial(_chance_of, mixture, Arrival(family, True, 1, counts[0], data.counts_events), ages, period)
+        return CountPrediction(label, at_least, np.inf if data.counts_events else counts[0])
+    # A sum of binomials with different chances has no closed form.
+    failures = _simulated_counts(mixture, family, ages, counts, period, seed)
+    note = f"From {len(failures):,} seeded draws, so a probability is good to about ±{len(failures) ** -0.5:.3f}."
+    return CountPrediction(label, partial(_share_with, failures), counts.sum(), (note,))

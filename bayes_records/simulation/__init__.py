@@ -1,0 +1,1 @@
+"""Studies and test planning: many samples."""

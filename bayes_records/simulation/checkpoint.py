@@ -1,0 +1,73 @@
+"""A study's progress on disk, as plain JSON, so that it resumes after an interruption."""
+
+import hashlib
+import json
+from pathlib import Path
+
+import numpy as np
+
+from bayes_records.files.atomic import write_together
+from bayes_records.priors import MatchingPrior
+from bayes_records.simulation.chunks import Plan, Tallies
+from bayes_records.simulation.methods import Bayes
+from bayes_records.simulation.tally import Tally
+from classical.model.errors import DataError
+from classical.numerics.arrays import quiet
+
+FORMAT = 1
+_DECILES = np.linspace(0.1, 0.9, 9)
+
+
+@quiet
+def _method_key(method: str | Bayes) -> object:
+    """A prior is known by its values, since its text is rounded."""
+    if not isinstance(method, Bayes):
+        return method
+    prior, values = method.prior, []
+    if isinstance(prior, MatchingPrior):
+        belief = np.empty(0) if prior.shape is None else prior.shape_quantile(_DECILES)
+        values = ["matching", *(f"{value:.9g}" for value in belief)]
+    elif prior is not None and prior.proper:
+        shapes = prior.shape_quantile(_DECILES) if prior.grid is None else prior.grid
+        values = [f"{value:.9g}" for value in np.hstack([shapes, *prior.terms(shapes)])]
+    return [str(method), method.loss.label if method.loss else None, values]
+
+
+def fingerprint(plan: Plan) -> str:
+    cells = [[str(cell.design), cell.shape, cell.rate] for cell in plan.cells]
+    methods, quantities = [_method_key(method) for method in plan.methods], [each.label for each in plan.quantities]
+    parts = [plan.family.name, cells, methods, quantities, plan.replications, plan.seed, plan.level, plan.null_shape]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+def save(path: Path, plan: Plan, done: int, totals: dict[int, Tallies]) -> None:
+    rows = [[cell, *key, tally.to_plain()] for cell, tallies in totals.items() for key, tally in tallies.items()]
+    write_together({path: json.dumps({"format": FORMAT, "plan": fingerprint(plan), "chunks": done, "tallies": rows})})
+
+
+def load(path: Path, plan: Plan) -> tuple[int, dict[int, Tallies]]:
+    """The number of chunks done, and their totals by cell."""
+    totals: dict[int, Tallies] = {}
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        return 0, totals
+    except OSError as error:
+        raise DataError(
+            f"{path} cannot be read ({error.strerror}). Check its name and its permissions, or choose another place."
+        ) from None
+    way_out = "Remove it to start afresh, or choose another place."
+    try:
+        stored = json.loads(content)
+        version, key = stored["format"], stored["plan"]
+        if version == FORMAT:
+            for cell, method, quantity, plain in stored["tallies"]:
+                totals.setdefault(int(cell), {})[method, quantity] = Tally.from_plain(plain)
+            done = int(stored["chunks"])
+    except (ValueError, TypeError, KeyError, AttributeError):
+        raise DataError(f"{path} is not a study's checkpoint. {way_out}") from None
+    if version != FORMAT:
+        raise DataError(f"{path} is a checkpoint of format {version!r}, from a later version. Upgrade bayes-records.")
+    if key != fingerprint(plan):
+        raise DataError(f"{path} is the checkpoint of a different study. {way_out}")
+    return done, totals

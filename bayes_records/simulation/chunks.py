@@ -1,0 +1,88 @@
+"""A study as a list of seeded chunks. Their sizes and seeds depend on the plan alone, never on who runs them."""
+
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from bayes_records.simulation.methods import Bayes, Trial, expand, run_method
+from bayes_records.simulation.tally import Tally
+from classical.model.family import Family
+from classical.model.quantities import Quantity
+from classical.model.samples import Design
+from classical.numerics.arrays import Array, quiet
+
+#: By (method, quantity).
+Tallies = dict[tuple[str, str], Tally]
+_IN_FLIGHT = 128
+
+
+class Cell(NamedTuple):
+    design: Design
+    shape: float
+    rate: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    family: Family
+    cells: tuple[Cell, ...]
+    methods: tuple[str | Bayes, ...]
+    quantities: tuple[Quantity, ...]
+    replications: int
+    seed: int
+    level: float
+    null_shape: float | None
+
+
+class Chunk(NamedTuple):
+    cell: int
+    number: int
+    size: int
+
+
+def chunks_of(plan: Plan) -> Iterator[Chunk]:
+    for index, cell in enumerate(plan.cells):
+        # Changing this size changes every table, and needs a new checkpoint format.
+        step = int(np.clip(2**15 // cell.design.size, 1, 4096))
+        for number, start in enumerate(range(0, plan.replications, step)):
+            yield Chunk(index, number, min(step, plan.replications - start))
+
+
+@quiet
+def run_chunk(plan: Plan, cell: Cell, chunk: Chunk) -> Tallies:
+    rng = np.random.default_rng(np.random.SeedSequence(plan.seed, spawn_key=(chunk.cell, chunk.number)))
+    log_rate = float(np.log(cell.rate))
+    batch = cell.design.draw(plan.family, cell.shape, log_rate, rng, chunk.size)
+    trial = Trial(batch, plan.family, cell.shape, log_rate, plan.quantities, plan.level, plan.null_shape)
+    tallies: Tallies = {}
+    baselines: dict[str, Array] = {}
+    for method in expand(plan.methods, cell.design):
+        for quantity, outcome in run_method(method, trial):
+            baseline = baselines.setdefault(quantity, outcome["error"]) if "error" in outcome else None
+            tallies[str(method), quantity] = Tally.of(outcome, baseline)
+    return tallies
+
+
+def run_in_order(plan: Plan, skip: int, executor: Executor | None) -> Iterator[tuple[Chunk, Tallies]]:
+    """The chunks after the first `skip`, always in order, so that sums round alike on any executor."""
+    waiting, light = islice(chunks_of(plan), skip, None), replace(plan, cells=())
+    if executor is None:
+        yield from ((chunk, run_chunk(light, plan.cells[chunk.cell], chunk)) for chunk in waiting)
+        return
+    running: deque[tuple[Chunk, Future[Tallies]]] = deque()
+    try:
+        while True:
+            for chunk in islice(waiting, _IN_FLIGHT - len(running)):
+                running.append((chunk, executor.submit(run_chunk, light, plan.cells[chunk.cell], chunk)))
+            if not running:
+                return
+            chunk, future = running.popleft()
+            yield chunk, future.result()
+    finally:
+        for _, future in running:
+            future.cancel()

@@ -1,0 +1,258 @@
+"""The methods that a study can measure. Each runs the product's own kernels on a batch of samples."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from bayes_records.inference.mixtures import posterior_mixture
+from bayes_records.inference.posteriors import as_prior
+from bayes_records.losses import Loss, SquaredError, as_loss
+from bayes_records.priors import MatchingPrior, Prior
+from bayes_records.priors.matching import proper_in_shape
+from bayes_records.simulation.tally import Outcome
+from classical.exact import regions
+from classical.exact.generalised import pivotal_mixture
+from classical.exact.pivot_statistics import Pivot, shape_pivot, stages_for, why_no_pivot
+from classical.exact.pivots import pvalue
+from classical.fitting import maximum_likelihood
+from classical.fitting.wald_ellipse import WaldEllipse
+from classical.integration.marginal import Marginal
+from classical.model.errors import DataError, tails
+from classical.model.family import Family
+from classical.model.likelihood import Likelihood, likelihood_of
+from classical.model.quantities import NAMED, Quantity
+from classical.model.samples import Design, Sample
+from classical.numerics.arrays import Array
+from classical.records import linear_estimators, location
+
+REGION = "shape, rate"
+Outcomes = Iterator[tuple[str, Outcome]]
+
+
+@dataclass(frozen=True)
+class Bayes:
+    """A Bayes estimate and its equal-tailed interval, as a method in a study.
+
+    By default it is the posterior mean under the default prior. `name` labels its rows.
+    """
+
+    prior: Prior | None = None
+    loss: Loss | None = None
+    name: str = ""
+
+    def __str__(self) -> str:
+        return self.name or ("bayes" if self.loss is None else f"bayes-{as_loss(self.loss).label}")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A batch of simulated samples, the truth behind them, and the fits that several methods share."""
+
+    batch: Sample
+    family: Family
+    shape: float
+    log_rate: float
+    quantities: tuple[Quantity, ...]
+    level: float
+    null_shape: float | None
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        return likelihood_of(self.batch, self.family)
+
+    @cached_property
+    def maximum(self) -> maximum_likelihood.Maximum:
+        return maximum_likelihood.maximise(self.likelihood)
+
+    @cached_property
+    def curvature(self) -> maximum_likelihood.Curvature:
+        return maximum_likelihood.curvature(self.likelihood, self.maximum)
+
+    def truth(self, quantity: Quantity) -> float:
+        return float(quantity.value(self.family, self.shape, self.log_rate))
+
+    def estimated(self, quantity: Quantity, estimate: Array, loss: Loss | None = None) -> Outcome:
+        estimate, truth = np.where(np.isfinite(estimate), estimate, np.nan), self.truth(quantity)
+        return {"error": estimate - truth, "risk": (loss or SquaredError()).cost(estimate, truth)}
+
+    def bounded(self, quantity: Quantity, ends: Array) -> Outcome:
+        (lower, upper), truth = ends, self.truth(quantity)
+        outcome = {"coverage": _known((lower <= truth) & (truth <= upper), lower, upper), "length": upper - lower}
+        if quantity.label == "shape" and self.null_shape is not None:
+            outcome["power"] = _known((self.null_shape < lower) | (upper < self.null_shape), lower, upper)
+        return outcome
+
+    def in_parts(self, compute: Callable[[Likelihood], Array], usable: Array, *, nodes: int) -> Array:
+        """A result with members on its last axis, a few members at a time, since each needs many nodes."""
+        step = max(40_000 // nodes // (1 if self.likelihood.conjugate else 20), 1)
+        members = np.flatnonzero(usable) if usable.any() else np.zeros(1, dtype=int)
+        parts = np.array_split(members, -(-len(members) // step))
+        found = np.concatenate([compute(likelihood_of(self.batch.part(part), self.family)) for part in parts], axis=-1)
+        result = np.full((*found.shape[:-1], len(usable)), np.nan)
+        result[..., members] = found
+        return np.where(usable, result, np.nan)
+
+
+def _known(flags: Array, *inputs: Array) -> Array:
+    return np.where(np.isnan(inputs).any(0), np.nan, flags)
+
+
+def _mle(trial: Trial, known_shape: bool = False) -> Outcomes:
+    shapes = np.full(len(trial.batch.values), trial.shape)
+    shape, log_rate, _ = maximum_likelihood.maximise(trial.likelihood, shapes) if known_shape else trial.maximum
+    for quantity in trial.quantities:
+        if not (known_shape and quantity.ignores_rate(trial.family)):
+            yield quantity.label, trial.estimated(quantity, quantity.value(trial.family, shape, log_rate))
+
+
+def _wald(trial: Trial) -> Outcomes:
+    for quantity in trial.quantities:
+        ends = maximum_likelihood.wald_ends(trial.likelihood, trial.maximum, trial.curvature, quantity, trial.level)
+        yield quantity.label, trial.bounded(quantity, ends)
+
+
+def _profile(trial: Trial) -> Outcomes:
+    def links(likelihood: Likelihood) -> Array:
+        maximum = maximum_likelihood.maximise(likelihood)
+        fit = likelihood, maximum, maximum_likelihood.curvature(likelihood, maximum)
+        return np.array([maximum_likelihood.profile_links(*fit, each, trial.level) for each in trial.quantities])
+
+    found = trial.in_parts(links, np.isfinite(trial.maximum.loglik), nodes=34)
+    for quantity, ends in zip(trial.quantities, found, strict=True):
+        yield quantity.label, trial.bounded(quantity, quantity.unlink(trial.family, ends).value)
+
+
+def _ellipse(trial: Trial) -> Outcomes:
+    ellipse = WaldEllipse(trial.maximum, trial.curvature, trial.level)
+    covered = ellipse.contains(trial.shape, np.exp(trial.log_rate))
+    yield REGION, {"coverage": _known(covered, ellipse.area), "area": ellipse.area}
+
+
+def _generalised(trial: Trial) -> Outcomes:
+    def ends(likelihood: Likelihood) -> Array:
+        mixture, whole = pivotal_mixture(likelihood, shape_pivot(likelihood))
+        laws = (Marginal(mixture, trial.family, quantity) for quantity in trial.quantities)
+        return np.where(whole, [law.quantile(np.array(tails(trial.level))) for law in laws], np.nan)
+
+    found = trial.in_parts(ends, trial.likelihood.spread > 0, nodes=330)
+    for quantity, pair in zip(trial.quantities, found, strict=True):
+        yield quantity.label, trial.bounded(quantity, pair)
+
+
+def _bayes(method: Bayes, trial: Trial) -> Outcomes:
+    prior, loss = as_prior(method.prior, trial.likelihood), as_loss(method.loss)
+
+    def answers(likelihood: Likelihood) -> Array:
+        mixture, proper = posterior_mixture(likelihood, [as_prior(method.prior, likelihood)])
+        laws = (Marginal(mixture, trial.family, quantity) for quantity in trial.quantities)
+        rows = [[loss.estimate(law), *law.quantile(np.array(tails(trial.level)))] for law in laws]
+        return np.where(proper, rows, np.nan)
+
+    usable = np.isfinite(trial.likelihood.top) & (proper_in_shape(prior) | (trial.likelihood.spread > 0))
+    found = trial.in_parts(answers, usable, nodes=1000 if prior.grid is None else 3 * len(prior.grid))
+    for quantity, (estimate, *ends) in zip(trial.quantities, found, strict=True):
+        yield quantity.label, trial.estimated(quantity, estimate, loss) | trial.bounded(quantity, np.array(ends))
+
+
+def _interval(pivot: Pivot, trial: Trial) -> Outcomes:
+    yield "shape", trial.bounded(NAMED["shape"], pivot.ends(trial.level))
+
+
+def _test(pivot: Pivot, trial: Trial) -> Outcomes:
+    if trial.null_shape is None:
+        raise DataError("A test needs the shape under its null hypothesis. Give null_shape.")
+    p = pvalue(pivot, pivot.statistic(np.full(len(trial.batch.values), trial.null_shape)), "two-sided")
+    yield "shape", {"power": _known(p < 1 - trial.level, p)}
+
+
+def _region(pivot: Pivot, trial: Trial) -> Outcomes:
+    if stages_for(trial.likelihood) is None:
+        raise why_no_pivot(trial.likelihood)
+    ends = pivot.ends(trial.level**0.5)
+    covered = regions.inside(trial.likelihood, ends, trial.level, np.full(ends.shape[1], trial.shape), trial.log_rate)
+    area = regions.region_area(trial.likelihood, ends, trial.level)
+    yield REGION, {"coverage": _known(covered, *ends), "area": _known(area, *ends)}
+
+
+def _percentiles(trial: Trial) -> Outcomes:
+    pivot = shape_pivot(trial.likelihood, "mean-ratio")
+    yield "mean ratio", {"log_statistic": pivot.statistic(np.full(len(trial.batch.values), trial.shape))}
+
+
+def _located(trial: Trial, shift: Array, scale: Array) -> Outcomes:
+    yield "location", {"error": shift, "risk": shift**2}  # the true location is 0
+    yield "scale", trial.estimated(NAMED["scale"], scale)
+
+
+def _blue(trial: Trial) -> Outcomes:
+    records, scale = linear_estimators.sultan_records(trial.batch, trial.family), NAMED["scale"]
+    design, last = (records.units, trial.shape, records.k), records.values[:, -1]
+    estimate = linear_estimators.scale_weights(*design)[0][0, -1] * last
+    ends = linear_estimators.scale_interval_ends(last, *design, trial.level)
+    yield "scale", trial.estimated(scale, estimate) | trial.bounded(scale, ends)
+
+
+def _blue_location(trial: Trial) -> Outcomes:
+    records = linear_estimators.sultan_records(trial.batch, trial.family)
+    weights, _ = linear_estimators.location_scale_weights(records.units, trial.shape, records.k)
+    yield from _located(trial, *np.einsum("ki,bi->kb", weights, records.values))
+
+
+def _mle_location(trial: Trial, known_shape: bool = True) -> Outcomes:
+    records = linear_estimators.sultan_records(trial.batch, trial.family)
+    if known_shape:
+        location.require_location_maximum(records.units, trial.shape)
+    fit = location.locate(records.values, records.k, trial.shape if known_shape else None)
+    yield from _located(trial, fit.location, fit.scale)
+    if not known_shape:
+        yield "shape", trial.estimated(NAMED["shape"], fit.shape)
+
+
+_PLAIN: dict[str, Callable[[Trial], Outcomes]] = {
+    "mle": _mle,
+    "mle-known-shape": partial(_mle, known_shape=True),
+    "wald": _wald,
+    "wald-ellipse": _ellipse,
+    "profile": _profile,
+    "generalised": _generalised,
+    "bayes": partial(_bayes, Bayes()),
+    "matching": partial(_bayes, Bayes(MatchingPrior())),
+    "blue": _blue,
+    "blue-location": _blue_location,
+    "mle-location": _mle_location,
+    "mle-three-parameter": partial(_mle_location, known_shape=False),
+    "mean-ratio-percentiles": _percentiles,
+}
+_PIVOTAL = re.compile(r"(region-|test-)?(chi2|mean-ratio|f)((?<=f)[1-9]\d{0,8})?")
+
+
+def check_method(method: object) -> None:
+    if not isinstance(method, Bayes) and not (
+        isinstance(method, str) and (method in _PLAIN or _PIVOTAL.fullmatch(method))
+    ):
+        raise DataError(
+            f"{method!r:.80} is not a method. Give Bayes(...), one of {', '.join(_PLAIN)}, or a pivot: chi2, "
+            "mean-ratio, f1, f2, … (f for every j), alone or after region- or test-."
+        )
+
+
+def expand(methods: tuple[str | Bayes, ...], design: Design) -> Iterator[str | Bayes]:
+    """The methods, with a bare F pivot written out for each j."""
+    for method in methods:
+        if method in ("f", "region-f", "test-f"):
+            yield from (f"{method}{j}" for j in range(1, max(design.size, 2)))
+        else:
+            yield method
+
+
+def run_method(method: str | Bayes, trial: Trial) -> Outcomes:
+    if isinstance(method, Bayes):
+        return _bayes(method, trial)
+    if (parts := _PIVOTAL.fullmatch(method)) is None:
+        return _PLAIN[method](trial)
+    use, name, j = parts.groups()
+    pivot = shape_pivot(trial.likelihood, name, int(j) if j else None)
+    return {None: _interval, "test-": _test, "region-": _region}[use](pivot, trial)

@@ -1,0 +1,95 @@
+"""Test planning: which units to withdraw, and when."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bayes_records.files.tabular import Tabular
+from classical.exact.pivot_statistics import shape_pivot
+from classical.model import limits
+from classical.model.errors import DataError, number, whole
+from classical.model.families import as_family
+from classical.model.family import Family
+from classical.model.likelihood import likelihood_of
+from classical.model.samples import Progressive
+from classical.numerics.arrays import quiet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ALL_UP_TO = 300
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PlanRanking(Tabular):
+    """Removal schemes, sharpest first.
+
+    The `table` gives the mean and median `length` of the exact shape interval and `duration` of the test, each mean's
+    Monte Carlo error and rank, and whether a scheme is `efficient`: no other is both sharper and quicker.
+    """
+
+    _table: Any
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        from bayes_records.report.plots.tabular import plans_plot
+
+        return plans_plot(self._table, ax)
+
+
+def _candidates(spare: int, stages: int) -> list[tuple[int, ...]]:
+    if math.comb(spare + stages - 1, spare) <= _ALL_UP_TO:
+        bars = itertools.combinations(range(spare + stages - 1), stages - 1)
+        return [tuple((np.diff([-1, *each, spare + stages - 1]) - 1).tolist()) for each in bars]
+    one_stage = np.eye(stages, dtype=int)[np.unique(np.linspace(0, stages - 1, 30).astype(int))]
+    early = np.unique(np.linspace(0, spare, 21).astype(int))
+    even = np.diff(np.linspace(0, spare, stages + 1).astype(int))
+    schemes = [*(spare * one_stage), *(np.outer(early, one_stage[0]) + np.outer(spare - early, one_stage[-1])), even]
+    return list(dict.fromkeys(tuple(scheme.tolist()) for scheme in schemes))
+
+
+@quiet
+def rank_plans(
+    units: int,
+    failures: int,
+    family: str | Family,
+    *,
+    shape: float,
+    rate: float,
+    removals: Sequence[Sequence[int]] | None = None,
+    level: float = 0.95,
+    replications: int = 4000,
+    seed: int = 0,
+) -> PlanRanking:
+    """Rank progressive removal schemes for a test of `units` that ends after `failures`, at a guessed shape and rate.
+
+    Without `removals`, every scheme is tried if there are up to 300. Otherwise the candidates withdraw all spare
+    units at one failure, split them between the first and the last, or spread them evenly. All schemes share their
+    random numbers, so differences between them are far more precise than the standard errors suggest.
+    """
+    import pandas
+
+    family, units = as_family(family), whole("units", units, least=2, most=limits.SIMULATED_UNITS)
+    failures = whole("failures", failures, least=2, most=min(units, 1000))
+    size = whole("replications", replications, least=2, most=limits.DRAWS // failures)
+    truth = number("shape", shape, above=0), np.log(number("rate", rate, above=0))
+    rows = {}
+    for removed in _candidates(units - failures, failures) if removals is None else removals:
+        design = Progressive.design(removed)
+        if len(removed) != failures or sum(removed) != units - failures:
+            raise DataError(f"The scheme {removed} must have {failures} entries that add up to {units - failures}.")
+        batch = design.draw(family, *truth, np.random.default_rng(seed), size)
+        lower, upper = shape_pivot(likelihood_of(batch, family)).ends(level)
+        row: dict[str, float] = {}
+        for name, values in (("length", upper - lower), ("duration", batch.values[:, -1])):
+            values = pandas.Series(values)
+            row |= {name: values.mean(), f"{name}_se": values.sem(), f"median_{name}": values.median()}
+        rows[", ".join(map(str, removed))] = row | {"failures": int(np.isnan(lower).sum())}
+    table = pandas.DataFrame.from_dict(rows, orient="index").rename_axis("removed").sort_values(["length", "duration"])
+    for name in ("length", "duration"):
+        table[f"{name}_rank"] = table[name].rank(method="min", na_option="bottom").astype(int)
+    table["efficient"] = table["duration"] == table["duration"].cummin()
+    return PlanRanking(table)

@@ -1,1 +1,0 @@
-"""Many analyses at once: simulation studies, test planning, prior sensitivity, predictive checks and comparison."""

@@ -1,0 +1,201 @@
+"""The shape pivots: statistics that rise with the shape, and whose laws do not depend on the parameters."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import itemgetter
+
+import numpy as np
+
+from classical.exact.pivot_laws import ChiSquare, FRatio, Law, SimulatedMeanRatio, log_mean_ratio
+from classical.model.errors import DataError, NoEstimate, one_of, tails, whole
+from classical.model.family import Family
+from classical.model.likelihood import NO_SPREAD, Likelihood, Rows
+from classical.model.samples import Repairs
+from classical.model.samples.base import Stages
+from classical.model.samples.records import inexact_notes
+from classical.numerics import jets
+from classical.numerics.arrays import Array, Term, quiet, running_sum
+from classical.numerics.jets import Jet
+from classical.numerics.roots import find_root
+
+PIVOTS = ("chi2", "f", "mean-ratio")
+_USE_PROFILE = "Use the profile likelihood: classical.interval(data, family, quantity)."
+
+
+@dataclass(frozen=True)
+class Pivot:
+    """A pivot for one sample or a batch. `statistic(shape)` follows `law` at the true shape."""
+
+    name: str
+    statistic: Callable[[Term], Term]
+    law: Law
+    guess: Term
+    #: From `statistic` to the form that the papers print.
+    printed: Callable[[Term], Term] = np.asarray
+    tied: bool = False
+    #: Why the law holds only roughly for this sample, if it does.
+    inexact: tuple[str, ...] = ()
+
+    @quiet
+    def shape_at(self, p: float) -> Array:
+        """The shape at which the pivot reaches its p-quantile: 0 if it is always above it, infinite if always below."""
+        target = np.log(self.law.quantile(p))
+        return np.exp(find_root(lambda u: np.log(np.maximum(self.statistic(np.exp(u)), 0)) - target, self.guess))
+
+    def ends(self, level: float) -> Array:
+        """The interval of accepted shapes; NaN where there is none."""
+        lower, upper = (self.shape_at(p) for p in tails(level))
+        return np.where((upper > 0) & (lower < np.inf), [lower, upper], np.nan)
+
+
+def _exposures(G: Array, at_risk: Array) -> Array:
+    """S_i, the exposure up to event i, along the first axis."""
+    total = G * at_risk
+    if at_risk[0] > at_risk[-1]:  # units have left, taking their exposure so far with them
+        total[1:] += running_sum(G[:-1] * (at_risk[:-1] - at_risk[1:]))
+    return total
+
+
+def _log_shares(family: Family, stages: Stages, wanted: Term = slice(None)) -> Callable[[Term], Term]:
+    """log(S_i / S_m) at the wanted stages, which include the last."""
+    everyone = Rows.of(family, stages.events, stages.at_risk)
+
+    def among(rows: Rows, shape: Term) -> Term:
+        z, at_risk = rows.against(shape)
+        assert at_risk is not None
+        log_G = family.log_G(z, shape, jets) - family.log_G(z[-1], shape, jets)
+        floored = jets.maximum(log_G, -600.0)  # a far outlier would underflow
+        log_S = jets.log(jets.linear(lambda G: _exposures(G, at_risk)[wanted], jets.exp(floored)))
+        log_S = log_S + (jets.linear(itemgetter(wanted), log_G) - jets.linear(itemgetter(wanted), floored))
+        return log_S - jets.linear(itemgetter(-1), log_S)
+
+    def log_shares(shape: Term) -> Term:
+        one_each = type(shape) is np.ndarray and everyone.z.ndim == 2 and shape.shape == everyone.z.shape[1:]
+        if not one_each or np.isnan(shape).mean() < 0.2:
+            return among(everyone, shape)
+        active = np.flatnonzero(~np.isnan(shape))  # late in a search, most of a batch is finished
+        found = among(everyone.take(active), shape[active])
+        result = np.full((len(found), len(shape)), np.nan)
+        result[:, active] = found
+        return result
+
+    return log_shares
+
+
+def _one_shape_at_a_time(statistic: Callable[[Term], Term], rows: int) -> Callable[[Term], Term]:
+    """On many rows, never hold an array of shapes by rows."""
+    if rows < 2000:
+        return statistic
+
+    def looped(shape: Term) -> Term:
+        values = np.asarray(jets.value_of(shape))
+        if values.ndim < 2:
+            return statistic(shape)
+        each = values.reshape(-1, values.shape[-1])
+        if type(shape) is not Jet:
+            return np.reshape([statistic(one) for one in each], (*values.shape[:-1], -1))
+        results = [statistic(Jet(one)) for one in each]
+        return Jet(*(np.reshape([getattr(r, part) for r in results], values.shape) for part in ("value", "first")))
+
+    return looped
+
+
+def _chi2(family: Family, stages: Stages) -> tuple[Callable[[Term], Term], Law]:
+    log_shares, counts = _log_shares(family, stages), stages.counts
+
+    def statistic(shape: Term) -> Term:
+        return jets.linear(lambda part: -2 * np.einsum("i,i...->...", counts, part), log_shares(shape))
+
+    return statistic, ChiSquare(2 * counts.sum() - 2)
+
+
+def _f(family: Family, stages: Stages, j: int) -> tuple[Callable[[Term], Term], Law]:
+    m = int(stages.counts.sum())
+    if whole("j", j) >= m:
+        raise DataError(f"j is {j}, but with {m} events it must be from 1 to {m - 1}.")
+    log_shares = _log_shares(family, stages, [np.searchsorted(np.cumsum(stages.counts), j), -1])
+    return lambda shape: j / (m - j) * np.expm1(-log_shares(shape)[0]), FRatio(2 * (m - j), 2 * j)
+
+
+def _mean_ratio(family: Family, stages: Stages) -> tuple[Callable[[Term], Term], Law]:
+    leaving = -np.diff(stages.at_risk, append=0.0)
+    records = not leaving[:-1].any() and len(leaving) > 1
+    weights = np.full(len(leaving), 1 / len(leaving)) if records else leaving / leaving.sum()
+    rows, counts = Rows.of(family, stages.events, weights), stages.counts.astype(int)
+    # The law is that of the same design without ties. A count that is too large is refused before it is expanded.
+    SimulatedMeanRatio.require_size(counts.sum())
+    at_risk = np.repeat(stages.at_risk + np.cumsum(counts) - counts, counts) - np.arange(counts.sum())
+    at_risk = stages.at_risk if records else at_risk
+    untied = weights if records else -np.diff(at_risk, append=0.0) / at_risk[0]
+
+    def statistic(shape: Term) -> Term:
+        z, shares = rows.against(shape)
+        return log_mean_ratio(family.log_G(z, shape, np), shares)  # type: ignore[arg-type]
+
+    return statistic, SimulatedMeanRatio(tuple(at_risk.tolist()), tuple(untied.tolist()))
+
+
+def _repairs_chi2(family: Family, repairs: Repairs) -> tuple[Callable[[Term], Term], Law]:
+    failures, ends = (Rows.of(family, values, repairs.free) for values in (repairs.values, repairs.own_ends))
+
+    def statistic(shape: Term) -> Term:
+        at_ends, at_failures = (rows.sum(lambda z: family.log_G(z, shape, jets), shape) for rows in (ends, failures))
+        return (at_ends - at_failures) * 2.0
+
+    return statistic, ChiSquare(np.where(failures.total > 0, 2 * failures.total, np.nan))
+
+
+def _require_rising(likelihood: Likelihood, guess: Term) -> None:
+    """The pivots rise in the shape if ∂log G/∂shape rises with G. It is checked on the data's own range."""
+    family = likelihood.family
+    values = np.concatenate([likelihood.events.z.ravel(), likelihood.exposed.z.ravel()])
+    low, high = np.quantile(values[:: max(len(values) // 1000, 1)], [0, 1])
+    z = np.linspace(*((low, high) if family.upper else (high, low)), 25)[:, None]
+    slopes = family.log_G(z, Jet(np.exp(np.median(guess) + np.linspace(-5, 3, 17))), jets).first + 0 * z
+    if (np.diff(slopes, axis=0) < -1e-7 * np.abs(slopes).max(0) - 1e-13).any():
+        raise NoEstimate(f"The pivots do not rise with the shape in the {family.name} family. {_USE_PROFILE}")
+
+
+def stages_for(likelihood: Likelihood) -> Stages | None:
+    """The stages, if every pivot, the rate's included, is exact."""
+    return likelihood.sample.stages(likelihood.family.upper) if likelihood.conjugate else None
+
+
+def why_no_pivot(likelihood: Likelihood) -> NoEstimate:
+    sample, name = likelihood.sample, likelihood.family.name
+    if not likelihood.conjugate:
+        cause = f"The {name} family has no exact pivot under the {sample.scheme} scheme"
+    elif isinstance(sample, Repairs):
+        cause = "Unless one system is watched to its last failure, repairs have only the chi2 pivot for the shape"
+    else:
+        cause = (
+            "Lifetimes have exact pivots only if they are complete, or censored only at the last failure "
+            "(declare a progressive plan with Progressive)"
+        )
+    return NoEstimate(f"{cause}. {_USE_PROFILE}")
+
+
+@quiet
+def shape_pivot(likelihood: Likelihood, name: str = "chi2", j: int | None = None) -> Pivot:
+    one_of("pivot", name, PIVOTS)
+    if (name == "f") != (j is not None):
+        raise DataError("j goes with pivot='f', and only with it. Give both, as in pivot='f', j=1, or neither.")
+    sample, family, stages = likelihood.sample, likelihood.family, stages_for(likelihood)
+    if np.ndim(likelihood.m) == 0 and likelihood.m == 0:
+        raise NoEstimate("There is no failure, so the data say nothing of the shape. Use a proper prior instead.")
+    if np.ndim(likelihood.top) == 0 and likelihood.spread == 0:
+        raise NoEstimate(f"{NO_SPREAD}, so the data do not bound the shape. Give a known shape, or a proper prior.")
+    if stages is not None:
+        statistic, law = (
+            _f(family, stages, j) if j is not None else (_chi2 if name == "chi2" else _mean_ratio)(family, stages)
+        )
+        tied = bool((stages.counts > 1).any() or (np.diff(stages.events) == 0).any())
+    elif isinstance(sample, Repairs) and likelihood.conjugate and name == "chi2":
+        (statistic, law), tied = _repairs_chi2(family, sample), False
+    else:
+        raise why_no_pivot(likelihood)
+    guess = likelihood.first_guess()
+    _require_rising(likelihood, guess)
+    printed = np.exp if name == "mean-ratio" else np.asarray
+    label, looped = name if j is None else f"f{j}", _one_shape_at_a_time(statistic, likelihood.rows)
+    return Pivot(label, looped, law, guess, printed, tied, inexact_notes(sample))

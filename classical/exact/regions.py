@@ -1,0 +1,135 @@
+"""Exact joint confidence regions: a shape pivot and the independent rate pivot, each at the root of the level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaincinv
+
+from classical.exact.pivot_statistics import shape_pivot, stages_for, why_no_pivot
+from classical.exact.pivots import pivot_interval
+from classical.model.errors import NoEstimate, tails
+from classical.model.family import Family
+from classical.model.likelihood import Likelihood, likelihood_of
+from classical.model.results import Interval, Readable, percent, with_notes
+from classical.model.samples import Sample
+from classical.numerics import panels
+from classical.numerics.arrays import Array, Term, quiet
+
+_COARSE, _FINE = (np.polynomial.legendre.leggauss(order) for order in (7, 11))
+
+
+def rate_band(likelihood: Likelihood, level: float) -> Array:
+    """The accepted range of rate·T, which is Gamma(m)."""
+    return gammaincinv(np.max(likelihood.m), tails(level**0.5))
+
+
+def inside(likelihood: Likelihood, ends: Term, level: float, shape: Term, log_rate: Term) -> Term:
+    low, high = np.log(rate_band(likelihood, level))
+    w = log_rate + likelihood.offset(shape)
+    return (ends[0] <= shape) & (shape <= ends[1]) & (low <= w) & (w <= high)
+
+
+def _log_integral(likelihood: Likelihood, shapes: Array, weights: Array) -> Array:
+    log_terms = -likelihood.offset(shapes)
+    log_terms = np.where(np.isnan(log_terms), -np.inf, log_terms).reshape(-1, shapes.shape[-1])
+    peak = log_terms.max(0)
+    return peak + np.log((np.exp(log_terms - peak) * weights.reshape(log_terms.shape)).sum(0))
+
+
+def _careful_log_integral(likelihood: Likelihood, low: Array, high: Array) -> Array:
+    """By panels that shrink toward both ends, where 1/T can change by hundreds of orders of magnitude."""
+    shrinking = 0.5 * 4.0 ** -np.arange(9)
+    edges = low + np.multiply.outer(np.concatenate([[0], shrinking[::-1], 1 - shrinking[1:], [1]]), high - low)
+    return _log_integral(likelihood, panels.nodes(edges[:-1], edges[1:]), panels.weights(edges[:-1], edges[1:]))
+
+
+@quiet
+def region_area(likelihood: Likelihood, ends: Array, level: float) -> Array:
+    """The area of each region in a batch: the width of the rate's band, times the integral of 1/T."""
+    low, high = np.atleast_1d(*ends)
+    unbounded = high == np.inf
+    high = np.where(unbounded, (low + 1) * 1e4, high)
+    half = (high - low) / 2
+    coarse, log_integral = (
+        _log_integral(likelihood, low + np.multiply.outer(x + 1, half), np.multiply.outer(weights, half))
+        for x, weights in (_COARSE, _FINE)
+    )
+    # Four more Gauss points gain about four digits, so this gap leaves the finer rule good to eight.
+    for rough in np.array_split(found := np.flatnonzero(np.abs(coarse - log_integral) > 3e-6), len(found) // 256 + 1):
+        log_integral[rough] = (
+            _careful_log_integral(likelihood.take(rough), low[rough], high[rough]) if len(rough) else 0
+        )
+    if unbounded.any():
+        open_ended = np.log(high) - likelihood.offset(high) > log_integral - 20
+        log_integral = np.where(unbounded & open_ended, np.inf, log_integral)
+    return np.diff(rate_band(likelihood, level))[0] * np.exp(log_integral)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class JointRegion(Readable):
+    """An exact confidence region for (shape, rate).
+
+    Attributes
+    ----------
+    shape : Interval
+        Its extent in the shape, at the square root of `level`.
+    area : float
+    level : float
+    method : str
+        The shape pivot.
+    """
+
+    shape: Interval
+    area: float
+    level: float
+    method: str
+    _likelihood: Likelihood
+
+    @property
+    def exact(self) -> bool:
+        """Whether its coverage is `level` at every sample size. If not, `notes` says why."""
+        return self.shape.exact
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        lost = self.area == 0 or (self.area == np.inf and self.shape.upper < np.inf)
+        return self.shape.notes + ("The area is beyond the range of a float, as are the rates.",) * lost
+
+    @quiet
+    def contains(self, shape: ArrayLike, rate: ArrayLike) -> Term:
+        """Whether each (shape, rate) is in the region."""
+        result = inside(self._likelihood, tuple(self.shape), self.level, np.asarray(shape, dtype=float), np.log(rate))
+        return result if result.ndim else bool(result)
+
+    @quiet
+    def boundary(self, points: int = 200, *, log_rate: bool = False) -> tuple[Array, Array]:
+        """The shapes and rates (or log rates) of a closed outline."""
+        if self.shape.upper == np.inf:
+            raise NoEstimate("The region is unbounded in the shape, so it has no closed outline. Use contains.")
+        shapes = np.linspace(max(self.shape.lower, 1e-9 * self.shape.upper), self.shape.upper, max(points // 2, 2))
+        low, high = np.log(rate_band(self._likelihood, self.level))[:, None] - self._likelihood.offset(shapes)
+        outline = np.concatenate([low, high[::-1], low[:1]])
+        return np.concatenate([shapes, shapes[::-1], shapes[:1]]), outline if log_rate else np.exp(outline)
+
+    def __str__(self) -> str:
+        extent = f"shape {self.shape.lower:.6g} to {self.shape.upper:.6g}, area {self.area:.6g}"
+        kind = f"{self.method}, {'exact' if self.exact else 'approximate'}"
+        return with_notes(f"{percent(self.level)} region for (shape, rate): {extent} ({kind})", self.notes)
+
+
+def joint_region(data: Sample, family: str | Family, *, j: int | None = None, level: float = 0.95) -> JointRegion:
+    """An exact joint region for the shape and the rate, from the F pivot `j` or, without it, from chi2.
+
+    Raises
+    ------
+    NoEstimate
+        If the scheme does not justify the rate's pivot. `Fit.ellipse` is then the approximate choice.
+    """
+    likelihood, _ = likelihood_of(data, family), tails(level)
+    pivot = shape_pivot(likelihood, "chi2" if j is None else "f", j)
+    if stages_for(likelihood) is None:
+        raise why_no_pivot(likelihood)
+    extent = pivot_interval(pivot, level**0.5)
+    area = region_area(likelihood, np.array(tuple(extent)), level)
+    return JointRegion(extent, float(area[0]), level, pivot.name, likelihood)

@@ -1,0 +1,1 @@
+"""Maximum likelihood, and the profile and Wald intervals that come from it."""

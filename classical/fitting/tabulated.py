@@ -1,0 +1,58 @@
+"""A large sample's log v and log T as Chebyshev series, so that a further node or draw costs no pass over the data."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+
+from classical.fitting.maximum_likelihood import curvature, maximise
+from classical.model.likelihood import Likelihood
+from classical.numerics.arrays import Array, Term
+
+_WORTHWHILE_ROWS = 2_000
+
+
+class _Tabulated(Likelihood):
+    """Inside the series' range it is exact to rounding. Outside, it goes back to the data."""
+
+    def __init__(self, exact: Likelihood, log_v: Chebyshev, offset: Chebyshev) -> None:
+        vars(self).update(vars(exact))
+        self._log_v, self._offset = log_v, offset
+
+    def log_v(self, shape: Term) -> Term:
+        return _look_up(self._log_v, super().log_v, shape)
+
+    def offset(self, shape: Term) -> Term:
+        return _look_up(self._offset, super().offset, shape)
+
+
+def _look_up(series: Chebyshev, exact: Callable[[Array], Array], shape: Array) -> Array:
+    log_shape = np.log(shape)
+    outside = (log_shape < series.domain[0]) | (log_shape > series.domain[1])
+    values = np.asarray(series(log_shape))
+    if outside.any():
+        values[outside] = exact(shape[outside])
+    return values
+
+
+def _series(function: Callable[[Array], Array], degree: int, domain: Array) -> Chebyshev:
+    return Chebyshev.interpolate(lambda log_shape: function(np.exp(log_shape)), degree, domain)
+
+
+def tabulated(likelihood: Likelihood) -> Likelihood:
+    """The same likelihood, quicker near its maximum if it is large and a short series resolves it there."""
+    if likelihood.rows < _WORTHWHILE_ROWS or not likelihood.conjugate or np.ndim(likelihood.top):
+        return likelihood
+    best = maximise(likelihood)
+    reach = 12 * np.sqrt(curvature(likelihood, best).shape_variance) / best.shape
+    if not 0 < reach < 3:
+        return likelihood
+    domain = np.log(best.shape) + np.array([-reach, reach])
+    for degree in (16, 64):
+        log_v, offset = (_series(part, degree, domain) for part in (likelihood.log_v, likelihood.offset))
+        errors = [
+            np.abs(s.coef[-2:]).max() / (np.abs(s.coef).max() + n) for s, n in ((log_v, likelihood.m), (offset, 1))
+        ]
+        if max(errors) < 1e-14:
+            return _Tabulated(likelihood, log_v, offset)
+    return likelihood

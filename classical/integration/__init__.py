@@ -1,0 +1,1 @@
+"""Integrals over the shape and the rate: mixtures, quadrature, and whether a mean exists."""

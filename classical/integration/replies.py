@@ -1,0 +1,25 @@
+"""Between a caller's numbers and the arrays that a mixture works on."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from classical.model.errors import DataError, NotComputed
+from classical.numerics.arrays import Array, Term
+
+
+def probabilities(p: ArrayLike) -> Array:
+    values = np.atleast_1d(np.asarray(p, dtype=float))
+    if values.ndim != 1 or not ((values > 0) & (values < 1)).all():
+        raise DataError(f"p is {p!r}, but it must be a probability strictly between 0 and 1, or a list of them.")
+    return values
+
+
+def settled(values: Array, what: str) -> Array:
+    if np.isnan(values).any():
+        raise NotComputed(f"The {what} could not be computed to full accuracy. Bound the shape prior more tightly.")
+    return values
+
+
+def like(result: Array, argument: ArrayLike) -> Term:
+    """A float for a number, and an array for a list."""
+    return result if np.ndim(argument) else float(result[0])

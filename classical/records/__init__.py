@@ -1,0 +1,1 @@
+"""The laws of record values, and Sultan's estimators for lower records."""

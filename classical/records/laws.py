@@ -1,0 +1,65 @@
+"""The densities and moments of record values (Sultan, section 1)."""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaln, poch, xlogy
+
+from classical.model.distributions import Distribution, log_limit
+from classical.model.errors import NoEstimate, number, whole
+from classical.numerics.arrays import Term, quiet
+
+
+def _log_arrival(distribution: Distribution, x: Term, since: Term, steps: int, lower: bool, k: int) -> Term:
+    """The log density of a record `steps` after a level whose cumulative hazard is `since`."""
+    hazard = _hazard(distribution, x, lower)
+    gap = k * (hazard - since)
+    log_density = np.log(k) + distribution.logpdf(x) + hazard + xlogy(steps - 1, gap) - gap - gammaln(steps)
+    return np.where((gap >= 0) & (gap < np.inf), log_density, np.where(np.isnan(x), np.nan, -np.inf))
+
+
+def _hazard(distribution: Distribution, x: Term, lower: bool) -> Term:
+    return -(distribution.logcdf(x) if lower else distribution.logsf(x))
+
+
+@quiet
+def record_pdf(distribution: Distribution, x: ArrayLike, m: int, *, lower: bool = False, k: int = 1) -> Term:
+    """The density of the m-th upper (or lower) k-record of a distribution."""
+    log_density = partial(_log_arrival, distribution, since=0.0, steps=whole("m", m), lower=lower, k=whole("k", k))
+    at_zero = (np.asarray(x) == 0) & distribution.family.positive
+    return np.exp(np.where(at_zero, log_limit(log_density, 1e-300), log_density(x)))[()]
+
+
+@quiet
+def record_joint_pdf(
+    distribution: Distribution, x: ArrayLike, y: ArrayLike, m: int, n: int, *, lower: bool = False, k: int = 1
+) -> Term:
+    """The joint density of the m-th record at x and a later one, the n-th, at y."""
+    first = record_pdf(distribution, x, m, lower=lower, k=k)
+    steps = whole("n", n, least=m + 1) - m
+    later = np.exp(_log_arrival(distribution, y, _hazard(distribution, x, lower), steps, lower, k))
+    return np.where(first == 0, 0.0, first * later)[()]
+
+
+def standard_moment(m: Term, power: Term) -> Term:
+    """E[Γ_m^-power], where Γ_m is the m-th arrival of a unit Poisson process."""
+    return poch(m, -power)
+
+
+def record_moment(shape: float, m: int, order: float = 1, *, scale: float = 1.0) -> float:
+    """E[X_m^order] for the m-th lower record of the inverse Weibull distribution (Sultan 1.8)."""
+    power = number("order", order) / number("shape", shape, above=0)
+    if whole("m", m) <= power:
+        raise NoEstimate(f"Record {m} has no moment of order {order:g}: that needs order < m·shape = {m * shape:g}.")
+    return float(number("scale", scale, above=0) ** order * standard_moment(m, power))
+
+
+def record_product_moment(
+    shape: float, m: int, n: int, orders: tuple[float, float] = (1, 1), *, scale: float = 1.0
+) -> float:
+    """E[X_m^i · X_n^j] for lower records m < n of the inverse Weibull distribution (Sultan 1.9)."""
+    i, j = orders
+    # X_m / X_n is independent of X_n.
+    ratio = record_moment(shape, m, i) / record_moment(shape, whole("n", n, least=m + 1), i)
+    return ratio * record_moment(shape, n, i + j, scale=scale)
