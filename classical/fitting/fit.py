@@ -164,6 +164,11 @@ class Fit(Readable):
         return with_notes("\n".join([title, *(f"  {name:<16}{value:.7g}" for name, value in rows)]), self.notes)
 
 
+def likelihood_behind(fit: Fit) -> Likelihood:
+    """The likelihood that a fit maximised."""
+    return fit._likelihood
+
+
 @overload
 def mle(data: Sample, family: str | Family, *, shape: float | None = None, location: Literal[False] = False) -> Fit: ...
 @overload

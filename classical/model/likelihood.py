@@ -108,6 +108,10 @@ class Likelihood:
             self.top = extreme.reduce(self.events.z)
 
     @property
+    def cost(self) -> int:
+        return 1 if self.conjugate else 20
+
+    @property
     def rows(self) -> int:
         return max(len(self.events.z), len(self.exposed.z))
 
