@@ -130,7 +130,7 @@ class Estimates(Readable, ABC):
     @cached_property
     def _cloud(self) -> tuple[Array, Array]:
         """Draws for plots, which need many quantiles but few digits."""
-        size = 20_000 if likelihood_of(self.data, self.family).conjugate else 2_000
+        size = max(2_000, int(20_000 // likelihood_of(self.data, self.family).cost))
         return self._draw(size, np.random.default_rng(0))
 
     def _table(self) -> list[str]:
@@ -144,3 +144,18 @@ class Estimates(Readable, ABC):
                 lower, median, upper = self.quantile(name, [0.025, 0.5, 0.975])
                 rows.append(f"  {name:<10}{mean:>13}{median:>13.6g}{f'{lower:.6g} to {upper:.6g}':>28}")
         return rows
+
+
+def marginal_of(source: Estimates, quantity: Quantity) -> Marginal:
+    """The posterior law of one quantity."""
+    return source._law(quantity)
+
+
+def parameter_draws(source: Estimates, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Independent draws of the shape and the log rate."""
+    return source._draw(size, rng)
+
+
+def cloud_of(source: Estimates) -> tuple[Array, Array]:
+    """Draws of the shape and the log rate for plots. They are the same at every call."""
+    return source._cloud

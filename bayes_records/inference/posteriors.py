@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,16 @@ class Posterior(Estimates):
 
     def _authority(self) -> Estimates:
         return self._parent or self
+
+    @cached_property
+    def _counterpart(self) -> "Posterior":
+        """The posterior of the other kind: on a grid if this one is continuous, and the reverse."""
+        if self.prior.grid is None:
+            return self.on_grid()
+        continuous = self.prior.continuous()
+        if continuous is self.prior:  # a known shape
+            return self
+        return self._parent or silent_posterior(self.data, self.family, continuous)
 
     def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
         if self.prior.grid is not None and law.quantity.ignores_rate(self.family):
@@ -133,6 +144,23 @@ class Posterior(Estimates):
             f"  Prior: {self.prior}",
         ]
         return with_notes("\n".join(title + self._table()), self.notes)
+
+
+def mixture_of(post: Posterior) -> Mixture:
+    """The mixture that a posterior answers from, as a batch of one."""
+    return post._mixture
+
+
+def continuous_of(post: Posterior) -> Posterior:
+    """A posterior itself, or if it is on a grid, the one under its prior's continuous counterpart."""
+    return post if post.prior.grid is None else post._counterpart
+
+
+def grid_and_continuous(post: Posterior) -> tuple[Posterior, Posterior]:
+    """The grid posterior and the continuous one that go with a posterior of either kind. Each is computed once."""
+    if post.prior.grid is None:
+        return post._counterpart, post
+    return post, post._counterpart
 
 
 def as_prior(prior: Prior | None, likelihood: Likelihood) -> Prior:

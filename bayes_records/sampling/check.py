@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_records.inference.posteriors import Posterior, silent_posterior
+from bayes_records.inference.estimates import marginal_of
+from bayes_records.inference.posteriors import Posterior, grid_and_continuous
 from bayes_records.sampling.diagnostics import Diagnostics
 from bayes_records.sampling.sampler import Draws
 from classical.model.errors import DataError, NoEstimate
@@ -65,16 +66,9 @@ class CrossCheck(Readable):
         return with_notes("\n".join(rows), self.diagnostics.problems)
 
 
-def legs(post: Posterior) -> tuple[Posterior, Posterior]:
-    """The grid posterior and the continuous one that go with a posterior of either kind."""
-    if post.prior.grid is None:
-        return post.on_grid(), post
-    return post, silent_posterior(post.data, post.family, post.prior.continuous())
-
-
 def _statistics(post: Posterior, variable: str) -> list[float]:
     """The mean and quantiles of the log shape or log rate. The plain rate is so skewed that perfect draws miss it."""
-    law = post._law(NAMED[variable.removeprefix("log_")])
+    law = marginal_of(post, NAMED[variable.removeprefix("log_")])
     mean = law.expect(lambda value: Signed.of(value.log)).value[0]
     return [float(mean), *law.link_quantile(np.array(_PROBABILITIES))[:, 0].tolist()]
 
@@ -102,7 +96,7 @@ def cross_check(post: Posterior, draws: Draws) -> CrossCheck:
     """
     if not isinstance(post, Posterior) or not isinstance(draws, Draws):
         raise DataError("cross_check takes the result of posterior, and then the result of mcmc.")
-    grid, quadrature = legs(post)
+    grid, quadrature = grid_and_continuous(post)
     both_known = quadrature.prior.grid is not None and draws.prior.grid is not None
     same_known = both_known and np.array_equal(quadrature.prior.grid, draws.prior.grid)  # type: ignore[arg-type]
     variables = ("log_rate",) if same_known else ("log_shape", "log_rate")

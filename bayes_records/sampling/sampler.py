@@ -9,7 +9,7 @@ import numpy as np
 
 from bayes_records.inference import shortest
 from bayes_records.inference.estimates import Estimates
-from bayes_records.inference.posteriors import Posterior, as_prior, silent_posterior
+from bayes_records.inference.posteriors import Posterior, as_prior, continuous_of, silent_posterior
 from bayes_records.priors import Prior
 from bayes_records.sampling.diagnostics import Diagnostics, diagnose
 from bayes_records.sampling.groups import add_groups
@@ -152,11 +152,30 @@ def mcmc(
     InferenceWarning
         If the diagnostics fail.
     """
-    family, chains = as_family(family), whole("chains", chains, least=2, most=1000)
-    draws, tune = whole("draws", draws, least=20, most=limits.DRAWS // chains), whole("tune", tune, most=limits.DRAWS)
+    family = as_family(family)
+    reference = silent_posterior(data, family, as_prior(prior, likelihood_of(data, family)).continuous())
+    return sample_posterior(
+        reference, seed=seed, draws=draws, tune=tune, chains=chains, target_accept=target_accept, progress=progress
+    )
+
+
+def sample_posterior(
+    post: Posterior,
+    *,
+    seed: int | None = None,
+    draws: int = 1000,
+    tune: int = 1000,
+    chains: int = 4,
+    target_accept: float = 0.85,
+    progress: bool = True,
+) -> Draws:
+    """`mcmc` for a posterior that is already computed. One on a grid is sampled by its continuous counterpart."""
+    chains = whole("chains", chains, least=2, most=1000)
+    draws = whole("draws", draws, least=20, most=limits.DRAWS // chains)
+    tune = whole("tune", tune, most=limits.DRAWS)
     target_accept = number("target_accept", target_accept, above=0, below=1)
     seed = None if seed is None else whole("seed", seed, least=0)
-    reference = silent_posterior(data, family, as_prior(prior, likelihood_of(data, family)).continuous())
+    reference = continuous_of(post)
 
     from bayes_records.sampling import backend, model
 
@@ -170,6 +189,6 @@ def mcmc(
     diagnostics = diagnose(tree, ("log_shape", "log_rate")[reference.prior.grid is not None :])
     if not diagnostics.passed:
         advice = "Raise target_accept or draws before trusting these draws."
-        warnings.warn(f"{' '.join(diagnostics.problems)} {advice}", InferenceWarning, stacklevel=2)
+        warnings.warn(f"{' '.join(diagnostics.problems)} {advice}", InferenceWarning, stacklevel=3)
     notes = add_groups(tree, reference, np.random.default_rng(seed))
-    return Draws(data, family, reference.prior, tree, built, diagnostics, notes, reference)
+    return Draws(post.data, post.family, reference.prior, tree, built, diagnostics, notes, reference)
