@@ -14,3 +14,17 @@ MEAN_RATIO_EVENTS = 10_000
 POINTWISE_UNITS = 1_000
 #: Units in one simulated sample.
 SIMULATED_UNITS = 1_000_000
+#: Rows for which `interval` chooses the generalised interval. Past it the profile agrees closely, and costs far less.
+GENERALISED_ROWS = 20_000
+#: Chains of one sampler run. They run one after another.
+CHAINS = 1_000
+#: Priors in one sensitivity sweep, each of which has rows in its table.
+SWEEP_PRIORS = 1_000_000
+#: Settings (design, shape, rate) in one study, each of which has its tallies in memory and in the checkpoint.
+STUDY_SETTINGS = 100_000
+#: Replications of one setting. Their number is summed in floats, which count exactly well past this.
+STUDY_REPLICATIONS = 10**12
+#: Failures in a plan that is ranked, since each candidate lists a removal for every one.
+PLAN_FAILURES = 1_000
+#: Removal schemes up to which all are ranked. Each is simulated, so past it only the likely winners are.
+PLANS_RANKED_IN_FULL = 300
