@@ -15,7 +15,7 @@ from bayes_records.priors.matching import proper_in_shape
 from bayes_records.simulation.tally import Outcome
 from classical.exact import regions
 from classical.exact.generalised import pivotal_mixture
-from classical.exact.pivot_statistics import Pivot, shape_pivot, stages_for, why_no_pivot
+from classical.exact.pivot_statistics import Pivot, require_rate_pivot, shape_pivot
 from classical.exact.pivots import pvalue
 from classical.fitting import maximum_likelihood
 from classical.fitting.wald_ellipse import WaldEllipse
@@ -169,8 +169,7 @@ def _test(pivot: Pivot, trial: Trial) -> Outcomes:
 
 
 def _region(pivot: Pivot, trial: Trial) -> Outcomes:
-    if stages_for(trial.likelihood) is None:
-        raise why_no_pivot(trial.likelihood)
+    require_rate_pivot(trial.likelihood)
     ends = pivot.ends(trial.level**0.5)
     covered = regions.inside(trial.likelihood, ends, trial.level, np.full(ends.shape[1], trial.shape), trial.log_rate)
     area = regions.region_area(trial.likelihood, ends, trial.level)

@@ -1,32 +1,41 @@
-"""Intervals for any quantity: generalised where the pivots allow, and by profile likelihood where they do not."""
+"""Intervals for any quantity: generalised where the pivots allow, and by profile likelihood where they do not.
 
+The shape's pivot and the rate's are independent, with known laws. Solved for the parameters at the observed data,
+they give the parameters a law, and the generalised interval is read from that law as a credible interval is from a
+posterior. It is integrated, not simulated.
+"""
+
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import xlogy
 
-from classical.exact.pivot_statistics import Pivot, shape_pivot, stages_for, why_no_pivot
+from classical.exact.pivot_statistics import Pivot, require_rate_pivot, shape_pivot
 from classical.exact.pivots import pivot_interval, pivot_notes
-from classical.fitting.fit import mle
+from classical.exact.refusals import PivotRefusal
+from classical.fitting.fit import Fit, likelihood_behind, mle
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import GridMixture, Mixture
 from classical.integration.quadrature import Quadrature
 from classical.integration.slices import GammaSlices, Slices
+from classical.model import limits
 from classical.model.errors import NoEstimate, NotComputed, number, one_of, tails
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
+from classical.model.notes import Note
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import Interval, range_notes
 from classical.model.samples import Sample
 from classical.model.samples.records import inexact_notes
-from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.arrays import Array, Floats, quiet
 from classical.numerics.jets import Jet
 
-#: Past this many rows the generalised and profile intervals agree closely, and the profile costs far less.
-_MOST_ROWS = 20_000
+#: The pivot's probabilities between which its law is integrated. Beyond them its slope is lost in rounding.
+_LOWEST, _HIGHEST = 1e-9, 1 - 1e-13
 
 
-def _rate_pivot(likelihood: Likelihood, shape: Array, log_density: Term) -> Slices:
+def _rate_pivot(likelihood: Likelihood, shape: Array, log_density: Floats) -> Slices:
     """Given the shape, rate·T is Gamma(m)."""
     offset = likelihood.offset(shape)
     zeros = np.zeros(offset.shape)
@@ -37,13 +46,12 @@ def _rate_pivot(likelihood: Likelihood, shape: Array, log_density: Term) -> Slic
 
 @quiet
 def pivotal_mixture(likelihood: Likelihood, pivot: Pivot) -> tuple[Mixture, Array]:
-    """The law that the pivots give the parameters, and whether it is whole.
+    """The law that the pivots give the parameters, and whether it has all its probability.
 
     Averaging over the roots of ``chi2(shape) = q`` is integrating the pivot's density times its slope over the shape.
-    The law is not whole if some q has no root, and its weight is then never spread over the rest.
+    If some q has no root the law lacks its weight, which is never spread over the rest.
     """
-    if stages_for(likelihood) is None:
-        raise why_no_pivot(likelihood)
+    require_rate_pivot(likelihood)
     half_degrees = likelihood.m - 1
 
     def evaluate(log_shape: Array) -> Slices:
@@ -54,30 +62,33 @@ def pivotal_mixture(likelihood: Likelihood, pivot: Pivot) -> tuple[Mixture, Arra
         return _rate_pivot(likelihood, shape, log_density)
 
     guess = np.atleast_1d(pivot.guess)
-    # Beyond these the pivot's slope is lost in rounding, and the weight left out is below what `whole` allows.
-    low, high = (np.log(pivot.shape_at(p)) for p in (1e-9, 1 - 1e-13))
-    whole = np.atleast_1d(np.isfinite(low) & np.isfinite(high))
-    bounds = np.where(whole, low, guess - 1), np.where(whole, high, guess + 1)
-    return Quadrature.of(evaluate, guess, bounds), whole
+    low, high = (np.log(pivot.shape_at(p)) for p in (_LOWEST, _HIGHEST))
+    has_roots = np.atleast_1d(np.isfinite(low) & np.isfinite(high))
+    bounds = np.where(has_roots, low, guess - 1), np.where(has_roots, high, guess + 1)
+    return Quadrature.of(evaluate, guess, bounds), has_roots
 
 
 def _generalised(likelihood: Likelihood, quantity: Quantity, level: float, shape: float | None) -> Interval:
     family = likelihood.family
     if shape is not None:
-        if stages_for(likelihood) is None:
-            raise why_no_pivot(likelihood)
+        require_rate_pivot(likelihood)
         mixture: Mixture = GridMixture(_rate_pivot(likelihood, np.full((1, 1, 1), shape), 0.0))
-        method, notes = "gamma pivot", inexact_notes(likelihood.sample)
+        method = "gamma pivot"
+        notes = inexact_notes(likelihood.sample)
     else:
         pivot = shape_pivot(likelihood)
         if quantity.ignores_rate(family):
             found = pivot_interval(pivot, level)
             lower, upper = sorted(quantity.value(family, np.array(tuple(found)), 0.0).tolist())
             return replace(found, lower=lower, upper=upper, quantity=quantity.label)
-        mixture, whole = pivotal_mixture(likelihood, pivot)
-        if not whole[0]:
-            raise NoEstimate("The chi2 pivot does not reach all its quantiles, so there is no generalised interval.")
-        method, notes = "generalised", pivot_notes(pivot)
+        mixture, has_roots = pivotal_mixture(likelihood, pivot)
+        if not has_roots[0]:
+            raise NoEstimate(
+                "The chi2 pivot does not reach all its quantiles, so there is no generalised interval.",
+                code="pivot-unbounded",
+            )
+        method = "generalised"
+        notes = pivot_notes(pivot)
     links = Marginal(mixture, family, quantity).link_quantile(np.array(tails(level)))[:, 0]
     if np.isnan(links).any():
         raise NotComputed(f"The generalised interval for the {quantity} could not be computed to full accuracy.")
@@ -87,6 +98,42 @@ def _generalised(likelihood: Likelihood, quantity: Quantity, level: float, shape
 
 
 @quiet
+def _best_interval(
+    likelihood: Likelihood,
+    fitted: Callable[[], Fit],
+    quantity: str | Quantity,
+    level: float,
+    method: str,
+    shape: float | None,
+) -> Interval:
+    """`fitted` is called only if the method needs a fit: the pivots can answer where the likelihood has no maximum."""
+    tails(level)
+    quantity = as_quantity(quantity, likelihood.family)
+    if (constant := quantity.constant(likelihood.family)) is not None:
+        return Interval(constant, constant, level, "by definition", True, quantity.label)
+    if one_of("method", method, ("auto", "generalised", "profile", "wald")) in ("profile", "wald"):
+        return fitted().interval(quantity, method, level=level)
+    if method == "generalised":
+        return _generalised(likelihood, quantity, level, shape)
+
+    needs_quadrature = shape is None and not quantity.ignores_rate(likelihood.family)
+    if needs_quadrature and likelihood.rows > limits.GENERALISED_ROWS:
+        cause = Note(
+            "left-out",
+            f"With more than {limits.GENERALISED_ROWS:,} rows the generalised interval is left out for its cost.",
+        )
+    else:
+        try:
+            return _generalised(likelihood, quantity, level, shape)
+        except PivotRefusal as refusal:
+            cause = refusal.cause
+        except NoEstimate as refusal:
+            cause = Note.of(refusal)
+    found = fitted().interval(quantity, level=level)
+    note = Note(cause.code, f"{cause} This profile-likelihood interval is approximate.")
+    return replace(found, notes=(note, *found.notes))
+
+
 def interval(
     data: Sample,
     family: str | Family,
@@ -109,22 +156,31 @@ def interval(
         pivots it gives the profile-likelihood interval, and a note says why.
     shape : float, optional
         A known shape. The rate's pivot then makes every interval exact.
+
+    Returns
+    -------
+    Interval
+        Its `method` names the one used, and `exact` says whether its coverage is `level` at every sample size.
+
+    Raises
+    ------
+    NoEstimate
+        If the method asked for does not apply, or none does.
+
+    Examples
+    --------
+    >>> import classical
+    >>> records = classical.UpperRecords([8.18, 18.79, 20.44, 22.0, 27.47, 33.44, 37.96])
+    >>> found = classical.interval(records, "weibull", classical.Quantile(0.5))
+    >>> found.method, round(found.lower, 1), round(found.upper, 1)
+    ('generalised', 0.6, 19.8)
     """
-    likelihood, _ = likelihood_of(data, family), tails(level)
-    quantity = as_quantity(quantity, likelihood.family)
+    likelihood = likelihood_of(data, family)
     shape = None if shape is None else number("shape", shape, above=0)
-    if (constant := quantity.constant(likelihood.family)) is not None:
-        return Interval(constant, constant, level, "by definition", True, quantity.label)
-    if one_of("method", method, ("auto", "generalised", "profile", "wald")) in ("profile", "wald"):
-        return mle(data, family, shape=shape).interval(quantity, method, level=level)
-    cheap = shape is not None or quantity.ignores_rate(likelihood.family) or likelihood.rows <= _MOST_ROWS
-    cause = f"With more than {_MOST_ROWS:,} rows the generalised interval is left out for its cost."
-    try:
-        if cheap or method == "generalised":
-            return _generalised(likelihood, quantity, level, shape)
-    except NoEstimate as refusal:
-        if method == "generalised":
-            raise
-        cause = str(refusal).split(". ")[0].removesuffix(".") + "."
-    found = mle(data, family, shape=shape).interval(quantity, level=level)
-    return replace(found, notes=(f"{cause} This profile-likelihood interval is approximate.", *found.notes))
+    return _best_interval(likelihood, lambda: mle(data, family, shape=shape), quantity, level, method, shape)
+
+
+def interval_from_fit(fit: Fit, quantity: str | Quantity, *, level: float = 0.95, method: str = "auto") -> Interval:
+    """`interval` for the data, the family and any known shape of a fit, which is not made again."""
+    shape = fit.shape if fit.known_shape else None
+    return _best_interval(likelihood_behind(fit), lambda: fit, quantity, level, method, shape)

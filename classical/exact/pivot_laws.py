@@ -9,26 +9,32 @@ from scipy import special
 
 from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge
-from classical.numerics.arrays import Array, Term, running_sum
+from classical.numerics.arrays import Array, Floats, running_sum
 
 #: The simulated law is kept as this many quantiles, evenly spaced in normal scores.
 _SCORES = np.linspace(-5.5, 5.5, 2201)
+#: The tail that the number of draws is set for. A thinner one gets more draws in proportion.
+_USUAL_TAIL = 0.025
+#: Just under the tail of level 0.995. A thinner one would need more than the most draws that fit in memory.
+_THINNEST_TAIL, _MOST_DRAWS = 0.00249, 4e7
 
 
 class Law(Protocol):
-    def quantile(self, p: float) -> Term: ...
+    """A pivot's law. `tails` gives the probabilities below and above a value, each to full relative accuracy."""
 
-    def tails(self, statistic: Term) -> tuple[Term, Term]: ...
+    def quantile(self, p: float) -> Floats: ...
+
+    def tails(self, statistic: Array) -> tuple[Array, Array]: ...
 
 
 @dataclass(frozen=True)
 class ChiSquare:
-    degrees: Term
+    degrees: Floats
 
-    def quantile(self, p: float) -> Term:
+    def quantile(self, p: float) -> Floats:
         return 2 * special.gammaincinv(self.degrees / 2, p)
 
-    def tails(self, statistic: Term) -> tuple[Term, Term]:
+    def tails(self, statistic: Array) -> tuple[Array, Array]:
         return special.chdtr(self.degrees, statistic), special.chdtrc(self.degrees, statistic)
 
 
@@ -37,15 +43,15 @@ class FRatio:
     numerator: float
     denominator: float
 
-    def quantile(self, p: float) -> Term:
+    def quantile(self, p: float) -> Floats:
         return special.fdtri(self.numerator, self.denominator, p)
 
-    def tails(self, statistic: Term) -> tuple[Term, Term]:
+    def tails(self, statistic: Array) -> tuple[Array, Array]:
         degrees = self.numerator, self.denominator
         return special.fdtr(*degrees, statistic), special.fdtrc(*degrees, statistic)
 
 
-def log_mean_ratio(log_values: Term, weights: Array) -> Term:
+def log_mean_ratio(log_values: Array, weights: Array) -> Array:
     """The log of a weighted arithmetic mean over the geometric one, for values on the first axis, largest last."""
     centred = log_values - log_values[-1]
     return np.log1p(np.add.reduce(weights * np.expm1(centred))) - np.add.reduce(weights * centred)
@@ -81,19 +87,20 @@ class SimulatedMeanRatio:
         # These sizes hold the standard error of an interval's end near 0.15%. It grows as the events get fewer and
         # as the tail gets thinner.
         m = len(self.at_risk)
-        draws = max(2e7 / (m - 1) ** 1.6, 4e6 / m, 4000) * max(round(0.025 / tail), 1)
-        if tail < 0.00249:
+        draws = max(2e7 / (m - 1) ** 1.6, 4e6 / m, 4000) * max(round(_USUAL_TAIL / tail), 1)
+        if tail < _THINNEST_TAIL:
             raise NoEstimate(
-                "The mean-ratio pivot's simulated law is not accurate beyond level 0.995. Use pivot='chi2'."
+                "The mean-ratio pivot's simulated law is not accurate beyond level 0.995. Use pivot='chi2'.",
+                code="level-too-high",
             )
-        return _simulated_quantiles(self.at_risk, self.weights, int(min(draws, 4e7)))
+        return _simulated_quantiles(self.at_risk, self.weights, int(min(draws, _MOST_DRAWS)))
 
-    def quantile(self, p: float) -> Term:
+    def quantile(self, p: float) -> Floats:
         return np.interp(special.ndtri(p), _SCORES, self._table(min(p, 1 - p)))
 
-    def tails(self, statistic: Term) -> tuple[Term, Term]:
+    def tails(self, statistic: Array) -> tuple[Array, Array]:
         # Beyond the most extreme draw, the tail is that of one draw.
-        table = self._table(0.025)
+        table = self._table(_USUAL_TAIL)
         values, first = np.unique(table, return_index=True)
         scores = _SCORES[first]
         scores[0] = _SCORES[first[1] - 1]

@@ -12,18 +12,21 @@ from classical.model.results import Interval, Readable
 from classical.model.samples import LowerRecords, Sample
 from classical.model.samples.base import as_sample
 from classical.model.samples.records import inexact_notes
-from classical.numerics.arrays import Array, Term, frozen
+from classical.numerics.arrays import Array, Floats, frozen
 from classical.records.laws import standard_moment
 
 
 def sultan_records(data: Sample, family: str | Family = INVERSE_WEIBULL) -> LowerRecords:
-    if not isinstance(as_sample(data), LowerRecords) or as_family(family) != INVERSE_WEIBULL:
-        raise NoEstimate("Sultan's estimators are for lower records of the inverse-weibull family. Use the plain mle.")
-    assert isinstance(data, LowerRecords)
+    data = as_sample(data)
+    if not isinstance(data, LowerRecords) or as_family(family) != INVERSE_WEIBULL:
+        raise NoEstimate(
+            "Sultan's estimators are for lower records of the inverse-weibull family. Use the plain mle.",
+            code="wrong-scheme",
+        )
     return data
 
 
-def _moments(m: Term, shape: float, k: int) -> tuple[Term, Term]:
+def _moments(m: Array | int, shape: float, k: int) -> tuple[Array, Array]:
     """The mean and mean square of the m-th standard k-record."""
     return k ** (1 / shape) * standard_moment(m, 1 / shape), k ** (2 / shape) * standard_moment(m, 2 / shape)
 
@@ -31,7 +34,10 @@ def _moments(m: Term, shape: float, k: int) -> tuple[Term, Term]:
 def scale_weights(m: int, shape: float, k: int = 1) -> tuple[Array, Array]:
     """The scale BLUE's coefficients, and its variance at scale 1. Only the last record counts."""
     if m * shape <= 2:
-        raise NoEstimate(f"The scale BLUE needs m·shape above 2, for a finite variance; here it is {m * shape:g}.")
+        raise NoEstimate(
+            f"The scale BLUE needs m·shape above 2, for a finite variance; here it is {m * shape:g}.",
+            code="does-not-exist",
+        )
     mean, square = _moments(m, shape, k)
     return np.append(np.zeros(m - 1), 1 / mean)[None], np.array([[square / mean**2 - 1]])
 
@@ -45,7 +51,8 @@ def location_scale_weights(m: int, shape: float, k: int = 1) -> tuple[Array, Arr
     if shape <= 2 or m < 2:
         raise NoEstimate(
             f"The location-scale BLUEs need two records and a shape above 2, for finite variances; here m = {m} and "
-            f"the shape is {shape:g}. Use mle(..., location=True)."
+            f"the shape is {shape:g}. Use mle(..., location=True).",
+            code="does-not-exist",
         )
     i = np.arange(1.0, m)
     excess = 1 / (i * shape - 1)  # ρ - 1
@@ -59,7 +66,7 @@ def location_scale_weights(m: int, shape: float, k: int = 1) -> tuple[Array, Arr
     return np.array([location, alone - slope * location]), covariance
 
 
-def scale_interval_ends(last: Term, m: int, shape: float, k: int, level: float) -> Array:
+def scale_interval_ends(last: Floats, m: int, shape: float, k: int, level: float) -> Array:
     """Sultan's (2.7): ``k·(scale / last record)^shape`` is Gamma(m)."""
     return np.multiply.outer((gammaincinv(m, tails(level)) / k) ** (1 / shape), last)
 
@@ -99,13 +106,17 @@ class Blue(Readable):
     def interval(self, level: float = 0.95) -> Interval:
         """The exact interval for the scale, when the location is 0."""
         if self.location is not None:
-            raise NoEstimate("The exact interval needs a location of 0. With a location, use the covariance.")
+            raise NoEstimate(
+                "The exact interval needs a location of 0. With a location, use the covariance.", code="no-pivot"
+            )
         lower, upper = scale_interval_ends(self.data.values[-1], self.data.units, self.shape, self.data.k, level)
         notes = inexact_notes(self.data)
         return Interval(float(lower), float(upper), level, "gamma pivot", not notes, "scale", notes)
 
     def __str__(self) -> str:
-        named = [("location", self.location), ("scale", self.scale)][self.location is None :]
+        named = [("scale", self.scale)]
+        if self.location is not None:
+            named.insert(0, ("location", self.location))
         errors = np.sqrt(np.diag(self.covariance))
         rows = (f"  {name:<10}{value:.7g} (s.e. {e:.4g})" for (name, value), e in zip(named, errors, strict=True))
         return "\n".join([f"Best linear unbiased estimates: inverse-weibull, known shape {self.shape:g}", *rows])
@@ -116,12 +127,36 @@ def blue(data: Sample, *, shape: float, location: bool = False) -> Blue:
 
     The scale BLUE is also the scale's MLE corrected for its bias.
 
+    Parameters
+    ----------
+    data : LowerRecords
+    shape : float
+        The known shape.
+    location : bool
+        Estimate a location too. Otherwise it is 0.
+
+    Returns
+    -------
+    Blue
+
     Raises
     ------
     NoEstimate
         Unless ``m * shape > 2``; with a location, unless ``shape > 2``.
+
+    References
+    ----------
+    Sultan (2010). Record values from the inverse Weibull lifetime model: different methods of estimation.
+
+    Examples
+    --------
+    >>> import classical
+    >>> records = classical.LowerRecords([2.2, 1.4, 1.1, 0.7, 0.55])
+    >>> round(classical.blue(records, shape=3).scale, 3)
+    0.897
     """
-    records, shape = sultan_records(data), number("shape", shape, above=0)
+    records = sultan_records(data)
+    shape = number("shape", shape, above=0)
     if not location:
         records.check_support(INVERSE_WEIBULL)
     weights, covariance = (location_scale_weights if location else scale_weights)(records.units, shape, records.k)
@@ -131,14 +166,68 @@ def blue(data: Sample, *, shape: float, location: bool = False) -> Blue:
 
 
 def scale_mle_bias(m: int, shape: float) -> float:
-    """The exact bias of the scale's MLE from m lower records at a known shape, over the scale (Sultan 3.6)."""
+    """The exact bias of the scale's MLE from m lower records at a known shape, over the scale (Sultan 3.6).
+
+    Parameters
+    ----------
+    m : int
+        The number of records.
+    shape : float
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    NoEstimate
+        Unless ``m * shape > 1``.
+
+    References
+    ----------
+    Sultan (2010). Record values from the inverse Weibull lifetime model: different methods of estimation.
+
+    Examples
+    --------
+    >>> import classical
+    >>> round(classical.scale_mle_bias(5, 1), 4)  # 1 / (m - 1) at shape 1
+    0.25
+    """
     if number("m", m, above=0) * number("shape", shape, above=0) <= 1:
-        raise NoEstimate(f"The scale's MLE has no mean unless m·shape is above 1; here it is {m * shape:g}.")
+        raise NoEstimate(
+            f"The scale's MLE has no mean unless m·shape is above 1; here it is {m * shape:g}.", code="does-not-exist"
+        )
     return float(m ** (1 / shape) * standard_moment(m, 1 / shape) - 1)
 
 
 def unbiased_scale(data: Sample, *, shape: float) -> float:
-    """The scale's MLE at a known shape with its bias removed (Sultan 3.7). It needs only ``m * shape > 1``."""
+    """The scale's MLE from m lower records at a known shape, with its bias removed (Sultan 3.7).
+
+    Parameters
+    ----------
+    data : LowerRecords
+    shape : float
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    NoEstimate
+        Unless ``m * shape > 1``.
+
+    References
+    ----------
+    Sultan (2010). Record values from the inverse Weibull lifetime model: different methods of estimation.
+
+    Examples
+    --------
+    >>> import classical
+    >>> records = classical.LowerRecords([2.2, 1.4, 1.1, 0.7, 0.55])
+    >>> round(classical.unbiased_scale(records, shape=1), 4)  # (m - 1) times the last record
+    2.2
+    """
     records = sultan_records(data)
     records.check_support(INVERSE_WEIBULL)
     bias = scale_mle_bias(records.units, shape)

@@ -13,9 +13,10 @@ from classical.model import limits
 from classical.model.errors import NoEstimate, number, whole
 from classical.model.families import INVERSE_WEIBULL
 from classical.model.family import Family
+from classical.model.notes import Note
 from classical.model.results import Readable, with_notes
 from classical.model.samples import LowerRecords, Sample
-from classical.numerics.arrays import Array, Term, pick, quiet
+from classical.numerics.arrays import Array, Floats, pick, quiet
 from classical.numerics.roots import find_root
 from classical.records.linear_estimators import location_scale_weights, sultan_records
 
@@ -26,31 +27,33 @@ _SCAN = np.linspace(-25, 14, 391)
 class Located(NamedTuple):
     """NaN for a sample that has no maximum."""
 
-    location: Term
-    scale: Term
-    shape: Term
-    loglik: Term
+    location: Array
+    scale: Array
+    shape: Array
+    loglik: Array
 
 
 def require_location_maximum(m: int, shape: float) -> None:
     if (m - 1) * shape <= 1:
         raise NoEstimate(
             f"With {m} records at shape {shape:g} the likelihood is greatest as the location reaches the last record. "
-            "A location MLE needs a shape above 1/(m - 1)."
+            "A location MLE needs a shape above 1/(m - 1).",
+            code="no-maximum",
         )
 
 
 @quiet
-def locate(values: Array, k: int, known_shape: Term = None) -> Located:
+def locate(values: Array, k: int, known_shape: float | None = None) -> Located:
     """The fit to each sample in a batch. With no known shape it is the first local maximum, if there is one."""
     last = values[..., -1]
-    heights, m = values.T - last, values.shape[-1]
+    heights = values.T - last
+    m = values.shape[-1]
     unit = np.log(heights[0])
 
-    def shape_at(gap: Term) -> Term:
+    def shape_at(gap: Array) -> Floats:
         return m / np.log1p(heights / gap).sum(0) if known_shape is None else known_shape
 
-    def falling_score(log_gap: Term) -> Term:
+    def falling_score(log_gap: Array) -> Array:
         gap = np.exp(unit + log_gap)
         share = (heights / (heights + gap)).sum(0)
         return m - (shape_at(gap) + 1) * share
@@ -84,14 +87,17 @@ class LocationFit(Readable):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return ("This is a local maximum. The three-parameter likelihood is unbounded.",) if self.local else ()
+        """A caution, if the maximum is only local."""
+        if not self.local:
+            return ()
+        return (Note("local-maximum", "This is a local maximum. The three-parameter likelihood is unbounded."),)
 
     def __str__(self) -> str:
         rows = (f"  {name:<10}{getattr(self, name):.7g}" for name in ("location", "scale", "shape", "loglik"))
         return with_notes("\n".join(["Maximum likelihood: inverse-weibull with a location", *rows]), self.notes)
 
 
-def location_mle(data: Sample, family: str | Family, shape: Term) -> LocationFit:
+def location_mle(data: Sample, family: str | Family, shape: float | None) -> LocationFit:
     records = sultan_records(data, family)
     if shape is not None:
         require_location_maximum(records.units, shape)
@@ -99,7 +105,8 @@ def location_mle(data: Sample, family: str | Family, shape: Term) -> LocationFit
     if np.isnan(fit.loglik):
         raise NoEstimate(
             "The three-parameter likelihood is unbounded, and for these records has no local maximum either. "
-            "Give a known shape, or leave the location out."
+            "Give a known shape, or leave the location out.",
+            code="no-maximum",
         )
     return LocationFit(float(fit.location), float(fit.scale), float(fit.shape), float(fit.loglik), shape is None)
 
@@ -122,8 +129,32 @@ class RelativeEfficiency(Readable):
 
 @quiet
 def relative_efficiency(m: int, shape: float, *, replications: int = 100_000, seed: int = 0) -> RelativeEfficiency:
-    """Sultan's relative efficiency (section 4) for m records at a known shape. The MLE's variance is simulated."""
-    m, shape = whole("m", m), number("shape", shape, above=0)
+    """Sultan's relative efficiency (section 4) for m records at a known shape. The MLE's variance is simulated.
+
+    Parameters
+    ----------
+    m : int
+        The number of lower records, 2 or more.
+    shape : float
+        Above 2, so that the BLUEs have variances.
+    replications, seed : int
+
+    Returns
+    -------
+    RelativeEfficiency
+
+    References
+    ----------
+    Sultan (2010). Record values from the inverse Weibull lifetime model: different methods of estimation.
+
+    Examples
+    --------
+    >>> import classical
+    >>> round(classical.relative_efficiency(5, 5, replications=20_000).scale, 1)
+    1.6
+    """
+    m = whole("m", m)
+    shape = number("shape", shape, above=0)
     size = whole("replications", replications, least=2, most=limits.DRAWS // m)
     exact = np.diag(location_scale_weights(m, shape)[1])
     batch = LowerRecords.design(m).draw(INVERSE_WEIBULL, shape, 0.0, np.random.default_rng(seed), size)
