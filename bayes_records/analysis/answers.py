@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bayes_records.analysis.classical_part import ClassicalPart, asked
 from bayes_records.analysis.summaries import Summary
-from bayes_records.inference.posteriors import Posterior
+from bayes_records.inference.posteriors import Posterior, mixture_of
 from classical import Distribution, Fit
 from classical.model.quantities import Quantity
 
@@ -43,5 +43,5 @@ def best_law(fit: Fit | None, post: Posterior | None) -> Distribution:
     if post is None:
         assert fit is not None
         return fit.distribution
-    shape, log_rate = post._mixture.mode
+    shape, log_rate = mixture_of(post).mode
     return Distribution(post.family, float(shape[0]), float(log_rate[0]))

@@ -34,7 +34,9 @@ def weibull_beside(chen: ClassicalPart, chen_posterior: Posterior | None, at: Se
     fit = attempt(lambda: classical.mle(data, WEIBULL, shape=known))
     # The scale says what the rate does, in the data's own unit.
     wanted = tuple(q for q in quantities_for(data, WEIBULL, at, fit) if q.label not in ("rate", "log_rate"))
-    part, post, summaries = ClassicalPart(data, WEIBULL, level, wanted), None, {}
+    part = ClassicalPart(data, WEIBULL, level, wanted)
+    post = None
+    summaries = {}
     if chen_posterior is not None:
         prior = matching_behind(chen_posterior.prior) or MatchingPrior()
         if (post := attempt(lambda: silent_posterior(data, WEIBULL, prior))) is None:

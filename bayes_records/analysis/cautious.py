@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from classical.model.errors import NoEstimate, TooLarge
+from classical.model.notes import Note
 
 T = TypeVar("T")
 
@@ -14,5 +15,10 @@ def attempt(step: Callable[[], T], causes: list[str] | None = None) -> T | None:
         return step()
     except (NoEstimate, TooLarge) as refusal:
         if causes is not None:
-            causes.append(str(refusal))
+            causes.append(Note.of(refusal))
         return None
+
+
+def code_of(sentence: str) -> str | None:
+    """The code of a note. A sentence that a user wrote, as in a `Source` of their own, has none."""
+    return sentence.code if isinstance(sentence, Note) else None

@@ -9,9 +9,12 @@ from bayes_records.analysis.cautious import attempt
 from classical import Blue, Fit, Interval, JointRegion, LocationFit, TestResult, WaldEllipse
 from classical.checks.goodness import fit_tests
 from classical.checks.systems import systems_alike
+from classical.exact.generalised import interval_from_fit
+from classical.model import limits
 from classical.model.errors import several, tails
 from classical.model.families import CHEN, INVERSE_WEIBULL, as_family
 from classical.model.family import Family
+from classical.model.notes import Note
 from classical.model.quantities import NAMED, Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import range_notes
 from classical.model.samples import LowerRecords, Repairs, Sample
@@ -19,7 +22,8 @@ from classical.model.samples.base import as_sample
 from classical.model.samples.records import series_of
 from classical.model.samples.series import tail_of
 
-_MOST_EVENTS_FOR_OTHER_PIVOTS = 200
+#: Beyond this log rate (a rate of 1e±100) the rate is hard to read, so its log is given too.
+_EXTREME_LOG_RATE = 230
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class ClassicalEstimate:
 
 @dataclass(frozen=True)
 class ClassicalPart:
-    """None marks what does not exist or does not apply."""
+    """The classical results of an analysis. None marks what does not exist or does not apply."""
 
     data: Sample
     family: Family
@@ -67,9 +71,11 @@ def default_family(data: Sample) -> Family:
 
 
 def quantities_for(data: Sample, family: Family, at: Sequence[float], fit: Fit | None) -> tuple[Quantity, ...]:
-    names = (
-        ["shape", "rate"] + ["log_rate"] * bool(fit and abs(fit.log_rate) > 230) + ["scale"] * bool(family.log_scale)
-    )
+    names = ["shape", "rate"]
+    if fit and abs(fit.log_rate) > _EXTREME_LOG_RATE:
+        names.append("log_rate")
+    if family.log_scale:
+        names.append("scale")
     chosen = [NAMED[name] for name in names] + [kind(t) for t in several(at) for kind in (Reliability, Hazard)]
     if not data.timed:
         # A series of lows keeps the high as well, since programs read it from the JSON.
@@ -90,16 +96,29 @@ def asked(part: ClassicalPart) -> tuple[Quantity, ...]:
 
 
 def estimate_of(fit: Fit, quantity: Quantity, level: float, causes: list[str]) -> ClassicalEstimate:
-    known = fit.shape if fit.known_shape else None
     value = attempt(lambda: fit.estimate(quantity), causes)
     if quantity.label == "rate" and range_notes("rate", fit.log_rate):
         return ClassicalEstimate(quantity, None, None, None, None)
-    best = attempt(lambda: classical.interval(fit.data, fit.family, quantity, level=level, shape=known), causes)
+    best = attempt(lambda: interval_from_fit(fit, quantity, level=level), causes)
     reuse = best is not None and best.method == "profile"
     profile = best if reuse else attempt(lambda: fit.interval(quantity, level=level))
     return ClassicalEstimate(
         quantity, value, best, profile, attempt(lambda: fit.interval(quantity, "wald", level=level))
     )
+
+
+def intervals_by_method(part: ClassicalPart, quantity: Quantity) -> list[Interval]:
+    """One interval for each classical method, the best first."""
+    found: list[Interval] = list(part.pivots) if quantity.label == "shape" else []
+    for each in part.estimates:
+        if each.quantity == quantity:
+            found += filter(None, (each.best, each.profile, each.wald))
+    return list({interval.method: interval for interval in found}.values())
+
+
+def sultan_interval(result: Blue | LocationFit, level: float) -> Interval | None:
+    """The exact interval for the scale, which only the BLUE with a known location has."""
+    return result.interval(level) if isinstance(result, Blue) and result.location is None else None
 
 
 def _with_pivots(part: ClassicalPart) -> ClassicalPart:
@@ -108,13 +127,10 @@ def _with_pivots(part: ClassicalPart) -> ClassicalPart:
     if chi2 is None:  # the shape's profile interval says why
         return part
     others = []
-    if data.events <= _MOST_EVENTS_FOR_OTHER_PIVOTS:
-        others = [
-            attempt(lambda: classical.shape_interval(data, family, pivot="mean-ratio", level=level)),
-            attempt(lambda: classical.shape_interval(data, family, pivot="f", j=max(data.events // 2, 1), level=level))
-            if data.events > 1
-            else None,
-        ]
+    if data.events <= limits.OTHER_PIVOT_EVENTS:
+        others.append(attempt(lambda: classical.shape_interval(data, family, pivot="mean-ratio", level=level)))
+        if middle := data.events // 2:
+            others.append(attempt(lambda: classical.shape_interval(data, family, pivot="f", j=middle, level=level)))
     region = attempt(lambda: classical.joint_region(data, family, level=level))
     return replace(part, pivots=(chi2, *filter(None, others)), region=region, warnings=part.warnings + chi2.notes)
 
@@ -166,10 +182,11 @@ def _step_notes(data: Sample) -> list[str]:
     step = data.source.step
     if data.timed or step in ("", "year"):
         return []
-    return [
+    text = (
         f"The rows are {step}s, so a return period is in {step}s, not years: return_level(100) is passed once in 100 "
         f"{step}s. The rows are taken to be independent, with no seasons. For a 100-year level, give one value a year."
-    ]
+    )
+    return [Note("not-yearly", text)]
 
 
 def classical_part(
@@ -180,11 +197,17 @@ def classical_part(
     level: float = 0.95,
     shape: float | None = None,
     seed: int = 1,
+    needs_fit: bool = False,
 ) -> ClassicalPart:
-    """If there is no MLE, the last warning says why."""
-    family, _ = default_family(as_sample(data)) if family is None else as_family(family), tails(level)
+    """If there is no MLE a warning says why; or, with `needs_fit`, the refusal is raised."""
+    data = as_sample(data)
+    family = default_family(data) if family is None else as_family(family)
+    tails(level)  # a bad level is refused before any work
     notes = [*data.source.warnings, *_step_notes(data)]
-    fit = attempt(lambda: classical.mle(data, family, shape=shape), notes)
+    if needs_fit:
+        fit: Fit | None = classical.mle(data, family, shape=shape)
+    else:
+        fit = attempt(lambda: classical.mle(data, family, shape=shape), notes)
     part = ClassicalPart(data, family, level, quantities_for(data, family, at, fit), tuple(notes))
     if fit is None:
         return _with_trend(part)
@@ -193,5 +216,9 @@ def classical_part(
     part = replace(
         part, fit=fit, estimates=estimates, ellipse=attempt(lambda: fit.ellipse(level)), warnings=tuple(notes)
     )
-    part = _with_goodness(_with_pivots(part) if shape is None else part, fit, seed)
-    return _with_sultan(_with_series(_with_trend(part), shape, seed), shape)
+    if shape is None:
+        part = _with_pivots(part)
+    part = _with_goodness(part, fit, seed)
+    part = _with_trend(part)
+    part = _with_series(part, shape, seed)
+    return _with_sultan(part, shape)

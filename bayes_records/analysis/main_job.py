@@ -1,4 +1,8 @@
-"""`analyze`: the main job."""
+"""`analyze`: the main job.
+
+It runs in four steps: the classical part; the posterior, with its counterpart, MCMC and checks; the answer, and what
+other families make of it; and the verdicts. A step that is refused leaves a warning, and the job goes on without it.
+"""
 
 import warnings
 from collections.abc import Sequence
@@ -18,55 +22,64 @@ from bayes_records.analysis.verdicts import judged
 from bayes_records.checks.comparison import Comparison
 from bayes_records.checks.predictive import predictive_check
 from bayes_records.inference.estimates import Estimates
-from bayes_records.inference.posteriors import Posterior, silent_posterior
+from bayes_records.inference.posteriors import Posterior, grid_and_continuous, silent_posterior
 from bayes_records.losses import Linex
 from bayes_records.priors import Prior
 from bayes_records.sampling import sampler
-from bayes_records.sampling.check import cross_check, legs
+from bayes_records.sampling.check import cross_check
 from bayes_records.sampling.sampler import Draws
 from classical.model import limits
-from classical.model.errors import InferenceWarning, NoEstimate, TooLarge, several, whole
+from classical.model.errors import InferenceWarning, TooLarge, several, whole
 from classical.model.families import CHEN
 from classical.model.family import Family
-from classical.model.likelihood import likelihood_of
+from classical.model.notes import Note
 from classical.model.samples import Sample
 
-_MOST_ROWS_TO_SAMPLE = 20_000
-_MOST_NESTED_ROWS = 500
+_USUAL_LINEX = (-1.0, 1.0)
 
 
-def _posterior(data: Sample, family: Family, prior: Prior | None) -> Posterior:
-    likelihood = likelihood_of(data, family)
-    if not likelihood.conjugate and likelihood.rows > _MOST_NESTED_ROWS:
+def _posterior(part: ClassicalPart, prior: Prior | None) -> Posterior:
+    if prior is None:
+        return vague_posterior(part.data, part.family)
+    return silent_posterior(part.data, part.family, prior)
+
+
+def _sample(continuous: Posterior, seed: int, progress: bool) -> Draws:
+    if len(continuous.data.spells().end) > limits.MCMC_ROWS:
         raise TooLarge(
-            f"The posterior is left out for its cost: the {family.name} family has no closed form under this scheme, "
-            f"and there are more than {_MOST_NESTED_ROWS} rows. Merge equal rows, or call posterior from Python."
+            f"MCMC and the cross-check are left out above {limits.MCMC_ROWS:,} distinct rows, for their cost.",
+            code="left-out",
         )
-    return vague_posterior(data, family) if prior is None else silent_posterior(data, family, prior)
-
-
-def _sample(post: Posterior, seed: int, progress: bool) -> Draws:
-    if len(post.data.spells().end) > _MOST_ROWS_TO_SAMPLE:
-        raise TooLarge(
-            f"MCMC and the cross-check are left out above {_MOST_ROWS_TO_SAMPLE:,} distinct rows, for their cost."
-        )
-    draws = sampler.mcmc(post.data, post.family, post.prior, seed=seed, progress=progress)
+    draws = sampler.sample_posterior(continuous, seed=seed, progress=progress)
     if draws.diagnostics.passed:
         return draws
-    draws = sampler.mcmc(
-        post.data, post.family, post.prior, seed=seed, progress=progress, draws=2000, target_accept=0.99
+    draws = sampler.sample_posterior(continuous, seed=seed, progress=progress, draws=2000, target_accept=0.99)
+    note = Note(
+        "mcmc-repeated",
+        "The first MCMC run failed its diagnostics, so it was repeated with smaller steps and twice the draws.",
     )
-    note = "The first MCMC run failed its diagnostics, so it was repeated with smaller steps and twice the draws."
     return replace(draws, notes=(*draws.notes, note))
 
 
-def _with_mcmc(analysis: Analysis, post: Posterior, progress: bool, notes: list[str]) -> Analysis:
-    draws = attempt(lambda: _sample(post, analysis.seed, progress), notes)
-    if draws is None:
-        return analysis
-    draws = replace(draws, _reference=analysis.continuous or draws._reference)  # the same law, and its answers are kept
-    notes += draws.notes
-    return replace(analysis, draws=draws, cross_check=cross_check(post, draws))
+def _with_summaries(analysis: Analysis) -> Analysis:
+    part = analysis.classical
+    sources: dict[str, Estimates | None] = {
+        "soland": analysis.soland,
+        "continuous": analysis.continuous,
+        "mcmc": analysis.draws,
+    }
+    summaries = {
+        name: {q.label: summarise(source, q, part.level, analysis.linex) for q in part.quantities}
+        for name, source in sources.items()
+        if source is not None
+    }
+    return replace(analysis, summaries=summaries)
+
+
+def _missing_estimates(analysis: Analysis, *, linex_asked: bool) -> list[str]:
+    """Why some Bayes estimates do not exist. A LINEX estimate earns a warning only if the user asked for it."""
+    summaries = [analysis.headline[q.label] for q in analysis.classical.quantities if takes_linex(q)]
+    return [cause for each in summaries for cause in each.missing if linex_asked or cause not in each._missing_linex]
 
 
 def _with_checks(analysis: Analysis, post: Posterior, notes: list[str]) -> Analysis:
@@ -75,9 +88,16 @@ def _with_checks(analysis: Analysis, post: Posterior, notes: list[str]) -> Analy
     moved = robustness(post, [q for q in moving if q.constant(part.family) is None], part.level)
     check = None
     if max(part.data.units, part.data.events) > limits.POINTWISE_UNITS:
-        notes.append(f"The predictive check is left out above {limits.POINTWISE_UNITS:,} units, for its cost.")
-    elif (check := attempt(lambda: predictive_check(post, seed=analysis.seed), notes)) and check.misfits:
-        notes.append(f"Samples replicated from the posterior rarely look like the data in: {', '.join(check.misfits)}.")
+        notes.append(
+            Note("left-out", f"The predictive check is left out above {limits.POINTWISE_UNITS:,} units, for its cost.")
+        )
+    else:
+        check = attempt(lambda: predictive_check(post, seed=analysis.seed), notes)
+    if check and check.misfits:
+        misfits = ", ".join(check.misfits)
+        notes.append(
+            Note("predictive-misfit", f"Samples replicated from the posterior rarely look like the data in: {misfits}.")
+        )
     return replace(analysis, robustness=moved, predictive_check=check)
 
 
@@ -85,51 +105,69 @@ def _bayesian_part(
     part: ClassicalPart, prior: Prior | None, linex: tuple[float, ...], mcmc: bool, seed: int, progress: bool
 ) -> Analysis:
     notes = list(part.warnings)
-    post = attempt(lambda: _posterior(part.data, part.family, prior), notes)
+    # With no MLE either there is nothing to report, so the posterior's refusal ends the job.
+    post = _posterior(part, prior) if part.fit is None else attempt(lambda: _posterior(part, prior), notes)
     if post is None:
-        if part.fit is None:
-            raise NoEstimate(notes[-1])
         return Analysis(replace(part, warnings=tuple(notes)), seed, tuple(notes))
     notes += post.notes
-    soland, continuous = attempt(lambda: legs(post), notes) or (post, None)
-    analysis = Analysis(part, seed, (), linex or (-1.0, 1.0), post, soland, continuous)
-    analysis = _with_mcmc(analysis, post, progress, notes) if mcmc and continuous else analysis
-    sources: dict[str, Estimates | None] = {"soland": soland, "continuous": continuous, "mcmc": analysis.draws}
-    summaries = {
-        name: {q.label: summarise(source, q, part.level, analysis.linex) for q in part.quantities}
-        for name, source in sources.items()
-        if source is not None
-    }
-    analysis = replace(analysis, summaries=summaries, forecasts=forecasts(post, part.level, seed, notes))
-    for quantity in filter(takes_linex, part.quantities):  # only what the user asked for earns a warning
-        notes += [cause for cause in analysis.headline[quantity.label].missing if linex or "linex" not in cause]
-    return replace(_with_checks(analysis, post, notes), warnings=tuple(notes))
+    soland, continuous = attempt(lambda: grid_and_continuous(post), notes) or (post, None)
+    analysis = Analysis(part, seed, (), linex or _USUAL_LINEX, post, soland, continuous)
+    if mcmc and continuous and (draws := attempt(lambda: _sample(continuous, seed, progress), notes)):
+        notes += draws.notes
+        analysis = replace(analysis, draws=draws, cross_check=cross_check(post, draws))
+    analysis = replace(_with_summaries(analysis), forecasts=forecasts(post, part.level, seed, notes))
+    notes += _missing_estimates(analysis, linex_asked=bool(linex))
+    analysis = _with_checks(analysis, post, notes)
+    return replace(analysis, warnings=tuple(notes))
 
 
-def _concluded(analysis: Analysis, at: Sequence[float], *, chosen: bool, bayesian: bool) -> Analysis:
-    """With the answer, what other families make of it, and the verdicts. `chosen` says that the user named a family."""
+def _concluded(
+    analysis: Analysis, at: Sequence[float], comparison: Comparison | None, *, chosen: bool, bayesian: bool
+) -> Analysis:
+    """With the answer, what other families make of it, and the verdicts. `chosen` says that a family was named."""
     part, post = analysis.classical, analysis.posterior
+    if comparison is not None:
+        analysis = replace(analysis, comparison=comparison, warnings=analysis.warnings + comparison.notes)
     answers = marked(answers_from(part, analysis.headline), part.data, best_law(part.fit, post))
     weibull = None if chosen or part.family != CHEN else weibull_beside(part, post, at)
     return judged(replace(analysis, _answers=answers, _rivals=rivals_of(part), _weibull=weibull), bayesian=bayesian)
 
 
 def classical_analysis(
-    data: Sample, family: str | Family | None, *, at: Sequence[float], level: float, shape: float | None, seed: int
+    data: Sample,
+    family: str | Family | None,
+    *,
+    at: Sequence[float],
+    level: float,
+    shape: float | None,
+    seed: int,
+    comparison: Comparison | None = None,
 ) -> Analysis:
-    """The main job without its Bayesian half."""
-    part = classical_part(data, family, at=at, level=level, shape=shape, seed=seed)
-    if part.fit is None:
-        raise NoEstimate(part.warnings[-1])
-    return _concluded(Analysis(part, seed, part.warnings), at, chosen=family is not None, bayesian=False)
+    """The main job without its Bayesian half. `comparison` is the ranking that chose the family, if one did."""
+    part = classical_part(data, family, at=at, level=level, shape=shape, seed=seed, needs_fit=True)
+    return _concluded(Analysis(part, seed, part.warnings), at, comparison, chosen=family is not None, bayesian=False)
 
 
-def with_comparison(analysis: Analysis, comparison: Comparison) -> Analysis:
-    """The analysis of the family that a comparison ranked best, with the comparison and what it warns of."""
-    earlier = {verdict.text for verdict in analysis.verdicts}
-    notes = (*(note for note in analysis.warnings if note not in earlier), *comparison.notes)
-    bayesian = any(verdict.topic == "Prior" for verdict in analysis.verdicts)
-    return judged(replace(analysis, comparison=comparison, warnings=notes), bayesian=bayesian)
+def full_analysis(
+    data: Sample,
+    family: str | Family | None,
+    prior: Prior | None,
+    *,
+    at: Sequence[float],
+    linex: Sequence[float],
+    level: float,
+    mcmc: bool,
+    seed: int,
+    progress: bool = True,
+    comparison: Comparison | None = None,
+) -> Analysis:
+    """What `analyze` runs. `comparison` is the ranking that chose the family, if one did."""
+    constants = tuple(dict.fromkeys(Linex(c).c for c in several(linex)))
+    seed = whole("seed", seed, least=0)
+    part = classical_part(data, family, at=at, level=level, seed=seed)
+    with warnings.catch_warnings(action="ignore", category=InferenceWarning):  # they are in the notes
+        analysis = _bayesian_part(part, prior, constants, mcmc, seed, progress)
+        return _concluded(analysis, at, comparison, chosen=family is not None, bayesian=True)
 
 
 def analyze(
@@ -150,7 +188,8 @@ def analyze(
     ----------
     data : Sample
     family : str or Family, optional
-        By default "chen", with Weibull's answer beside it; or "inverse-weibull" for lower records.
+        By default "chen", with Weibull's answer beside it; "inverse-weibull" for lower records; and "weibull" for a
+        scheme of your own.
     prior : MatchingPrior, SolandPrior or ContinuousPrior, optional
         By default ``MatchingPrior()``.
     at : list of float
@@ -158,9 +197,13 @@ def analyze(
     linex : list of float
         LINEX constants; by default -1 and 1.
     level : float
+        The level of every interval.
     mcmc : bool
+        Whether to run PyMC and the cross-check.
     seed : int
+        The seed of every simulation.
     progress : bool
+        Show MCMC's progress on standard error.
 
     Returns
     -------
@@ -171,9 +214,14 @@ def analyze(
     ------
     NoEstimate
         If there is neither an MLE nor a posterior. Anything else that is missing goes into the warnings.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> analysis = br.analyze(br.example("insulating-fluid"), "weibull", mcmc=False)
+    >>> round(analysis.classical.fit.shape, 2)
+    0.97
+    >>> {verdict.topic: verdict.passed for verdict in analysis.verdicts}["Fit"]
+    True
     """
-    constants, seed = tuple(dict.fromkeys(Linex(c).c for c in several(linex))), whole("seed", seed, least=0)
-    part = classical_part(data, family, at=at, level=level, seed=seed)
-    with warnings.catch_warnings(action="ignore", category=InferenceWarning):  # they are in the notes
-        analysis = _bayesian_part(part, prior, constants, mcmc, seed, progress)
-        return _concluded(analysis, at, chosen=family is not None, bayesian=True)
+    return full_analysis(data, family, prior, at=at, linex=linex, level=level, mcmc=mcmc, seed=seed, progress=progress)

@@ -36,7 +36,7 @@ def span(lower: float | None, upper: float | None, digits: int = 4) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def with_unit(text: str, data: Sample) -> str:
@@ -53,16 +53,16 @@ def _level_name(level: ReturnLevel, step: str) -> str:
 
 def name_of(quantity: Quantity, data: Sample) -> str:
     """What an engineer would call a quantity."""
-    records = not data.timed
     if isinstance(quantity, Reliability):
-        return with_unit(f"{'Chance of a value above' if records else 'Reliability at'} {quantity.t:g}", data)
+        return with_unit(f"{'Reliability at' if data.timed else 'Chance of a value above'} {quantity.t:g}", data)
     if isinstance(quantity, Hazard):
         return with_unit(f"Hazard at {quantity.t:g}", data)
     if isinstance(quantity, Quantile):
-        name = ("Median value" if records else "Median life") if quantity.p == 0.5 else f"B{100 * quantity.p:g} life"
+        median = "Median life" if data.timed else "Median value"
+        name = median if quantity.p == 0.5 else f"B{100 * quantity.p:g} life"
     elif isinstance(quantity, ReturnLevel):
         name = _level_name(quantity, data.source.step)
     else:
         name = quantity.label.replace("_", " ").capitalize()
-    timed = quantity.label not in ("shape", "rate", "log_rate")
-    return f"{name} ({data.source.unit})" if timed and data.source.unit else name
+    in_data_unit = quantity.label not in ("shape", "rate", "log_rate")
+    return f"{name} ({data.source.unit})" if in_data_unit and data.source.unit else name

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.classical_part import ClassicalPart
-from bayes_records.analysis.rivals import Rivals
 from bayes_records.analysis.robustness import Robustness
 from bayes_records.analysis.summaries import Forecast, Summary
 from bayes_records.checks.comparison import Comparison
@@ -13,6 +12,7 @@ from bayes_records.checks.predictive import PredictiveCheck
 from bayes_records.inference.posteriors import Posterior
 from bayes_records.sampling.check import CrossCheck
 from bayes_records.sampling.sampler import Draws
+from classical import Fit
 from classical.model.results import Readable
 
 
@@ -26,11 +26,14 @@ class Verdict:
     passed : bool or None
         None if it could not be checked.
     text : str
+        If the check failed, this is among the warnings too, and has a ``code``.
     """
 
     topic: str
     passed: bool | None
     text: str
+    #: The warnings that the text repeats.
+    _repeats: tuple[str, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,11 +51,19 @@ class Analysis(Readable):
     cross_check : CrossCheck or None
     summaries : mapping
         By "soland", "continuous" and "mcmc", then by quantity.
+    linex : tuple of float
+        The LINEX constants in the summaries.
     forecasts : tuple of Forecast
+    robustness : Robustness or None
+        How far the answer moves under other priors.
+    predictive_check : PredictiveCheck or None
+    comparison : Comparison or None
+        The ranking, if the command line's ``--family all`` chose the family.
+    seed : int
     verdicts : tuple of Verdict
         Each has a ``topic``, ``passed`` (None if it could not be checked) and a ``text``.
     warnings : tuple of str
-        They include what each failed verdict says.
+        Each has a ``code`` for programs. They include what each failed verdict says.
     """
 
     classical: ClassicalPart
@@ -71,7 +82,8 @@ class Analysis(Readable):
     comparison: Comparison | None = None
     verdicts: tuple[Verdict, ...] = ()
     _answers: tuple[Answer, ...] = ()
-    _rivals: Rivals = field(default_factory=Rivals)
+    #: The fits of the other families, best first.
+    _rivals: tuple[Fit, ...] = ()
     #: If the family is Chen's and nobody chose it: Weibull's answer, which is empty if there is none.
     _weibull: tuple[Answer, ...] | None = None
 
@@ -93,3 +105,9 @@ def answers(analysis: Analysis) -> tuple[Answer, ...]:
 def weibull_answers(analysis: Analysis) -> tuple[Answer, ...]:
     """Weibull's answer, where Chen's family was used only as the default."""
     return analysis._weibull or ()
+
+
+def other_warnings(analysis: Analysis) -> list[str]:
+    """The warnings that no verdict gives."""
+    given = {each for verdict in analysis.verdicts for each in (verdict.text, *verdict._repeats)}
+    return [each for each in analysis.warnings if each not in given]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import classical
@@ -9,22 +10,14 @@ from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.classical_part import ClassicalPart
 from classical import DataError, Fit, NoEstimate
 from classical.model.families import FAMILIES
-from classical.model.likelihood import likelihood_of
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
 
-#: Gaps in AIC. The first is a likelihood ratio of 20 to 1, and within the second two fits cannot be told apart.
-MUCH_BETTER, AS_GOOD = 6.0, 2.0
+#: A gap in AIC that is a likelihood ratio of 20 to 1.
+MUCH_BETTER = 6.0
+#: A gap in AIC within which two fits cannot be told apart.
+AS_GOOD = 2.0
 #: Two lives or rates that differ by this factor are different answers, however wide the interval.
 _FACTOR = 5.0
-#: Past this, a fit with no closed form would take longer than the rest of the job.
-_MOST_NESTED_ROWS = 20_000
-
-
-class Rivals(NamedTuple):
-    #: The other families that have an MLE, best first.
-    fits: tuple[Fit, ...] = ()
-    #: The names of those left out for their cost.
-    skipped: tuple[str, ...] = ()
 
 
 class Disagreement(NamedTuple):
@@ -35,20 +28,14 @@ class Disagreement(NamedTuple):
     size: float
 
 
-def rivals_of(part: ClassicalPart) -> Rivals:
-    fits, skipped = [], []
+def rivals_of(part: ClassicalPart) -> tuple[Fit, ...]:
+    """The fits of the other families that have an MLE, best first."""
+    fits = []
     for family in FAMILIES.values():
-        if family == part.family:
-            continue
-        try:
-            likelihood = likelihood_of(part.data, family)
-            if not likelihood.conjugate and likelihood.rows > _MOST_NESTED_ROWS:
-                skipped.append(family.name)
-            else:
+        if family != part.family:
+            with suppress(DataError, NoEstimate):  # it cannot take these values, or has no maximum
                 fits.append(classical.mle(part.data, family))
-        except (DataError, NoEstimate):  # it cannot take these values, or has no maximum
-            continue
-    return Rivals(tuple(sorted(fits, key=lambda fit: fit.aic)), tuple(skipped))
+    return tuple(sorted(fits, key=lambda fit: fit.aic))
 
 
 def _ratio(answer: Answer, other: float) -> float:
@@ -78,8 +65,8 @@ def disagreements(part: ClassicalPart, answers: Iterable[Answer], rival: Fit) ->
 def is_large(found: Disagreement, part: ClassicalPart) -> bool:
     """Whether the rival's estimate is outside the interval, or off by a large factor.
 
-    It is held against this family's likelihood as well as against the answer, so that a prior's pull is not blamed on
-    the family.
+    It is held against this family's likelihood as well as against the answer, so that the prior's effect is not blamed
+    on the family.
     """
     own = next(each for each in part.estimates if each.quantity == found.answer.quantity)
     if own.mle is None or own.best is None:

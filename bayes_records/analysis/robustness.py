@@ -9,7 +9,7 @@ import numpy as np
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.vague import vague_posterior
 from bayes_records.checks.power import scaled_mixture
-from bayes_records.inference.posteriors import Posterior
+from bayes_records.inference.posteriors import Posterior, mixture_of
 from bayes_records.priors import DefaultPrior
 from bayes_records.priors.matching import hazard_power, proper_in_shape
 from classical.integration.marginal import Marginal
@@ -48,6 +48,7 @@ class Robustness:
 
     @property
     def sensitive(self) -> bool:
+        """Whether the answer rests on the prior, by the rules in docs/verdicts.md."""
         return self.needed or self.outside or bool(self.improper or self.narrowed) or self.shift >= _LARGE
 
 
@@ -62,7 +63,8 @@ class _Move(NamedTuple):
 
 def _move(stated: Array, other: Array, quantity: str, prior: str) -> _Move:
     """Each array holds a median and the ends of an interval."""
-    (median, lower, upper), moved = stated, other[0]
+    median, lower, upper = stated
+    moved = other[0]
     # With one end unbounded, the other shows the scale. With both, a median that moves at all has no other measure.
     halves = [half for half in (median - lower, upper - median) if np.isfinite(half)]
     width = 2 * np.mean(halves) if halves else 1.0
@@ -80,14 +82,14 @@ def _alternatives(post: Posterior) -> tuple[dict[str, Mixture | None], str | Non
     by_the_clock = vague is not None and hazard_power(vague.prior) > 0
     name = "the matching prior" if by_the_clock else "the default prior"
     if believes or by_the_clock:
-        mixtures[name] = vague._mixture if vague else None
+        mixtures[name] = mixture_of(vague) if vague else None
     return mixtures, name if believes else None
 
 
 @quiet
 def robustness(post: Posterior, quantities: Iterable[Quantity], level: float) -> Robustness | None:
     others, vague = _alternatives(post)
-    mixtures = {STATED: post._mixture} | {name: mixture for name, mixture in others.items() if mixture is not None}
+    mixtures = {STATED: mixture_of(post)} | {name: mixture for name, mixture in others.items() if mixture is not None}
     probabilities = np.array([0.5, *tails(level)])
     results: dict[str, dict[str, tuple[float, float, float]]] = {}
     moves, widenings, unchecked = [], [], []

@@ -1,7 +1,7 @@
 """Posteriors and predictions boiled down to the numbers that a report shows."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -27,6 +27,8 @@ class Summary:
     upper: float | None
     linex: Mapping[float, float | None]
     missing: tuple[str, ...]
+    #: Those of `missing` that are about a LINEX estimate.
+    _missing_linex: tuple[str, ...] = field(default=(), repr=False)
 
 
 def takes_linex(quantity: Quantity) -> bool:
@@ -41,15 +43,26 @@ def summarise(post: Estimates, quantity: Quantity, level: float, linex: Sequence
     numbers: list[float | None] = [None] * 3 if found is None else found.tolist()
     mean = attempt(lambda: post.estimate(quantity), missing)
     constants = linex if takes_linex(quantity) else ()
-    skewed = {c: attempt(partial(post.estimate, quantity, Linex(c)), missing) for c in constants}
+    missing_linex: list[str] = []
+    skewed = {c: attempt(partial(post.estimate, quantity, Linex(c)), missing_linex) for c in constants}
     if quantity.label == "rate":  # 0 and infinity here are the limits of a float, not values
         mean, *numbers = (value if value and value < np.inf else None for value in (mean, *numbers))
         skewed = {c: value or None for c, value in skewed.items()}
-    return Summary(mean, numbers[0], numbers[1], numbers[2], skewed, tuple(missing))
+    return Summary(mean, numbers[0], numbers[1], numbers[2], skewed, (*missing, *missing_linex), tuple(missing_linex))
+
+
+def grid_errors(grid: Summary, continuous: Summary) -> dict[str, float]:
+    """Each estimate on the grid less the same under the continuous prior, where both exist."""
+    pairs = {"mean": (grid.mean, continuous.mean), "median": (grid.median, continuous.median)}
+    pairs |= {f"LINEX {c:g}": (value, continuous.linex[c]) for c, value in grid.linex.items()}
+    errors = {name: a - b for name, (a, b) in pairs.items() if a is not None and b is not None}
+    return {name: error for name, error in errors.items() if np.isfinite(error)}
 
 
 @dataclass(frozen=True)
 class Forecast:
+    """The median and the interval of a value or a count that is still to come."""
+
     label: str
     median: float
     lower: float

@@ -11,7 +11,13 @@ from bayes_records.signals import STOP_SIGNALS, Stopped, end_child_processes, st
 from bayes_records.streams import GuardedStream
 from classical.model.errors import DataError, NoEstimate
 
+DONE = 0
 REFUSED = 2
+#: The cross-check disagrees.
+DISAGREES = 3
+#: The codes of the refusals that a prior can mend.
+_NEEDS_PRIOR = ("no-failure", "no-spread", "improper-posterior")
+_PRIOR_HINT = "(Use analyze --prior FILE, or --shape-between LOW HIGH; docs/priors.md has examples.)"
 _NOTHING_LOST = "Earlier results are whole, and a study resumes if run again."
 
 
@@ -23,17 +29,20 @@ def _explained(error: BaseException) -> tuple[str, int]:
     if isinstance(error, MemoryError):
         return "out of memory. Merge equal rows into counts, or use a smaller grid.", REFUSED
     if isinstance(error, OSError):  # from a library, since our own reading and writing say more
-        place, reason = error.filename or "A working file", error.strerror or error
+        place = error.filename or "A working file"
+        reason = error.strerror or error
         return f"{place} cannot be read or written ({reason}). Check the free space and the permissions.", REFUSED
-    hint = " (Use analyze --prior FILE; docs/priors.md has examples.)" if "proper prior" in str(error) else ""
-    return f"{error}{hint}", REFUSED
+    if isinstance(error, NoEstimate) and error.code in _NEEDS_PRIOR:
+        return f"{error} {_PRIOR_HINT}", REFUSED
+    return str(error), REFUSED
 
 
 def run_to_exit_code(command: Callable[[], int], *, own_process: bool) -> int:
     """Run a command that prints its result. With `own_process`, every child of this process is the command's."""
     output: Any = GuardedStream(sys.stdout)
     errors: Any = GuardedStream(sys.stderr)
-    line, code = None, 0
+    line = None
+    code = DONE
     try:
         with stopping_on(STOP_SIGNALS), redirect_stdout(output), redirect_stderr(errors):
             try:
@@ -52,4 +61,4 @@ def run_to_exit_code(command: Callable[[], int], *, own_process: bool) -> int:
         line, code = f"standard output cannot be written ({output.fault}). Send it somewhere else.", REFUSED
     if line is not None:
         print(f"bayes-records: {printable(line)}", file=errors, flush=True)
-    return REFUSED if errors.fault and code == 0 else code
+    return REFUSED if errors.fault and code == DONE else code

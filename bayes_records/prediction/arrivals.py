@@ -19,10 +19,17 @@ from classical.model.family import Family
 from classical.model.results import Interval, Readable, with_notes
 from classical.numerics.arrays import Array, Signed, Term, log1mexp, quiet
 
+#: Past these log odds, 1 / (1 + odds) is about to underflow, and the tail's leading term is exact in its place.
+_HUGE_LOG_ODDS = 600
+#: A count whose quantile is above this is called infinite.
+_HUGE_COUNT = 2**40
+
 
 def _beta_prime_cdf(order: int, n: Array, log_odds: Array) -> Array:
     """Worked from the nearer end. A small n leaves much probability where 1 + odds has rounded, or overflowed."""
-    beyond = np.where(log_odds > 600, np.exp(-n * log_odds - betaln(n, order)) / n, betainc(n, order, expit(-log_odds)))
+    beyond = np.where(
+        log_odds > _HUGE_LOG_ODDS, np.exp(-n * log_odds - betaln(n, order)) / n, betainc(n, order, expit(-log_odds))
+    )
     return np.where(log_odds < 0, betainc(order, n, expit(log_odds)), 1 - beyond)
 
 
@@ -65,7 +72,22 @@ class Arrival:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Prediction(Readable):
-    """The predictive law of a future value. It has quantiles and probabilities, but often no mean."""
+    """The predictive law of a future value. It has quantiles and probabilities, but often no mean.
+
+    `Posterior.predict_life`, `predict_record` and `predict_failure` return one.
+
+    Attributes
+    ----------
+    label : str
+        What is predicted.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> record = br.posterior(br.example("rainfall"), "weibull").predict_record()
+    >>> round(record.sf(record.median()), 3)
+    0.5
+    """
 
     label: str
     _mixture: Mixture
@@ -90,7 +112,8 @@ class Prediction(Readable):
         ]
 
     def _typical(self, slices: Slices, w: Array) -> Term:
-        arrival, log_rate = self._arrival, w - slices.offset
+        arrival = self._arrival
+        log_rate = w - slices.offset
         # The spread of the arrival itself is at least that of one exponential.
         log_hazard = np.log(arrival.order / arrival.units) + (w - slices.centre) / slices.spread
         if self._start is not None:
@@ -100,6 +123,7 @@ class Prediction(Readable):
 
     @quiet
     def quantile(self, p: ArrayLike) -> Term:
+        """The value that is not exceeded with probability p, or one for each of a list of probabilities."""
         levels = probabilities(p)
         links = self._mixture.quantile(
             lambda slices, link: self._arrived_by(slices, self._position(link)),
@@ -109,6 +133,7 @@ class Prediction(Readable):
         return like(self._arrival.family.from_axis(self._position(settled(links[:, 0], self.label))), p)
 
     def median(self) -> float:
+        """The value that is as likely to be exceeded as not."""
         return self.quantile(0.5)
 
     def interval(self, level: float = 0.95) -> Interval:
@@ -119,7 +144,8 @@ class Prediction(Readable):
     @quiet
     def cdf(self, x: ArrayLike) -> Term:
         """The probability that the value is at most x."""
-        values, family = np.atleast_1d(np.asarray(x, dtype=float)), self._arrival.family
+        values = np.atleast_1d(np.asarray(x, dtype=float))
+        family = self._arrival.family
         if np.isnan(values).any():
             raise DataError("x is missing. Give a number.")
         positions = family.to_axis(np.maximum(values, 0) if family.positive else values)
@@ -137,7 +163,22 @@ class Prediction(Readable):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CountPrediction(Readable):
-    """The predictive law of a number of failures."""
+    """The predictive law of a number of failures. `Posterior.predict_count` returns one.
+
+    Attributes
+    ----------
+    label : str
+        What is predicted.
+    notes : tuple of str
+        They say so if the law was simulated.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> test = br.Lifetimes([2, 3, 5, 6, 6], failed=[1, 1, 1, 1, 0], counts=[1, 1, 1, 1, 10])
+    >>> br.posterior(test, "weibull").predict_count(2).cdf(10)  # only ten units are left
+    1.0
+    """
 
     label: str
     _at_least: Callable[[int], float]
@@ -146,7 +187,9 @@ class CountPrediction(Readable):
 
     def sf(self, count: float) -> float:
         """The probability of more than `count`."""
-        return 1.0 if count < 0 else 0.0 if count >= self._most else self._at_least(int(count) + 1)
+        if count < 0:
+            return 1.0
+        return 0.0 if count >= self._most else self._at_least(int(count) + 1)
 
     def cdf(self, count: float) -> float:
         """The probability of `count` or fewer."""
@@ -158,7 +201,7 @@ class CountPrediction(Readable):
         low, high = -1, 0
         while self.cdf(high) < level:
             low, high = high, 4 * high + 1
-            if high > 2**40:
+            if high > _HUGE_COUNT:
                 return np.inf
         while high - low > 1:
             middle = (low + high) // 2
@@ -166,6 +209,7 @@ class CountPrediction(Readable):
         return high
 
     def median(self) -> float:
+        """The least count that is not exceeded with probability a half."""
         return self.quantile(0.5)
 
     def interval(self, level: float = 0.95) -> Interval:

@@ -9,13 +9,16 @@ import numpy as np
 from bayes_records.prediction.arrivals import Arrival, CountPrediction, Prediction, chance_within
 from classical.integration.mixture import Mixture
 from classical.integration.slices import GammaSlices
+from classical.model import limits
 from classical.model.errors import DataError, NoEstimate, TooLarge, number, whole
 from classical.model.family import Family
+from classical.model.notes import Note
 from classical.model.samples import Repairs, Sample
 from classical.model.samples.records import Records
 from classical.numerics.arrays import Array, quiet
 
-_MOST_AGES = 5_000
+#: Binomial counts drawn for one forecast: about a second. Within that, there are 10,000 to 100,000 posterior draws.
+_BINOMIAL_DRAWS = 2e7
 
 
 def _next(order: int, noun: str) -> str:
@@ -24,7 +27,9 @@ def _next(order: int, noun: str) -> str:
 
 def next_record(mixture: Mixture, family: Family, data: Sample, ahead: int) -> Prediction:
     if not isinstance(data, Records):
-        raise NoEstimate("These data are not records. Use predict_failure, predict_count or predict_life.")
+        raise NoEstimate(
+            "These data are not records. Use predict_failure, predict_count or predict_life.", code="wrong-scheme"
+        )
     arrival = Arrival(family, data.upper, whole("ahead", ahead), data.k, replaced=True)
     return Prediction(_next(ahead, "record"), mixture, arrival, family.to_axis(data.values[-1]))
 
@@ -37,7 +42,10 @@ def new_life(mixture: Mixture, family: Family, data: Sample) -> Prediction:
 def _running(data: Sample) -> tuple[Array, Array]:
     ages, counts = data.running()
     if not len(ages):
-        raise NoEstimate("No unit in these data was withdrawn or is still running. Use predict_life or predict_record.")
+        raise NoEstimate(
+            "No unit in these data was withdrawn or is still running. Use predict_life or predict_record.",
+            code="none-running",
+        )
     distinct, group = np.unique(ages, return_inverse=True)
     return distinct, np.bincount(group, counts)
 
@@ -62,11 +70,13 @@ def next_failure(
 
 @quiet
 def _simulated_counts(mixture: Mixture, family: Family, ages: Array, counts: Array, period: float, seed: int) -> Array:
-    rng, size = np.random.default_rng(seed), int(np.clip(2e7 // len(ages), 10_000, 100_000))
+    rng = np.random.default_rng(seed)
+    size = int(np.clip(_BINOMIAL_DRAWS // len(ages), 10_000, 100_000))
     shape, log_rate = (
         draws[:, 0] for draws in mixture.draw(size if isinstance(mixture.slices, GammaSlices) else 10_000, rng)
     )
-    arrival, failures = Arrival(family, True, 1, 1, replaced=False), np.zeros(len(shape))
+    arrival = Arrival(family, True, 1, 1, replaced=False)
+    failures = np.zeros(len(shape))
     for age, count in zip(ages, counts, strict=True):
         log_hazard = arrival.log_hazard_between(family.to_axis(age), family.to_axis(age + period), shape, log_rate)
         failures += rng.binomial(int(count), -np.expm1(-np.exp(log_hazard)))
@@ -86,9 +96,9 @@ def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, 
     unit = f" {data.source.unit}" if data.source.unit else ""
     label = f"number of failures in a further {period:g}{unit}"
     ages, counts = (data.ends, np.ones(1)) if isinstance(data, Repairs) else _running(data)
-    if len(np.unique(ages)) > _MOST_AGES:
+    if len(np.unique(ages)) > limits.FORECAST_AGES:
         raise TooLarge(
-            f"The coming failures are not predicted from over {_MOST_AGES:,} different ages. Round the ages."
+            f"The coming failures are not predicted from over {limits.FORECAST_AGES:,} different ages. Round the ages."
         )
     if data.counts_events or len(ages) == 1:
         at_least = partial(_chance_of, mixture, Arrival(family, True, 1, counts[0], data.counts_events), ages, period)
@@ -96,4 +106,4 @@ def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, 
     # A sum of binomials with different chances has no closed form.
     failures = _simulated_counts(mixture, family, ages, counts, period, seed)
     note = f"From {len(failures):,} seeded draws, so a probability is good to about ±{len(failures) ** -0.5:.3f}."
-    return CountPrediction(label, partial(_share_with, failures), counts.sum(), (note,))
+    return CountPrediction(label, partial(_share_with, failures), counts.sum(), (Note("simulated", note),))

@@ -60,7 +60,8 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
         return
     curve: dict[str, Any] = {"post": post, "fit": part.fit, "level": part.level}
     if not part.data.timed:
-        step, way = part.data.source.step, "high" if tail_of(part.data) == "upper" else "low"
+        step = part.data.source.step
+        way = "high" if tail_of(part.data) == "upper" else "low"
         unit = f"The period is in {step}s." if step else "The period counts values: for annual data, years."
         caption = f"The {way} passed once in each period, on average. {unit}"
         yield Planned("curves", "Return levels", caption, partial(plots.return_levels, **curve))
@@ -85,7 +86,7 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
     known = post.prior.grid is not None and len(post.prior.grid) == 1
     caption = "How the best estimate shifts when an error in one direction costs more than in the other."
     yield Planned("prior", "Under LINEX loss", caption, partial(plots.linex, post, "rate" if known else "shape"))
-    for variable in ("shape", "log_rate")[known:]:
+    for variable in ("log_rate",) if known else ("shape", "log_rate"):
         draw = partial(plots.posteriors, analysis.soland, analysis.continuous, analysis.draws, variable)
         yield Planned(
             "methods",
@@ -117,7 +118,8 @@ def _of_the_sampler(analysis: Analysis) -> Iterator[Planned]:
 def _rendered(planned: Planned) -> Picture:
     from matplotlib.figure import Figure
 
-    figure, buffer = Figure(figsize=style.SIZE, layout="constrained"), io.BytesIO()
+    figure = Figure(figsize=style.SIZE, layout="constrained")
+    buffer = io.BytesIO()
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text still has the user's label

@@ -3,10 +3,11 @@
 import io
 import platform
 import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
 
-from bayes_records.analysis.result import Analysis
-from bayes_records.files.atomic import PathLike, write_together
+from bayes_records.analysis.result import Analysis, other_warnings
+from bayes_records.files.atomic import PathLike, refuse_overwriting, refuse_unwritable, write_together
 from bayes_records.plain_text import printable
 from bayes_records.report import figures, tables, words
 from bayes_records.report.json_results import as_json, versions
@@ -16,7 +17,13 @@ from classical.model.results import percent
 
 FILES = ("report.html", "results.json", "posterior.nc")
 #: The three files never take less room than this.
-LEAST_BYTES = 2**16
+_LEAST_BYTES = 2**16
+
+
+def check_report_folder(folder: Path, inputs: Iterable[str | None]) -> None:
+    """Refuse, before any work, a folder that cannot take the files, or in which one would replace an input."""
+    refuse_overwriting((folder / file for file in FILES), inputs)
+    refuse_unwritable(folder, FILES, _LEAST_BYTES)
 
 
 def _verbatim(command: str) -> str:
@@ -49,7 +56,7 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         basis=words.basis(analysis),
         coming=words.what_comes_next(analysis),
         verdicts=analysis.verdicts,
-        warnings=words.other_warnings(analysis),
+        warnings=other_warnings(analysis),
         pictures=figures.pictures(analysis),
         estimate_tables=tables.estimate_tables(analysis),
         fit_tables=tables.fit_tables(analysis),
@@ -77,10 +84,33 @@ def _as_netcdf(analysis: Analysis) -> bytes:
 
 
 def write_report(analysis: Analysis, folder: PathLike, *, command: str | None = None) -> Path:
-    """Write report.html, results.json and posterior.nc into a folder, and return the report's path.
+    """Write report.html, results.json and posterior.nc into a folder.
 
-    Without MCMC, posterior.nc holds independent draws; without a posterior it is empty. `command` is shown as the way
-    to reproduce the analysis. Earlier files are replaced only once all three new ones are complete.
+    Without MCMC, posterior.nc holds independent draws; without a posterior it is empty. Earlier files are replaced
+    only once all three new ones are complete.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    folder : str or path
+        It is made if it does not exist.
+    command : str, optional
+        Shown as the way to reproduce the analysis.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of report.html.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import bayes_records as br
+    >>> analysis = br.analyze(br.example("insulating-fluid"), "weibull", mcmc=False)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     report = br.write_report(analysis, folder)
+    ...     sorted(path.name for path in report.parent.iterdir())
+    ['posterior.nc', 'report.html', 'results.json']
     """
     html, results, netcdf = (Path(folder) / name for name in FILES)
     write_together(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bayes_records.analysis.answers import Answer
+from bayes_records.analysis.cautious import code_of
 from bayes_records.analysis.classical_part import ClassicalEstimate, ClassicalPart
 from bayes_records.analysis.result import Analysis, answers, weibull_answers
 from bayes_records.analysis.summaries import Summary
@@ -21,7 +22,9 @@ FORMAT = 1
 
 
 def versions(analysis: Analysis) -> dict[str, str]:
-    names = ["bayes-records", "numpy", "scipy"] + ["pymc", "arviz"] * (analysis.draws is not None)
+    names = ["bayes-records", "numpy", "scipy"]
+    if analysis.draws is not None:
+        names += ["pymc", "arviz"]
     return {name: metadata.version(name) for name in names}
 
 
@@ -111,9 +114,10 @@ def _summary(summary: Summary) -> dict[str, Any]:
 def _posteriors(analysis: Analysis) -> dict[str, Any] | None:
     if analysis.posterior is None:
         return None
-    legs: dict[str, Any] = dict.fromkeys(("soland", "continuous", "mcmc"))
-    legs |= {name: {label: _summary(each) for label, each in leg.items()} for name, leg in analysis.summaries.items()}
-    return legs
+    posteriors: dict[str, Any] = dict.fromkeys(("soland", "continuous", "mcmc"))
+    for name, by_quantity in analysis.summaries.items():
+        posteriors[name] = {label: _summary(each) for label, each in by_quantity.items()}
+    return posteriors
 
 
 def _bayesian(analysis: Analysis) -> dict[str, Any]:
@@ -165,6 +169,7 @@ def as_json(analysis: Analysis, command: str | None = None) -> str:
         "comparison": comparison
         and {"by": comparison.by, "families": comparison.table.reset_index().to_dict("records")},
         "warnings": analysis.warnings,
+        "warning_codes": [code_of(each) for each in analysis.warnings],
         "run": {"command": command, "seed": analysis.seed, "versions": versions(analysis)},
     }
     return json.dumps(_plain(results), indent=1, allow_nan=False)

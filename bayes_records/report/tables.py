@@ -4,15 +4,21 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bayes_records.analysis.classical_part import ClassicalEstimate, ClassicalPart, asked
+from bayes_records.analysis.classical_part import (
+    ClassicalEstimate,
+    ClassicalPart,
+    asked,
+    intervals_by_method,
+    sultan_interval,
+)
 from bayes_records.analysis.phrases import digits_for, figure, name_of, span
 from bayes_records.analysis.result import Analysis
-from bayes_records.analysis.summaries import Summary
+from bayes_records.analysis.summaries import Summary, grid_errors
 from classical import Blue, Interval
-from classical.model.quantities import Quantity
+from classical.model.quantities import NAMED, Quantity
 from classical.model.results import percent
 
-LEGS = {"soland": "Soland grid", "continuous": "Continuous prior", "mcmc": "MCMC (NUTS)"}
+POSTERIOR_NAMES = {"soland": "Soland grid", "continuous": "Continuous prior", "mcmc": "MCMC (NUTS)"}
 
 
 class Table(NamedTuple):
@@ -26,60 +32,43 @@ def kind_of(interval: Interval) -> str:
     return f"{interval.method}, {'exact' if interval.exact else 'approximate'}"
 
 
-def classical_intervals(part: ClassicalPart, quantity: Quantity) -> list[Interval]:
-    """One interval for each method, the best first."""
-    found = [
-        i for each in part.estimates if each.quantity == quantity for i in (each.best, each.profile, each.wald) if i
-    ]
-    pivots = part.pivots if quantity.label == "shape" else ()
-    return list({interval.method: interval for interval in (*pivots, *found)}.values())
-
-
-def _price(grid: Summary, exact: Summary) -> str:
-    pairs = {"mean": (grid.mean, exact.mean), "median": (grid.median, exact.median)}
-    pairs |= {f"LINEX {c:g}": (value, exact.linex[c]) for c, value in grid.linex.items()}
-    gaps = [
-        f"{name} {a - b:+.2g}"
-        for name, (a, b) in pairs.items()
-        if a is not None and b is not None and math.isfinite(a - b)
-    ]
-    return f"Price of the grid (grid less continuous): {', '.join(gaps)}." if gaps else ""
+def _notes_on(
+    analysis: Analysis, quantity: Quantity, intervals: list[Interval], summaries: dict[str, Summary]
+) -> tuple[str, ...]:
+    """What the first and last intervals and the posteriors have to say, unless a warning says it."""
+    notes = [note for each in (*intervals[:1], *intervals[-1:]) for note in each.notes]
+    if quantity != NAMED["shape"]:  # where there are no pivots, the shape's table says why, once for all
+        on_shape = intervals_by_method(analysis.classical, NAMED["shape"])
+        said = [note for each in on_shape if each.method == "profile" for note in each.notes]
+        notes = [note for note in notes if note not in said]
+    notes += [cause for summary in summaries.values() for cause in summary.missing]
+    notes = [note for note in dict.fromkeys(notes) if note not in analysis.warnings]
+    if "soland" in summaries and "continuous" in summaries:
+        errors = grid_errors(summaries["soland"], summaries["continuous"])
+        if listed := ", ".join(f"{name} {error:+.2g}" for name, error in errors.items()):
+            notes.append(f"Error of the grid (grid less continuous): {listed}.")
+    return tuple(notes)
 
 
 def _side_by_side(analysis: Analysis, quantity: Quantity) -> Table:
     part = analysis.classical
-    summaries = {name: leg[quantity.label] for name, leg in analysis.summaries.items()}
+    summaries = {name: by_quantity[quantity.label] for name, by_quantity in analysis.summaries.items()}
     constants = list(next(iter(summaries.values())).linex) if summaries else []
-    intervals = classical_intervals(part, quantity)
+    intervals = intervals_by_method(part, quantity)
     ends = [tuple(interval) for interval in intervals] + [(s.lower, s.upper) for s in summaries.values()]
     digits = digits_for(ends[0][0], ends[0][1], 4) if ends else 4
     mle = next((each.mle for each in part.estimates if each.quantity == quantity), None)
     padding = [""] * (len(constants) + 1) if summaries else []
-    rows = [
-        [
-            "MLE; " * (index == 0) + kind_of(interval),
-            figure(mle, digits) * (index == 0),
-            *padding,
-            span(interval.lower, interval.upper, digits),
-        ]
-        for index, interval in enumerate(intervals)
-    ]
+    rows = [[kind_of(interval), "", *padding, span(interval.lower, interval.upper, digits)] for interval in intervals]
+    if rows:  # the MLE stands once, beside the best interval
+        rows[0][:2] = f"MLE; {rows[0][0]}", figure(mle, digits)
     for name, summary in summaries.items():
         numbers = (summary.mean, summary.median, *summary.linex.values())
-        rows.append([LEGS[name], *(figure(x, digits) for x in numbers), span(summary.lower, summary.upper, digits)])
-    notes = [
-        note
-        for each in (*intervals[:1], *intervals[-1:])
-        for note in each.notes
-        if quantity.label == "shape" or "approximate" not in note
-    ]
-    notes += [cause for summary in summaries.values() for cause in summary.missing]
-    notes = [note for note in notes if note not in analysis.warnings]
-    if "soland" in summaries and "continuous" in summaries:
-        notes.append(_price(summaries["soland"], summaries["continuous"]))
+        cells = [figure(x, digits) for x in numbers]
+        rows.append([POSTERIOR_NAMES[name], *cells, span(summary.lower, summary.upper, digits)])
     middle = ["MLE or mean", "Median", *(f"LINEX {c:g}" for c in constants)] if summaries else ["MLE"]
     header = ["Method", *middle, f"{percent(part.level)} interval"]
-    return Table(name_of(quantity, part.data), header, rows, tuple(filter(None, dict.fromkeys(notes))))
+    return Table(name_of(quantity, part.data), header, rows, _notes_on(analysis, quantity, intervals, summaries))
 
 
 def estimate_tables(analysis: Analysis) -> list[Table]:
@@ -121,12 +110,16 @@ def _series_table(part: ClassicalPart) -> Iterator[Table]:
 def _sultan_table(part: ClassicalPart) -> Iterator[Table]:
     rows = []
     for result in part.sultan:
-        name = "BLUE" if isinstance(result, Blue) else "MLE, a local maximum" if result.local else "MLE"
-        exact = isinstance(result, Blue) and result.location is None
-        ends = span(*result.interval(part.level)) if exact else ""  # type: ignore[union-attr]
-        rows.append(
-            [name, "0 (known)" if exact else figure(result.location), figure(result.scale), figure(result.shape), ends]
-        )
+        if isinstance(result, Blue):
+            name = "BLUE"
+        elif result.local:
+            name = "MLE, a local maximum"
+        else:
+            name = "MLE"
+        interval = sultan_interval(result, part.level)
+        location = "0 (known)" if result.location is None else figure(result.location)
+        ends = "" if interval is None else span(interval.lower, interval.upper)
+        rows.append([name, location, figure(result.scale), figure(result.shape), ends])
     if rows or part.sultan_notes:
         yield Table(
             "Sultan's estimators",
@@ -154,12 +147,10 @@ def _comparison_table(analysis: Analysis) -> Iterator[Table]:
 def fit_tables(analysis: Analysis) -> list[Table]:
     part = analysis.classical
     tables = [*_comparison_table(analysis), *_fit_table(part), *_series_table(part), *_sultan_table(part)]
-    if check := analysis.predictive_check:
+    if (check := analysis.predictive_check) and check.pvalues:
         rows = [[name.capitalize(), f"{p:.2f}"] for name, p in check.pvalues.items()]
-        note = "A share near 0 or 1 is a misfit."
-        tables += [
-            Table("Posterior predictive check", ["Statistic", "Share of replicates above the data"], rows, (note,))
-        ] * bool(rows)
+        header = ["Statistic", "Share of replicates above the data"]
+        tables.append(Table("Posterior predictive check", header, rows, ("A share near 0 or 1 is a misfit.",)))
     return tables
 
 

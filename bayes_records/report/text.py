@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from bayes_records.analysis.result import Analysis
+from bayes_records.analysis.result import Analysis, other_warnings
 from bayes_records.plain_text import printable
 from bayes_records.report import tables, words
 from classical.model.results import percent
@@ -45,7 +45,7 @@ def as_text(analysis: Analysis) -> str:
     closing = {
         "What comes next": words.what_comes_next(analysis),
         "Whether to trust it": verdicts,
-        "Warnings": words.other_warnings(analysis),
+        "Warnings": other_warnings(analysis),
     }
     blocks += [[heading, *_wrapped(sentences, "- ")] for heading, sentences in closing.items() if sentences]
     return "\n\n".join("\n".join(block) for block in blocks)

@@ -85,8 +85,3 @@ def what_comes_next(analysis: Analysis) -> list[str]:
         chance = percent(analysis.classical.level)
         sentences.append(f"The {label} should be about {median}, with a {chance} chance of {ends}.")
     return sentences
-
-
-def other_warnings(analysis: Analysis) -> list[str]:
-    """The warnings that no verdict has given already."""
-    return [each for each in analysis.warnings if not any(each in verdict.text for verdict in analysis.verdicts)]

@@ -11,7 +11,7 @@ import numpy as np
 from classical.checks.distances import anderson_darling, before_steps, kolmogorov_smirnov
 from classical.checks.replicates import Experiment, experiment_of, rows_by_unit
 from classical.checks.simulated import FEWEST_REPLICATES, affordable_replications, block_sizes, simulated_test
-from classical.fitting.fit import Fit, mle
+from classical.fitting.fit import Fit, likelihood_behind, mle
 from classical.fitting.maximum_likelihood import Maximum, maximise
 from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge, one_of, whole
@@ -24,28 +24,30 @@ from classical.numerics.arrays import Array, Term, frozen, quiet
 
 STATISTICS = {"ad": ("Anderson-Darling", anderson_darling), "ks": ("Kolmogorov-Smirnov", kolmogorov_smirnov)}
 
-#: Rows simulated by one test: about half a minute.
-_MOST_ROWS = 5 * limits.DRAWS
 #: Units or events up to which the main job simulates every unit, and every replicate asked for.
 _SMALL_SAMPLE = 2_000
 #: Rows in a batch that is drawn unit by unit. The random stream, and so the p-value at a seed, depends on it.
 _BLOCK_ROWS = 2**17
-#: What a row counts for in the budget, when the rate has no closed form and each refit must search for it.
-_NESTED_COST = 30
 #: Rounds of replicates, and their size, that find the parameters from which rounded data came.
 _PILOT_ROUNDS = 3
 _PILOT_SIZE = 32
+#: The most that one round may move a log parameter, so that a wild pilot cannot throw the search.
+_PILOT_STEP = 0.5
 
 
 def _checked(steps: Steps) -> Steps:
     if not steps.size:
-        raise NoEstimate("One event that ends its own process leaves nothing to check the fit against.")
+        raise NoEstimate(
+            "One event that ends its own process leaves nothing to check the fit against.", code="too-few-events"
+        )
     return steps
 
 
 def _require_spare_events(fit: Fit) -> None:
     if fit.data.events <= fit.parameters:
-        raise NoEstimate(f"The fit cannot be tested: that needs at least {fit.parameters + 1} events.")
+        raise NoEstimate(
+            f"The fit cannot be tested: that needs at least {fit.parameters + 1} events.", code="too-few-events"
+        )
 
 
 def _refitted(fit: Fit, replicates: Likelihood, size: int) -> Maximum:
@@ -76,7 +78,9 @@ def _before_rounding(fit: Fit, experiment: Experiment, rng: np.random.Generator)
         fitted = np.isfinite(refit.loglik)
         if fitted.sum() < _PILOT_SIZE // 2:
             break
-        bias = np.clip(np.median(_departures(fit, refit.shape, refit.log_rate)[fitted], axis=0), -0.5, 0.5)
+        bias = np.clip(
+            np.median(_departures(fit, refit.shape, refit.log_rate)[fitted], axis=0), -_PILOT_STEP, _PILOT_STEP
+        )
         level = _departures(fit, shape, log_rate)[0, 1] - bias[1]
         shape = shape * np.exp(-bias[0])
         log_rate = log_rate + level - _departures(fit, shape, log_rate)[0, 1]
@@ -99,7 +103,8 @@ def _at_the_fit(simulated: Array, departures: Array) -> Array:
 
 def _tests(fit: Fit, experiment: Experiment, sizes: list[int], seed: int) -> dict[str, TestResult]:
     """Every statistic, from one set of replicates drawn in batches of these sizes."""
-    family, rng = fit.family, np.random.default_rng(seed)
+    family = fit.family
+    rng = np.random.default_rng(seed)
     seen = _checked(experiment.steps(experiment.data, family, fit.shape, fit.log_rate))
     truth = _before_rounding(fit, experiment, rng) if experiment.rounding else (fit.shape, fit.log_rate)
     blocks, departures = [], []
@@ -124,14 +129,14 @@ def _tests(fit: Fit, experiment: Experiment, sizes: list[int], seed: int) -> dic
 
 def _tests_within_limit(fit: Fit, replications: int, seed: int) -> dict[str, TestResult]:
     rows = rows_by_unit(fit.data)
-    if rows * replications <= _MOST_ROWS:
+    if rows * replications <= limits.FIT_TEST_ROWS:
         experiment = experiment_of(fit.data, fit.family, fit.shape, fit.log_rate, by_unit=True)
         return _tests(fit, experiment, block_sizes(replications, rows, _BLOCK_ROWS), seed)
     experiment = experiment_of(fit.data, fit.family, fit.shape, fit.log_rate, by_unit=False)
-    if experiment.rows * replications > _MOST_ROWS:
+    if experiment.rows * replications > limits.FIT_TEST_ROWS:
         raise TooLarge(
-            f"The test would simulate {experiment.rows * replications:,} rows, and the limit is {_MOST_ROWS:,}. "
-            "Ask for fewer replications, or judge the fit by plot_points."
+            f"The test would simulate {experiment.rows * replications:,} rows, and the limit is "
+            f"{limits.FIT_TEST_ROWS:,}. Ask for fewer replications, or judge the fit by plot_points."
         )
     return _tests(fit, experiment, block_sizes(replications, experiment.rows), seed)
 
@@ -227,8 +232,7 @@ def fit_tests(fit: Fit, *, seed: int, replications: int = 999) -> tuple[TestResu
         tests = _tests_within_limit(fit, replications, seed)
         return tests["ad"], tests["ks"]
     experiment = experiment_of(fit.data, fit.family, fit.shape, fit.log_rate, by_unit=False)
-    cost = 1 if fit._likelihood.conjugate else _NESTED_COST
-    afforded = affordable_replications(replications, experiment.rows, cost)
+    afforded = affordable_replications(replications, experiment.rows, likelihood_behind(fit).cost)
     tests = _tests(fit, experiment, block_sizes(afforded, experiment.rows), seed)
     if afforded < replications:
         cut = f" (cut from {replications} for the sample's size)"
@@ -258,7 +262,28 @@ class PlotPoints:
 
 @quiet
 def plot_points(fit: Fit) -> PlotPoints:
-    """The coordinates of the PP and QQ plots of a fit, for any scheme."""
+    """The coordinates of the PP and QQ plots of a fit.
+
+    Parameters
+    ----------
+    fit : Fit
+
+    Returns
+    -------
+    PlotPoints
+
+    Raises
+    ------
+    NoEstimate
+        If a lone event ends its own process, or some rows are left- or interval-censored or entered late.
+
+    Examples
+    --------
+    >>> import classical
+    >>> points = classical.plot_points(classical.mle(classical.Lifetimes([3, 5, 8, 9]), "weibull"))
+    >>> points.empirical.tolist()
+    [0.125, 0.375, 0.625, 0.875]
+    """
     steps = _checked(fit.data.steps(fit.family, fit.shape, fit.log_rate))
     jumps = steps.after > before_steps(steps)
     values, log_fitted, after = steps.values[jumps], steps.log_fitted[jumps], steps.after[jumps]

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge
+from classical.model.notes import Note
 from classical.model.results import TestResult
 from classical.numerics.arrays import Array
 
-#: Rows that the main job simulates for one test: about two seconds. A count, so that no result depends on the clock.
-_BUDGET = 3_000_000
+#: With fewer replicates than this, a p-value near 0.05 is too rough for a verdict.
 _FEWEST_AFFORDED = 199
 #: With fewer replicates than this, no p-value reaches 0.05.
 FEWEST_REPLICATES = 19
@@ -15,11 +16,11 @@ FEWEST_REPLICATES = 19
 
 def affordable_replications(wanted: int, rows: int, cost: int = 1) -> int:
     """As many replicates of so many rows, each at this `cost`, as the budget allows, up to the number wanted."""
-    affordable = _BUDGET // (rows * cost)
+    affordable = limits.ROUTINE_TEST_ROWS // (rows * cost)
     if affordable < min(wanted, _FEWEST_AFFORDED):
         raise TooLarge(
             f"Each simulated sample would have {rows:,} rows, and the limit for a routine check is "
-            f"{_BUDGET // (_FEWEST_AFFORDED * cost):,}. Test a random part of the data."
+            f"{limits.ROUTINE_TEST_ROWS // (_FEWEST_AFFORDED * cost):,}. Test a random part of the data."
         )
     return min(wanted, affordable)
 
@@ -34,9 +35,13 @@ def simulated_test(name: str, observed: float, simulated: Array) -> TestResult:
     """The test of a statistic against its replicates, in which NaN marks a sample that could not be fitted."""
     fitted = simulated[~np.isnan(simulated)]
     if len(fitted) < FEWEST_REPLICATES:
-        raise NoEstimate(f"Only {len(fitted)} simulated samples could be fitted, too few for a p-value.")
+        raise NoEstimate(
+            f"Only {len(fitted)} simulated samples could be fitted, too few for a p-value.", code="too-few-replicates"
+        )
     notes: tuple[str, ...] = ()
     if lost := len(simulated) - len(fitted):
-        notes = (f"{lost} of {len(simulated)} simulated samples had no fit, and are left out.",)
+        notes = (
+            Note("replicates-lost", f"{lost} of {len(simulated)} simulated samples had no fit, and are left out."),
+        )
     pvalue = (1 + np.count_nonzero(fitted >= observed)) / (1 + len(fitted))
     return TestResult(float(observed), float(pvalue), f"{name}, {len(fitted)} simulated refits", False, notes)

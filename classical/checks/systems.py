@@ -22,6 +22,8 @@ from classical.numerics.arrays import Array, quiet
 #: The test is most powerful where the systems' rates, or shapes, have these coefficients of variation.
 _RATE_VARIATION = 0.6
 _SHAPE_VARIATION = 0.35
+#: Evidence that varies by less than this between replicates does not vary at all.
+_ROUNDING_ERROR = 1e-9
 
 
 class Histories(NamedTuple):
@@ -107,25 +109,30 @@ def systems_alike(fit: Fit, *, seed: int) -> TestResult:
     """
     data = fit.data
     if not isinstance(data, Repairs) or data.units < 2:
-        raise NoEstimate("Systems can be compared only in repairs of two systems or more.")
+        raise NoEstimate("Systems can be compared only in repairs of two systems or more.", code="wrong-scheme")
     if data.events <= fit.parameters:
-        raise NoEstimate(f"The systems cannot be compared: that needs at least {fit.parameters + 1} failures.")
+        raise NoEstimate(
+            f"The systems cannot be compared: that needs at least {fit.parameters + 1} failures.", code="too-few-events"
+        )
     closed = np.isin(np.arange(data.units), data.owner[data.closing])
-    seen, rng = _observed(fit, data), np.random.default_rng(seed)
+    seen = _observed(fit, data)
+    rng = np.random.default_rng(seed)
     sizes = block_sizes(affordable_replications(999, data.units), data.units)
     evidence = np.concatenate(
         [_evidence(seen, closed, fit.known_shape)]
         + [_evidence(_replicated(seen, closed, rng, size), closed, fit.known_shape) for size in sizes]
     )
     if np.isnan(evidence[0]).any():
-        raise NoEstimate("The systems cannot be compared: every failure is at the last age watched.")
+        raise NoEstimate("The systems cannot be compared: every failure is at the last age watched.", code="undefined")
     # The data are standardised together with their replicates, so that all are treated alike.
     spread = np.nanstd(evidence, axis=0)
     standard = (evidence - np.nanmean(evidence, axis=0)) / spread
     # Evidence that the design fixes varies only by rounding error, and says nothing.
-    telling = (spread > 1e-9) & [True, not fit.known_shape]
+    telling = (spread > _ROUNDING_ERROR) & [True, not fit.known_shape]
     if not telling.any():
-        raise NoEstimate("The systems cannot be compared: watched as they were, they could hardly have differed.")
+        raise NoEstimate(
+            "The systems cannot be compared: watched as they were, they could hardly have differed.", code="undefined"
+        )
     standard[:, ~telling] = -np.inf
     # Equal counts in another order must tie, whatever the rounding error of their sums.
     greatest = np.round(standard.max(-1), 8)

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from classical.exact.pivots import ALTERNATIVES
 from classical.model.errors import one_of, whole
+from classical.model.notes import Note
 from classical.model.results import TestResult
 from classical.model.samples import Series
 from classical.numerics.arrays import Array
@@ -16,6 +17,8 @@ from classical.numerics.arrays import Array
 _EXACT_LENGTH = 50
 #: Below this length the normal law is a poor guide.
 _NORMAL_LENGTH = 10
+#: The upper tail is summed this far past the count seen. The terms fall faster than a Poisson law's.
+_FURTHER_RECORDS = 80
 
 
 def _pvalue(alternative: str, less: float, greater: float) -> float:
@@ -45,15 +48,31 @@ def trend_test(series: ArrayLike | Series, *, tail: str = "upper", alternative: 
         Which records to count.
     alternative : {"two-sided", "greater", "less"}
         "greater" is too many records, as under a trend toward that tail.
+
+    Returns
+    -------
+    TestResult
+        The statistic is the number of records. The p-value is exact unless values are tied.
+
+    Examples
+    --------
+    Five values rise throughout in one order out of 120.
+
+    >>> import classical
+    >>> test = classical.trend_test([1, 2, 3, 4, 5], alternative="greater")
+    >>> test.statistic, round(1 / test.pvalue)
+    (5.0, 120)
     """
     series = series if isinstance(series, Series) else Series(series)
     length = whole("The length of the series", series.units, least=2)
     count = len(series.record_positions(one_of("tail", tail, ("upper", "lower")) == "upper")[0])
-    law = record_count_law(length, count + 80)
+    law = record_count_law(length, count + _FURTHER_RECORDS)
     pvalue = _pvalue(alternative, less=law[:count].sum(), greater=law[count - 1 :].sum())
     expected = np.sum(1 / np.arange(1, length + 1))
     tied = len(np.unique(series.values)) < length
-    notes = ("Some values are tied, which makes records a little rarer than the test assumes.",) * tied
+    notes: tuple[str, ...] = ()
+    if tied:
+        notes = (Note("ties", "Some values are tied, which makes records a little rarer than the test assumes."),)
     method = f"{count} {tail} records in {length} values, where {expected:.1f} are expected with no trend"
     return TestResult(float(count), pvalue, method, not tied, notes)
 
@@ -131,7 +150,8 @@ def mann_kendall(series: ArrayLike | Series, *, alternative: str = "two-sided") 
         z = score / math.sqrt(_score_variance(np.array(length)) - _score_variance(repeats))
         pvalue = _pvalue(alternative, less=ndtr(z), greater=ndtr(-z))
         if length < _NORMAL_LENGTH:
-            notes = (f"With ties among fewer than {_NORMAL_LENGTH} values, the p-value is rough, and often too small.",)
+            rough = f"With ties among fewer than {_NORMAL_LENGTH} values, the p-value is rough, and often too small."
+            notes = (Note("ties", rough),)
     way = "rise more often than they fall" if score > 0 else "fall more often than they rise"
     if score == 0:
         way = "rise as often as they fall"

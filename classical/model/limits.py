@@ -28,3 +28,15 @@ STUDY_REPLICATIONS = 10**12
 PLAN_FAILURES = 1_000
 #: Removal schemes up to which all are ranked. Each is simulated, so past it only the likely winners are.
 PLANS_RANKED_IN_FULL = 300
+#: Distinct rows for which the main job runs MCMC. Every step of the sampler sums over them all.
+MCMC_ROWS = 20_000
+#: Events for which the main job adds the mean-ratio and F intervals. The first one's law is simulated.
+OTHER_PIVOT_EVENTS = 200
+#: Different ages from which coming failures are counted. Each is a pass over every posterior draw.
+FORECAST_AGES = 5_000
+#: Rows simulated by one call of `goodness_of_fit`: about half a minute.
+FIT_TEST_ROWS = 50_000_000
+#: Rows that the main job simulates for one test: about two seconds. A count, so that no result depends on the clock.
+ROUTINE_TEST_ROWS = 3_000_000
+#: Local processes for one study. More is a slip of the keyboard, and would exhaust the machine.
+WORKERS = 1_024

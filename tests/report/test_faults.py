@@ -17,10 +17,11 @@ import pytest
 
 import bayes_records as br
 from bayes_records import cli, signals
-from bayes_records.cli import study as running
+from bayes_records.analysis import choices, planned_study
+from bayes_records.cli import commands
 from bayes_records.files.atomic import write_together
 from bayes_records.plain_text import for_shell
-from bayes_records.report import files
+from bayes_records.report import files, study_files
 from bayes_records.simulation import chunks, cluster
 from bayes_records.simulation import studies as simulation
 
@@ -69,7 +70,7 @@ def unbroken_table(tmp_path_factory):
 
 @pytest.fixture
 def no_work(monkeypatch):
-    for module, name in (cli, "analyze"), (running, "study"):
+    for module, name in (choices, "full_analysis"), (planned_study, "study"):
         monkeypatch.setattr(module, name, lambda *_, **__: pytest.fail("The work began."))
 
 
@@ -118,13 +119,13 @@ def ending(process):
 @contextmanager
 def as_an_ordinary_user():
     """Permissions do not bind root. What the command reads of the package is read first, in case only root may."""
-    user, parser, example = os.geteuid(), cli.parser(), br.example("wu")
+    user, parser, example = os.geteuid(), commands.parser(), br.example("wu")
     br.read_plan("plan.toml")
     Path().chmod(0o777)
     Path("plan.toml").chmod(0o644)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(cli, "parser", lambda: parser)
-        patch.setattr(cli, "example", lambda name: example)
+        patch.setattr(commands, "parser", lambda: parser)
+        patch.setattr(choices, "example", lambda name: example)
         os.seteuid(user or 65534)
         try:
             yield
@@ -244,7 +245,7 @@ def test_a_reader_that_leaves_early_is_no_fault(capsys, monkeypatch):
 def test_a_progress_bar_that_cannot_be_shown_does_not_cost_the_results(closed, monkeypatch, capsys):
     bar = simulation.progress_bar
     monkeypatch.setattr(simulation, "progress_bar", lambda shown, **options: bar(shown, **options | {"delay": 0}))
-    monkeypatch.setattr(running, "_as_png", lambda result: b"")
+    monkeypatch.setattr(study_files, "_as_png", lambda result: b"")
     Path("plan.toml").write_text(PLAN.replace("20000", "20"))
     with open("/dev/full", "w") as full, monkeypatch.context() as patch:
         patch.setattr(sys, "stderr", None if closed else full)
@@ -261,11 +262,12 @@ def test_ctrl_c_while_the_package_loads():
 def test_sigterm_to_analyze_ends_the_compiler_too():
     code = """import subprocess, sys
 from bayes_records import cli
+from bayes_records.analysis import choices
 def compiling(*_, **__):
     compiler = subprocess.Popen(["sleep", "600"])
     print(compiler.pid, file=sys.__stdout__, flush=True)
     compiler.communicate()
-cli.analyze = compiling
+choices.full_analysis = compiling
 sys.exit(cli.main())"""
     with started([sys.executable, "-c", code, *ANALYZE]) as process:
         compiler = psutil.Process(int(process.stdout.readline()))

@@ -4,11 +4,13 @@ from bayes_records.analysis.classical_part import ClassicalPart
 from bayes_records.analysis.phrases import figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict, answers
 from bayes_records.analysis.verdicts.significance import p_of, rejects
+from classical.model.notes import Note
 from classical.model.samples.records import series_of
 
 
 def _only_records(part: ClassicalPart) -> list[str]:
-    data, series = part.data, series_of(part.data)
+    data = part.data
+    series = series_of(data)
     if series is None or series.units == data.units:
         return []
     sentences = [
@@ -22,9 +24,10 @@ def _only_records(part: ClassicalPart) -> list[str]:
 
 
 def data_verdict(analysis: Analysis) -> Verdict:
-    part, source = analysis.classical, analysis.classical.data.source
+    part = analysis.classical
+    source = part.data.source
     if cautions := [*source.cautions, *_only_records(part)]:
-        return Verdict("Data", False, " ".join(cautions))
+        return Verdict("Data", False, Note("verdict-data", " ".join(cautions)), source.cautions)
     if source.lines is None:
         return Verdict("Data", None, "The sample was not read from a table, so there were no other columns to check.")
     text = "No column that was left aside looks as if it could change the answer."
@@ -42,7 +45,7 @@ def trend_verdict(analysis: Analysis) -> Verdict | None:
     found = f"{kendall}, and there are {part.trend.method} ({p_of(part.trend)})."
     if any(rejects(test, tests) for test in tests):
         harm = "The model assumes none, so its estimates and predictions do not describe this series."
-        return Verdict("Trend", False, f"The series has a trend: {found} {harm}")
+        return Verdict("Trend", False, Note("verdict-trend", f"The series has a trend: {found} {harm}"))
     return Verdict("Trend", True, f"No trend shows: {found}")
 
 
@@ -59,4 +62,4 @@ def range_verdict(analysis: Analysis) -> Verdict:
         for landmark, ((first, where), *rest) in by_landmark.items()
     ]
     harm = "Out there the family's formula speaks, not the data, and no interval allows for its being wrong."
-    return Verdict("Range", False, " ".join([*places, harm]))
+    return Verdict("Range", False, Note("verdict-range", " ".join([*places, harm])))

@@ -8,6 +8,7 @@ from bayes_records.analysis.result import Analysis, Verdict, answers
 from bayes_records.analysis.verdicts.significance import p_of, rejects
 from bayes_records.priors.matching import matching_behind
 from classical import Fit, TestResult
+from classical.model.notes import Note
 from classical.model.samples.records import series_of
 
 #: With fewer events a test of fit has little power.
@@ -16,7 +17,8 @@ _FEW_EVENTS = 20
 
 def _fit_tests(analysis: Analysis) -> list[tuple[TestResult, str, str]]:
     """Each test that was run, with what it tested and what it means to fail."""
-    part, tests = analysis.classical, []
+    part = analysis.classical
+    tests = []
     family = part.family.name
     way_out = "It is the best of the families, so doubt them all." if analysis.comparison else "Try --family all."
     assumed = f"and every estimate assumes it. {way_out}"
@@ -39,7 +41,9 @@ def _fit_tests(analysis: Analysis) -> list[tuple[TestResult, str, str]]:
 
 def fit_verdict(analysis: Analysis) -> Verdict:
     part = analysis.classical
-    family, series, tests = part.family, series_of(part.data), _fit_tests(analysis)
+    family = part.family
+    series = series_of(part.data)
+    tests = _fit_tests(analysis)
     results = [test for test, _, _ in tests]
     failures = [failure for test, _, failure in tests if rejects(test, results)]
     if series is not None and family.positive and series.values.min() <= 0:
@@ -47,7 +51,7 @@ def fit_verdict(analysis: Analysis) -> Verdict:
             f"The whole series has values that are not positive, so the {family.name} family cannot fit it."
         )
     if failures:
-        return Verdict("Fit", False, " ".join(failures))
+        return Verdict("Fit", False, Note("verdict-fit", " ".join(failures)))
     if not part.goodness and not part.series_goodness:
         return Verdict("Fit", None, "The family's fit was not tested; see the warnings.")
     found = "; ".join(f"{subject}, {p_of(test)}" for test, subject, _ in tests) if tests[1:] else p_of(results[0])
@@ -69,12 +73,15 @@ def _aics(rival: Fit, fit: Fit) -> str:
 
 def _objection(analysis: Analysis, fit: Fit) -> str | None:
     """What the other families have against this one: a much better fit, or as good a fit and another answer."""
-    part, own, others = analysis.classical, answers(analysis), analysis._rivals.fits
+    part = analysis.classical
+    own = answers(analysis)
+    others = analysis._rivals
     if (best := others[0]).aic < fit.aic - rivals.MUCH_BETTER:
         gaps = rivals.disagreements(part, own, best)
         widest = max(gaps, key=lambda found: found.size, default=None)
         sentences = [f"The {best.family.name} family fits much better ({_aics(best, fit)})."]
-        sentences += [_both_numbers(widest, part)] if widest else []
+        if widest:
+            sentences.append(_both_numbers(widest, part))
         return " ".join([*sentences, f"Try --family {best.family.name}."])
     equals = [rival for rival in others if rival.aic <= fit.aic + rivals.AS_GOOD]
     large = [gap for rival in equals for gap in rivals.disagreements(part, own, rival) if rivals.is_large(gap, part)]
@@ -92,7 +99,8 @@ def _shape_of(found: tuple[Answer, ...]) -> Answer | None:
 
 
 def _shape_was_stated(analysis: Analysis) -> bool:
-    fit, matching = analysis.classical.fit, analysis.posterior and matching_behind(analysis.posterior.prior)
+    fit = analysis.classical.fit
+    matching = analysis.posterior and matching_behind(analysis.posterior.prior)
     return bool(fit and fit.known_shape) or bool(matching and matching.shape is not None)
 
 
@@ -114,22 +122,25 @@ def _on_the_default(analysis: Analysis) -> tuple[str, bool]:
     return f"{text} Choose a family with --family.", misleads
 
 
+def _against_rivals(analysis: Analysis) -> tuple[bool | None, str]:
+    fit = analysis.classical.fit
+    if fit is None or not analysis._rivals:
+        return None, "There is no pair of maximum-likelihood fits to compare."
+    if objection := _objection(analysis, fit):
+        return False, objection
+    best = analysis._rivals[0]
+    closest = f"the best is {best.family.name}, with {_aics(best, fit)}"
+    return True, f"No other family fits much better, or as well with another answer ({closest})."
+
+
 def family_verdict(analysis: Analysis) -> Verdict:
-    fit, (others, skipped) = analysis.classical.fit, analysis._rivals
-    passed: bool | None
-    if fit is None or not others:
-        passed, sentences = None, ["There is no pair of maximum-likelihood fits to compare."]
-    elif objection := _objection(analysis, fit):
-        passed, sentences = False, [objection]
-    else:
-        closest = f"the best is {others[0].family.name}, with {_aics(others[0], fit)}"
-        passed, sentences = True, [f"No other family fits much better, or as well with another answer ({closest})."]
-    if skipped:
-        sentences.append(f"Not compared, for their cost: {', '.join(skipped)}.")
+    passed, text = _against_rivals(analysis)
     if analysis._weibull is not None:
-        text, misleads = _on_the_default(analysis)
-        sentences.insert(0, text)
-        passed = False if misleads else passed
-    if analysis.comparison is not None and analysis.comparison.notes:
-        passed, sentences = False, [*sentences, *analysis.comparison.notes]
-    return Verdict("Family", passed, " ".join(sentences))
+        on_the_default, misleads = _on_the_default(analysis)
+        text = f"{on_the_default} {text}"
+        if misleads:
+            passed = False
+    on_the_ranking = () if analysis.comparison is None else analysis.comparison.notes
+    if passed is False or on_the_ranking:
+        return Verdict("Family", False, Note("verdict-family", " ".join([text, *on_the_ranking])), on_the_ranking)
+    return Verdict("Family", passed, text)

@@ -4,6 +4,7 @@ from bayes_records.analysis.phrases import digits_for, figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict
 from bayes_records.analysis.robustness import STATED
 from bayes_records.sampling.check import LIMIT
+from classical.model.notes import Note
 
 #: A smaller move, as a share of the interval's width, is hardly worth a word.
 _NOTICEABLE = 0.1
@@ -14,7 +15,12 @@ def how_far_it_moves(analysis: Analysis) -> str:
     if moved is None:
         return "No other prior could be tried."
     names = {each.label: f'"{name_of(each, part.data)}"' for each in part.quantities}
-    verb = "rest on" if moved.sensitive else "depend somewhat on" if moved.shift >= _NOTICEABLE else "hardly depend on"
+    if moved.sensitive:
+        verb = "rest on"
+    elif moved.shift >= _NOTICEABLE:
+        verb = "depend somewhat on"
+    else:
+        verb = "hardly depend on"
     reason = ", since the data alone give no answer" if moved.needed else ""
     sentences = [f"The conclusions {verb} the prior{reason}."]
     sentences += [f"Under {prior} there is no posterior at all." for prior in moved.improper]
@@ -43,7 +49,7 @@ def prior_verdict(analysis: Analysis) -> Verdict:
     if moved and moved.sensitive:
         sentences.append("Use a prior that you can defend, and report it with the results.")
     if post.notes or (moved and moved.sensitive):
-        return Verdict("Prior", False, " ".join(sentences))
+        return Verdict("Prior", False, Note("verdict-prior", " ".join(sentences)), post.notes)
     return Verdict("Prior", None if moved is None or moved.unchecked else True, " ".join(sentences))
 
 
@@ -55,4 +61,4 @@ def cross_check_verdict(analysis: Analysis) -> Verdict:
     if check.agrees:
         return Verdict("Cross-check", True, f"An independent MCMC run agrees with the exact calculation ({gap}).")
     text = f"The cross-check disagrees: an independent MCMC run does not confirm the exact calculation ({gap})."
-    return Verdict("Cross-check", False, " ".join([text, *check.diagnostics.problems]))
+    return Verdict("Cross-check", False, Note("verdict-cross-check", " ".join([text, *check.diagnostics.problems])))

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bayes_records.analysis.bands import replicate_band
 from bayes_records.checks.predictive import PredictiveCheck
 from bayes_records.report import style
 from bayes_records.sampling.sampler import Draws
@@ -23,8 +24,30 @@ def _colour(chain: int) -> str:
 
 
 def trace(draws: Draws, variable: str = "log_shape", *, ax: "Axes | None" = None) -> "Axes":
-    """Each chain's draws in order, with any divergences marked. Healthy chains overlap like noise."""
-    chains, ax = _chains(draws, variable), style.axes(ax)
+    """Each chain's draws in order, with any divergences marked. Healthy chains overlap like noise.
+
+    Parameters
+    ----------
+    draws : Draws
+    variable : {"log_shape", "log_rate", "shape", "rate"}
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> draws = br.mcmc(br.example("insulating-fluid"), "weibull", seed=1, progress=False)
+    >>> ax = br.plots.trace(draws, ax=Figure().subplots())
+    >>> ax.get_xlabel()
+    'Draw, in each of 4 chains'
+    """
+    chains = _chains(draws, variable)
+    ax = style.axes(ax)
     for chain, values in enumerate(chains):
         ax.plot(values, color=_colour(chain), lw=0.4, alpha=0.7)
     diverging = draws.idata["sample_stats"]["diverging"].values
@@ -34,9 +57,32 @@ def trace(draws: Draws, variable: str = "log_shape", *, ax: "Axes | None" = None
 
 
 def rank(draws: Draws, variable: str = "log_shape", *, ax: "Axes | None" = None) -> "Axes":
-    """Where each chain's draws rank among all of them. Healthy chains are flat."""
-    chains, ax = _chains(draws, variable), style.axes(ax)
-    ranks, edges = chains.ravel().argsort().argsort().reshape(chains.shape), np.linspace(0, chains.size, 21)
+    """Where each chain's draws rank among all of them. Healthy chains are flat.
+
+    Parameters
+    ----------
+    draws : Draws
+    variable : {"log_shape", "log_rate", "shape", "rate"}
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> draws = br.mcmc(br.example("insulating-fluid"), "weibull", seed=1, progress=False)
+    >>> ax = br.plots.rank(draws, ax=Figure().subplots())
+    >>> ax.get_xlabel()
+    'Rank of log shape among all draws'
+    """
+    chains = _chains(draws, variable)
+    ax = style.axes(ax)
+    ranks = chains.ravel().argsort().argsort().reshape(chains.shape)
+    edges = np.linspace(0, chains.size, 21)
     counts = np.array([np.histogram(own, edges)[0] for own in ranks])
     scale = 0.9 / counts.max()
     for chain, heights in enumerate(counts, start=1):
@@ -48,9 +94,31 @@ def rank(draws: Draws, variable: str = "log_shape", *, ax: "Axes | None" = None)
 
 
 def energy(draws: Draws, *, ax: "Axes | None" = None) -> "Axes":
-    """The energy's spread against that of its steps. Healthy steps are about as wide."""
-    ax, energies = style.axes(ax), draws.idata["sample_stats"]["energy"].values
-    levels, steps = (energies - energies.mean()).ravel(), np.diff(energies).ravel()
+    """The energy's spread against that of its steps. Healthy steps are about as wide.
+
+    Parameters
+    ----------
+    draws : Draws
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> draws = br.mcmc(br.example("insulating-fluid"), "weibull", seed=1, progress=False)
+    >>> ax = br.plots.energy(draws, ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['Energy', 'Change in energy']
+    """
+    ax = style.axes(ax)
+    energies = draws.idata["sample_stats"]["energy"].values
+    levels = (energies - energies.mean()).ravel()
+    steps = np.diff(energies).ravel()
     low, high = np.quantile(np.append(levels, steps), [0.001, 0.999])
     edges = np.linspace(low, high, 41).tolist()
     ax.hist(levels, edges, density=True, color=style.SKY, alpha=0.6, label="Energy")
@@ -59,16 +127,36 @@ def energy(draws: Draws, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def predictive(check: PredictiveCheck, *, ax: "Axes | None" = None) -> "Axes":
-    """The observed events, in order, among those of experiments replicated from the posterior."""
+    """The observed events, in order, among those of experiments replicated from the posterior.
+
+    Parameters
+    ----------
+    check : PredictiveCheck
+        The result of `predictive_check`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> post = br.posterior(br.example("insulating-fluid"), "weibull")
+    >>> ax = br.plots.predictive(br.predictive_check(post), ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['95% of replicates', '50% of replicates', 'Observed']
+    """
     from matplotlib.ticker import MaxNLocator
 
     size = min(len(check.observed), check.replicated.shape[1])
     if not size:
-        raise NoEstimate("There is no event to compare with the replicates.")
-    ax, order = style.axes(ax), np.arange(1, size + 1)
-    # A replicate that stopped short of an event would have had it later than any that did not.
-    filled = np.nan_to_num(check.replicated[:, :size], nan=np.inf, posinf=np.inf)
-    low, lower, upper, high = np.quantile(filled, [0.025, 0.25, 0.75, 0.975], axis=0, method="nearest")
+        raise NoEstimate("There is no event to compare with the replicates.", code="too-few-events")
+    ax = style.axes(ax)
+    order = np.arange(1, size + 1)
+    low, lower, upper, high = replicate_band(check, [0.025, 0.25, 0.75, 0.975])
     ceiling = np.nanmax(check.replicated[np.isfinite(check.replicated)], initial=check.observed.max())
     for bottom, top, alpha, label in ((low, high, 0.3, "95% of replicates"), (lower, upper, 0.6, "50% of replicates")):
         ax.fill_between(

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from bayes_records.analysis.cautious import attempt
+from bayes_records.analysis.classical_part import intervals_by_method
 from bayes_records.analysis.phrases import name_of
 from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.robustness import STATED
 from bayes_records.inference.estimates import Estimates
 from bayes_records.losses import Linex
 from bayes_records.report import style
-from bayes_records.report.tables import LEGS, classical_intervals
+from bayes_records.report.tables import POSTERIOR_NAMES
 from classical.model.errors import NoEstimate, one_of
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import percent
@@ -34,7 +35,7 @@ def _bars(bars: list[_Bar], analysis: Analysis, quantity: Quantity, ax: "Axes | 
     """An end that is off the scale, or unbounded, gets an arrowhead."""
     numbers = np.array([bar[1:4] for bar in bars], dtype=float)
     if not np.isfinite(numbers).any():
-        raise NoEstimate(f"There is no interval for the {quantity} to draw.")
+        raise NoEstimate(f"There is no interval for the {quantity} to draw.", code="does-not-exist")
     ax = style.axes(ax)
     shown = numbers[np.isfinite(numbers)]
     positive = shown[shown > 0]
@@ -62,8 +63,31 @@ def _among(analysis: Analysis, quantity: str | Quantity) -> Quantity:
 
 
 def forest(analysis: Analysis, quantity: str | Quantity = "shape", *, ax: "Axes | None" = None) -> "Axes":
-    """Every interval for one of an analysis's quantities. Dots are the MLE, or the posterior median."""
-    quantity, part = _among(analysis, quantity), analysis.classical
+    """Every interval for one of an analysis's quantities. Dots are the MLE, or the posterior median.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    quantity : str or Quantity
+        One of those in the analysis.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> analysis = br.analyze(br.example("insulating-fluid"), "weibull", mcmc=False)
+    >>> ax = br.plots.forest(analysis, br.Quantile(0.1), ax=Figure().subplots())
+    >>> ax.get_yticklabels()[0].get_text()
+    'generalised (approx.)'
+    """
+    quantity = _among(analysis, quantity)
+    part = analysis.classical
     mle = next((each.mle for each in part.estimates if each.quantity == quantity), None)
     bars = [
         _Bar(
@@ -73,18 +97,40 @@ def forest(analysis: Analysis, quantity: str | Quantity = "shape", *, ax: "Axes 
             i.upper,
             style.GREEN if i.exact else style.ORANGE,
         )
-        for i in classical_intervals(part, quantity)
+        for i in intervals_by_method(part, quantity)
     ]
-    summaries = {LEGS[name]: leg[quantity.label] for name, leg in analysis.summaries.items()}
+    summaries = {POSTERIOR_NAMES[name]: each[quantity.label] for name, each in analysis.summaries.items()}
     bars += [_Bar(name, each.median, each.lower, each.upper, style.BLUE) for name, each in summaries.items()]
     return _bars(bars, analysis, quantity, ax)
 
 
 def sensitivity(analysis: Analysis, quantity: str | Quantity | None = None, *, ax: "Axes | None" = None) -> "Axes":
-    """A quantity under the other priors that the main job tried; by default the one that moved most."""
+    """A quantity under the other priors that the main job tried.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    quantity : str or Quantity, optional
+        By default the one that moved most.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> analysis = br.analyze(br.example("insulating-fluid"), "weibull", mcmc=False)
+    >>> ax = br.plots.sensitivity(analysis, "shape", ax=Figure().subplots())
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['Prior used', 'Prior to the power 0.5', 'Prior to the power 2']
+    """
     moved = analysis.robustness
     if moved is None:
-        raise NoEstimate("This analysis tried no other prior.")
+        raise NoEstimate("This analysis tried no other prior.", code="left-out")
     label = one_of("quantity", str(quantity or moved.quantity), moved.results)
     bars = [
         _Bar(name.removeprefix("the ").capitalize(), *numbers, style.BLUE if name == STATED else style.PURPLE)
@@ -102,12 +148,34 @@ def linex(
 ) -> "Axes":
     """The LINEX estimate against its constant. The curve stops where the estimate does not exist.
 
-    By default the constants reach one over the posterior's standard deviation, where the asymmetry starts to matter.
+    Parameters
+    ----------
+    post : Posterior or Draws
+    quantity : str or Quantity
+    constants : list of float, optional
+        By default they reach one over the posterior's standard deviation, where the asymmetry starts to matter.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> post = br.posterior(br.example("insulating-fluid"), "weibull")
+    >>> ax = br.plots.linex(post, "shape", [-1, 0, 1], ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['LINEX estimate', 'Posterior mean']
     """
     quantity = as_quantity(quantity, post.family)
     low, high = post.quantile(quantity, [0.16, 0.84])
     if constants is None and not 0 < high - low < np.inf:
-        raise NoEstimate(f"The {quantity} has no spread to scale the LINEX constant by. Give constants.")
+        raise NoEstimate(
+            f"The {quantity} has no spread to scale the LINEX constant by. Give constants.", code="undefined"
+        )
     values = np.linspace(-2, 2, 17) / (high - low) if constants is None else np.sort(constants)
     estimates = [attempt(partial(post.estimate, quantity, Linex(c) if c else None)) for c in values]
     ax = style.axes(ax)

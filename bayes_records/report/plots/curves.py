@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr
 
+from bayes_records.analysis.bands import posterior_band
 from bayes_records.inference.estimates import Estimates
 from bayes_records.prediction.arrivals import Prediction
 from bayes_records.report import style
@@ -19,6 +20,9 @@ from classical.numerics.arrays import Array, quiet
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+#: Matplotlib's own arithmetic on an axis overflows well before a float does.
+_DRAWABLE = 1e200
 
 
 def _times(post: Estimates) -> Array:
@@ -36,15 +40,13 @@ def _times(post: Estimates) -> Array:
 def _band(
     ax: "Axes", post: Estimates, fit: Fit | None, x: Array, quantities: Sequence[Quantity], level: float
 ) -> Array:
-    probabilities = [*tails(level), 0.5]
-    rows = [
-        np.nanquantile(each.value(post.family, *post._cloud), probabilities, method="nearest") for each in quantities
-    ]
-    lower, upper, median = np.clip(rows, -1e200, 1e200).T
+    lower, upper, median = np.clip(posterior_band(post, quantities, [*tails(level), 0.5]), -_DRAWABLE, _DRAWABLE)
     ax.fill_between(x, lower, upper, color=style.SKY, alpha=0.35, lw=0, label=f"{percent(level)} band")
     ax.plot(x, median, color=style.BLUE, label="Posterior median")
     if fit:
-        at_mle = np.clip([each.value(fit.family, fit.shape, fit.log_rate) for each in quantities], -1e200, 1e200)
+        at_mle = np.clip(
+            [each.value(fit.family, fit.shape, fit.log_rate) for each in quantities], -_DRAWABLE, _DRAWABLE
+        )
         ax.plot(x, at_mle, color=style.ORANGE, ls="--", label="MLE")
     return np.array([lower, median, upper])
 
@@ -60,9 +62,34 @@ def _fit_view(ax: "Axes", band: Array) -> None:
 
 @quiet
 def reliability(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
-    """The reliability over the range of the data, with a pointwise band and, if given, the MLE's curve."""
-    ax, times = style.axes(ax), _times(post)
-    spent = np.quantile(Quantile(0.99).value(post.family, *post._cloud), 0.9, method="nearest")
+    """The reliability over the range of the data, with a pointwise band.
+
+    Parameters
+    ----------
+    post : Posterior or Draws
+    fit : Fit, optional
+        Adds the MLE's curve.
+    level : float
+        The level of the band.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> post = br.posterior(br.example("insulating-fluid"), "weibull")
+    >>> ax = br.plots.reliability(post, ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['95% band', 'Posterior median']
+    """
+    ax = style.axes(ax)
+    times = _times(post)
+    spent = posterior_band(post, [Quantile(0.99)], [0.9]).item()
     if times[0] < spent < times[-1] / 2:  # repairs go on long after a first failure is certain
         times = np.linspace(min(times[0], spent / 100), spent, len(times))
     _band(ax, post, fit, times, [Reliability(t) for t in times], level)
@@ -73,15 +100,66 @@ def reliability(post: Estimates, fit: Fit | None = None, *, level: float = 0.95,
 
 
 def hazard(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
-    """The hazard over the range of the data, with a pointwise band and, if given, the MLE's curve."""
-    ax, times, unit = style.axes(ax), _times(post), post.data.source.unit[:20]
+    """The hazard over the range of the data, with a pointwise band.
+
+    Parameters
+    ----------
+    post : Posterior or Draws
+    fit : Fit, optional
+        Adds the MLE's curve.
+    level : float
+        The level of the band.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> post = br.posterior(br.example("insulating-fluid"), "weibull")
+    >>> ax = br.plots.hazard(post, level=0.9, ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['90% band', 'Posterior median']
+    """
+    ax = style.axes(ax)
+    times = _times(post)
+    unit = post.data.source.unit[:20]
     _fit_view(ax, _band(ax, post, fit, times, [Hazard(t) for t in times], level))
     return style.finish(ax, style.value_label(post.data), f"Hazard (1/{unit})" if unit else "Hazard")
 
 
 def return_levels(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
-    """The value passed once in each period on average, toward the tail that the data watch."""
-    ax, periods = style.axes(ax), np.geomspace(2, 1000, 50)
+    """The value passed once in each period on average, toward the tail that the data watch.
+
+    Parameters
+    ----------
+    post : Posterior or Draws
+    fit : Fit, optional
+        Adds the MLE's curve.
+    level : float
+        The level of the band.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> post = br.posterior(br.example("rainfall"), "weibull")
+    >>> ax = br.plots.return_levels(post, ax=Figure().subplots())
+    >>> [label.get_text() for label in ax.get_xticklabels()]
+    ['2', '10', '100', '1,000']
+    """
+    ax = style.axes(ax)
+    periods = np.geomspace(2, 1000, 50)
     _fit_view(ax, _band(ax, post, fit, periods, [ReturnLevel(p, tail_of(post.data)) for p in periods], level))
     ax.set_xscale("log")
     ax.set_xticks([2, 10, 100, 1000], ["2", "10", "100", "1,000"])
@@ -91,10 +169,37 @@ def return_levels(post: Estimates, fit: Fit | None = None, *, level: float = 0.9
 def prediction(
     predicted: Prediction, sample: Sample | None = None, *, level: float = 0.95, ax: "Axes | None" = None
 ) -> "Axes":
-    """The chance that a future value is above each level, or below it if the `sample` is of lower records."""
-    ax, (low, high), upward = style.axes(ax), tails(level), sample is None or sample.upper
+    """The chance that a future value is above each level.
+
+    Parameters
+    ----------
+    predicted : Prediction
+    sample : Sample, optional
+        It names the axis. For lower records the plot shows the chance of a lower value.
+    level : float
+        The level of the shaded interval.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> post = br.posterior(br.example("insulating-fluid"), "weibull")
+    >>> ax = br.plots.prediction(post.predict_life(), ax=Figure().subplots())
+    >>> ax.get_xlabel()
+    'Life of a new unit'
+    """
+    ax = style.axes(ax)
+    low, high = tails(level)
+    upward = sample is None or sample.upper
     p = np.unique([*ndtr(np.linspace(-2.3, 2.3, 27)), low, high])
-    values, chance = predicted.quantile(p), 1 - p if upward else p
+    values = predicted.quantile(p)
+    chance = 1 - p if upward else p
     ax.plot(values, chance, color=style.BLUE)
     inside = (p >= low) & (p <= high)
     ax.fill_between(

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bayes_records.inference.estimates import cloud_of
 from bayes_records.inference.posteriors import Posterior
 from bayes_records.priors.matching import proper_in_shape
 from bayes_records.report import style
@@ -41,8 +42,32 @@ def posteriors(
     *,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The three posteriors of "shape" or "log_rate", overlaid. The grid's weights are scaled to a density."""
-    ax, name = style.axes(ax), _NAMES[one_of("variable", variable, _NAMES)]
+    """The three posteriors of one parameter, overlaid. The grid's weights are scaled to a density.
+
+    Parameters
+    ----------
+    soland, continuous : Posterior or None
+        The posterior on a grid, and the continuous one.
+    draws : Draws, optional
+    variable : {"shape", "log_rate"}
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> post = br.posterior(br.example("insulating-fluid"), "weibull")
+    >>> ax = br.plots.posteriors(post.on_grid(), post, ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['Continuous prior', 'Soland grid']
+    """
+    ax = style.axes(ax)
+    name = _NAMES[one_of("variable", variable, _NAMES)]
     edges = _edges(continuous or soland or draws, variable)  # type: ignore[arg-type]
     if draws:
         values = draws.idata["posterior"][variable].values.ravel()
@@ -61,8 +86,29 @@ def posteriors(
 
 @quiet
 def prior_posterior(post: Posterior, *, ax: "Axes | None" = None) -> "Axes":
-    """The shape's prior against its posterior. An improper prior is drawn to an arbitrary scale."""
-    ax, prior = style.axes(ax), post.prior
+    """The shape's prior against its posterior. An improper prior is drawn to an arbitrary scale.
+
+    Parameters
+    ----------
+    post : Posterior
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> post = br.posterior(br.example("insulating-fluid"), "weibull")
+    >>> ax = br.plots.prior_posterior(post, ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['Prior (improper; any scale)', 'Posterior']
+    """
+    ax = style.axes(ax)
+    prior = post.prior
     if prior.grid is not None:
         masses = np.exp(prior.terms(prior.grid).log_weight)
         ax.plot(prior.grid, masses / masses.sum(), "s--", color=style.ORANGE, ms=4, label="Prior")
@@ -82,7 +128,8 @@ def prior_posterior(post: Posterior, *, ax: "Axes | None" = None) -> "Axes":
     ax.plot(wide, heights, color=style.ORANGE, ls="--", label="Prior" if believed else "Prior (improper; any scale)")
     ax.fill_between(x, density, color=style.SKY, alpha=0.35, lw=0)
     ax.plot(x, density, color=style.BLUE, label="Posterior")
-    ax.set_ylim(0, 1.3 * max(density.max(), min(heights.max(), 3 * density.max()) * believed))
+    top = np.clip(heights.max(), density.max(), 3 * density.max()) if believed else density.max()
+    ax.set_ylim(0, 1.3 * top)
     return style.finish(ax, "Shape", "Density")
 
 
@@ -97,8 +144,31 @@ def joint(
     """Posterior draws of both parameters, with the exact region and the Wald ellipse.
 
     The rate's axis is logarithmic, so the ellipse looks bent, and runs off the bottom where it reaches negative rates.
+
+    Parameters
+    ----------
+    post : Posterior or Draws
+    region : JointRegion, optional
+    ellipse : WaldEllipse, optional
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> import classical
+    >>> post = br.posterior(br.example("insulating-fluid"), "weibull")
+    >>> ax = br.plots.joint(post, classical.joint_region(post.data, "weibull"), ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['Posterior draws', 'Exact region']
     """
-    ax, (shapes, log_rates) = style.axes(ax), (part[:2000] for part in post._cloud)
+    ax = style.axes(ax)
+    shapes, log_rates = (part[:2000] for part in cloud_of(post))
     ax.plot(shapes, log_rates, ".", color=style.BLUE, ms=3.5, alpha=0.45, mew=0, label="Posterior draws")
     shown = [np.quantile([shapes, log_rates], [0.002, 0.998], axis=1)]
     if region and region.shape.upper < np.inf:

@@ -7,6 +7,7 @@ import numpy as np
 import classical
 from bayes_records.report import style
 from classical import Fit
+from classical.checks.nonparametric import mean_cumulative_repairs
 from classical.model.errors import one_of
 from classical.model.samples import Repairs, Sample
 from classical.model.samples.records import Records
@@ -42,8 +43,8 @@ def _records(sample: Records, ax: "Axes") -> "Axes":
 
 
 def _repairs(sample: Repairs, fit: Fit | None, ax: "Axes") -> "Axes":
-    times, last = np.sort(sample.values), sample.ends.max()
-    mean = np.cumsum(1 / (sample.units - np.searchsorted(np.sort(sample.ends), times)))
+    times, mean = mean_cumulative_repairs(sample)
+    last = sample.ends.max()
     shown = thinned(len(times))
     heights = np.append(0, mean[shown])
     ax.step([0, *times[shown], last], [*heights, heights[-1]], where="post", color=style.BLUE, label="Observed")
@@ -79,7 +80,28 @@ def _lifetimes(sample: Sample, fit: Fit | None, ax: "Axes") -> "Axes":
 
 
 def data(sample: Sample, fit: Fit | None = None, *, ax: "Axes | None" = None) -> "Axes":
-    """The data: record steps, a Kaplan-Meier curve, or repairs so far. The last two show a fit, if one is given."""
+    """The data: record steps, a Kaplan-Meier curve, or the mean number of repairs so far.
+
+    Parameters
+    ----------
+    sample : Sample
+    fit : Fit, optional
+        Adds the fitted curve, except to records.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> ax = br.plots.data(br.Lifetimes([3, 5, 8, 9], failed=[1, 1, 0, 1]), ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['Kaplan-Meier', 'Withdrawn or still running']
+    """
     ax = style.axes(ax)
     if isinstance(sample, Records):
         return _records(sample, ax)
@@ -88,7 +110,30 @@ def data(sample: Sample, fit: Fit | None = None, *, ax: "Axes | None" = None) ->
 
 @quiet
 def probability(fit: Fit, kind: str = "qq", *, ax: "Axes | None" = None) -> "Axes":
-    """A probability plot, "qq" or "pp". Where the family fits, the points follow the line."""
+    """A probability plot. Where the family fits, the points follow the line.
+
+    Parameters
+    ----------
+    fit : Fit
+    kind : {"qq", "pp"}
+        Values against their fitted quantiles, or observed probabilities against fitted ones.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> from matplotlib.figure import Figure
+    >>> import classical
+    >>> fit = classical.mle(br.example("insulating-fluid"), "weibull")
+    >>> ax = br.plots.probability(fit, ax=Figure().subplots())
+    >>> ax.get_xlabel()
+    'Expected under the fitted weibull'
+    """
     points, name = classical.plot_points(fit), style.value_label(fit.data)
     x, y, labels = points.expected, points.values, (f"Expected under the fitted {fit.family.name}", name)
     if one_of("kind", kind, ("qq", "pp")) == "pp":

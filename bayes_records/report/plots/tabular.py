@@ -11,7 +11,10 @@ from classical.model.errors import one_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: More lines than this cannot be told apart.
 _MOST_LINES = 14
+#: Up to this many, each line of a sweep has a colour, a name and its intervals.
+_MOST_NAMED_LINES = 8
 
 
 def _positions(ax: "Axes", rows: Any, column: str) -> Any:
@@ -65,9 +68,11 @@ def study_plot(table: Any, level: float, measure: str | None, quantity: str | No
         ax.set_title(f"The first {_MOST_LINES} of {len(lines)} series", fontsize="small", loc="left")
         lines = lines[:_MOST_LINES]
     for index, (label, group) in enumerate(lines):
-        group, look = group.sort_values("x"), style.line_style(index, joined=across != "method")
+        group = group.sort_values("x")
+        look = style.line_style(index, joined=across != "method")
         values = group[measure].where(np.isfinite(group[measure]))
-        apart_by = 0.6 * ((index + 0.5) / len(lines) - 0.5) * (across == "method")  # or the error bars hide each other
+        # Side by side, or the error bars would hide each other.
+        apart_by = 0.6 * ((index + 0.5) / len(lines) - 0.5) if across == "method" else 0.0
         ax.errorbar(group["x"] + apart_by, values, 2 * group[f"{measure}_se"].fillna(0), label=label, lw=1.2, **look)
     if measure in ("coverage", "power"):
         ax.axhline(level if measure == "coverage" else 1 - level, color=style.GREY, lw=1, ls="--")
@@ -85,15 +90,17 @@ def sweep_plot(table: Any, settings: tuple[str, ...], quantity: str | None, ax: 
     across, *apart = varied or [settings[0]]
     ax = style.axes(ax)
     lines = _lines(rows.assign(x=_positions(ax, rows, across)), apart)
+    crowded = len(lines) > _MOST_NAMED_LINES
     for index, (label, group) in enumerate(lines):
-        group, look = group.sort_values("x"), style.line_style(index, joined=rows[across].dtype.kind in "if")
-        if len(lines) > 8:
+        group = group.sort_values("x")
+        look = style.line_style(index, joined=rows[across].dtype.kind in "if")
+        if crowded:
             look = {"color": style.BLUE, "alpha": 0.4, "ls": "-" if look["ls"] else ""}
         else:
             ax.vlines(group["x"], group["lower"], group["upper"], color=look["color"], alpha=0.25, lw=4)
         ax.plot(group["x"], group["estimate"], label=label, lw=1.2, **look)
-    ylabel = f"Estimate of {quantity}" + ", with its interval" * (len(lines) <= 8)
-    return style.finish(ax, across, ylabel, legend=len(lines) <= 8)
+    ylabel = f"Estimate of {quantity}" if crowded else f"Estimate of {quantity}, with its interval"
+    return style.finish(ax, across, ylabel, legend=not crowded)
 
 
 def plans_plot(table: Any, ax: "Axes | None") -> "Axes":

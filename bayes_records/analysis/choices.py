@@ -1,0 +1,104 @@
+"""The choices that the command line leaves to the main job: which sample, which prior, and which family."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from bayes_records.analysis.classical_part import default_family
+from bayes_records.analysis.main_job import classical_analysis, full_analysis
+from bayes_records.analysis.result import Analysis
+from bayes_records.checks.comparison import compare
+from bayes_records.files.examples import example, example_prior
+from bayes_records.files.prior_file import is_improper, read_prior
+from bayes_records.files.reading import read
+from bayes_records.priors import MatchingPrior, Prior, shape_between
+from classical.model.errors import DataError
+from classical.model.family import Family
+from classical.model.samples import Sample
+from classical.model.samples.records import series_of
+
+#: In place of a family: rank them all, and go on with the best.
+ALL = "all"
+
+
+def chosen_sample(
+    file: str, example_name: str | None, file_options: Mapping[str, Any], *, whole_series: bool
+) -> Sample:
+    """The example, or else the file's sample. With `whole_series`, the series that its records were taken from."""
+    data = read(file, **file_options) if example_name is None else example(example_name)
+    if not whole_series:
+        return data
+    series = series_of(data)
+    if series is None:
+        raise DataError("--whole needs a whole series. Add --scheme upper-records --series, or leave it out.")
+    return series
+
+
+@dataclass(frozen=True)
+class PriorChoice:
+    """Where the prior may come from. The first that is given is used, and with none it is the matching prior."""
+
+    file: str | None = None
+    #: The ends of a 95% belief about the shape.
+    shape_range: Sequence[float] | None = None
+    #: An example that may bring a prior of its own.
+    example: str | None = None
+
+    @property
+    def proper(self) -> bool:
+        """Whether every family gets a proper prior, so that their evidence can be compared."""
+        return bool(self.file and not is_improper(self.file))
+
+    def prior_for(self, data: Sample, family: str | Family) -> Prior | None:
+        if self.file:
+            return read_prior(self.file, family, data)
+        if self.shape_range:
+            return MatchingPrior(shape_between(*self.shape_range))
+        return example_prior(self.example, family) if self.example else None
+
+
+def chosen_prior(
+    prior: str | None, shape_range: Sequence[float] | None, example_name: str | None, family: str | None
+) -> PriorChoice:
+    """`prior` is a file or "matching". An example's own prior is for one family, and gives way to any that is named."""
+    file = None if prior == "matching" else prior
+    if shape_range and file:
+        raise DataError("--shape-between and a prior file each state a prior. Give one of them.")
+    if shape_range and family == ALL:
+        raise DataError("A belief about the shape belongs to one family. Name it with --family.")
+    return PriorChoice(file, shape_range, None if prior or family == ALL else example_name)
+
+
+def fit_chosen(
+    data: Sample, family: str | None, *, at: Sequence[float], level: float, shape: float | None, seed: int
+) -> Analysis:
+    """The classical part, for a family or for the best of `ALL` by AIC."""
+    ranking = None
+    if family == ALL:
+        if shape is not None:
+            raise DataError("A known shape belongs to one family. Name it with --family.")
+        ranking = compare(data, loo=False)
+        family = ranking.best
+    return classical_analysis(data, family, at=at, level=level, shape=shape, seed=seed, comparison=ranking)
+
+
+def analyze_chosen(
+    data: Sample,
+    family: str | None,
+    choice: PriorChoice,
+    *,
+    at: Sequence[float],
+    linex: Sequence[float],
+    level: float,
+    mcmc: bool,
+    seed: int,
+) -> Analysis:
+    """The main job, for a family or for the best of `ALL`: by evidence under a proper prior, and otherwise by AIC."""
+    ranking = None
+    if family == ALL:
+        by = "evidence" if choice.proper else "aic"
+        ranking = compare(data, prior=partial(choice.prior_for, data), by=by, seed=seed)
+        family = ranking.best
+    prior = choice.prior_for(data, family or default_family(data))
+    return full_analysis(data, family, prior, at=at, linex=linex, level=level, mcmc=mcmc, seed=seed, comparison=ranking)
