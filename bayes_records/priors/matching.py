@@ -16,7 +16,7 @@ from bayes_records.priors.continuous import DefaultPrior
 from bayes_records.priors.shape_laws import checked_support, describe, log_density, quantile
 from classical.fitting.maximum_likelihood import maximise
 from classical.model.families import BURR12, GOMPERTZ
-from classical.model.likelihood import Likelihood, Rows
+from classical.model.likelihood import Likelihood
 from classical.model.samples.base import stopped_by_clock
 from classical.numerics.arrays import Array, Term, quiet
 
@@ -102,19 +102,11 @@ def _best_shape(likelihood: Likelihood, belief: Any) -> Term:
 @quiet
 def _kappa(likelihood: Likelihood, belief: Any) -> Term:
     """The share of the summed cumulative hazard that is held by units whose watch the clock ended."""
-    sample, family = likelihood.sample, likelihood.family
-    stopped = stopped_by_clock(sample)
-    if stopped is None:
+    if stopped_by_clock(likelihood.sample) is None:
         return 0.0
     if not np.any(likelihood.m):
         return 1.0
-    shape = _best_shape(likelihood, belief)
-    log_rate = likelihood.profile(shape).log_rate
-
-    def total_hazard(rows: Rows) -> Term:
-        return rows.sum(lambda z: -family.log_tail(log_rate + family.log_G(z, shape, np), upper=True), shape)
-
-    share = total_hazard(Rows(likelihood.exposed.z, stopped.T)) / total_hazard(likelihood.exposed)
+    share = likelihood.clock_share(_best_shape(likelihood, belief))
     share = np.where(likelihood.m > 0, share, 1.0)
     return share if share.ndim else float(share)
 

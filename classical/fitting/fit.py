@@ -8,6 +8,7 @@ from typing import Literal, overload
 import numpy as np
 
 from classical.fitting import maximum_likelihood as kernels
+from classical.fitting.condensed import condensed
 from classical.fitting.wald_ellipse import WaldEllipse
 from classical.model.distributions import Distribution
 from classical.model.errors import NoEstimate, number, one_of, tails
@@ -86,6 +87,10 @@ class Fit(Readable):
     def _curvature(self) -> kernels.Curvature:
         return kernels.curvature(self._likelihood, self._maximum, self.known_shape)
 
+    @cached_property
+    def _condensed(self) -> Likelihood:
+        return self._likelihood if self.known_shape else condensed(self._likelihood)
+
     def _rescaled(self, matrix: list[list[float]], power: int) -> Array:
         if abs(self.log_rate) > 340:
             raise NoEstimate("The rate's variance is beyond the range of a float. Use log_covariance instead.")
@@ -141,7 +146,7 @@ class Fit(Readable):
             if not notes and np.isin(ends, quantity.bounds(self.family)).any():
                 notes = ("The Wald interval was cut at the quantity's bound, a sign that it is unreliable here.",)
         else:
-            links = kernels.profile_links(*arguments)
+            links = kernels.profile_links(self._condensed, *arguments[1:])
             ends, notes = quantity.unlink(self.family, links).value, range_notes(quantity.label, *links)
         if np.isnan(ends).any():
             raise NoEstimate(f"The {method} interval for the {quantity} overflows. Ask for 'log_rate' or a Quantile.")

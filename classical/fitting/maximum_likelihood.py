@@ -1,12 +1,14 @@
 """The maximum of the likelihood, and the intervals that come from its shape nearby. All kernels take a batch."""
 
+from functools import singledispatch
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtri, ndtri
 
+from classical.fitting.ascent import SHORT_STEP, ascend, is_linear_in_shape
 from classical.model.errors import NoEstimate
-from classical.model.likelihood import NO_SPREAD, Likelihood
+from classical.model.likelihood import NO_SPREAD, ClosedFormLikelihood, GeneralLikelihood, Likelihood
 from classical.model.quantities import Quantity
 from classical.numerics.arrays import Array, Term, pick, quiet
 from classical.numerics.jets import Jet
@@ -14,8 +16,14 @@ from classical.numerics.roots import find_root, highest
 
 #: Less curvature than this in the log shape is rounding on a flat profile, not a maximum.
 _FLAT = 1e-8
-_MANY_EVENTS = 50_000
+#: Newton's method on the profile takes two to four steps from a family's guess. More are a sign of no maximum.
+_MOST_NEWTON_STEPS = 9
+#: One step may multiply or divide the shape by this.
+_GREATEST_FACTOR = 4.0
+#: On more events than the first, a fit to about the second saves most of the passes over them all.
+_MANY_EVENTS, _THINNED_EVENTS = 50_000, 10_000
 _STENCIL = (-2, -1, 1, 2)
+#: Steps in the log shape, fine near the guess and reaching a factor of 800 either way.
 _SCAN = np.sinh(np.linspace(-2.6, 2.6, 27))
 
 
@@ -38,43 +46,61 @@ class Curvature(NamedTuple):
     rest_variance: Term
 
 
-def _start(likelihood: Likelihood) -> Term:
-    if len(likelihood.events.z) > _MANY_EVENTS and np.ndim(likelihood.top) == 0:
-        rough = maximise(likelihood.thinned(len(likelihood.events.z) // 10_000)).shape
-        if rough > 0:
-            return np.log(rough)
-    guess = likelihood.first_guess()
-    if likelihood.family.guess and likelihood.conjugate:
-        return guess
-    grid = np.add.outer(_SCAN, guess)
+def _scanned(likelihood: Likelihood) -> Term:
+    """The best of a ladder of log shapes about the first guess, for a profile that may have several peaks."""
+    grid = np.add.outer(_SCAN, likelihood.first_guess())
     return pick(grid, np.nan_to_num(likelihood.profile(np.exp(grid)).loglik, nan=-np.inf, posinf=-np.inf).argmax(0))
 
 
-def _newton(likelihood: Likelihood, shape: Term) -> tuple[Maximum, Term]:
-    """Newton's method in 1/shape, in which the score is nearly linear. Also returns whether it settled."""
-    for _ in range(9):
+def _is_peaked(bend: Term, shape: Term) -> Term:
+    return bend * shape * shape < -_FLAT
+
+
+def _newton(likelihood: Likelihood, log_shape: Term) -> tuple[Maximum, Term]:
+    """Newton's method on the profile, in 1/shape, in which the score is nearly linear. Also says where it settled."""
+    shape = np.exp(log_shape)
+    for _ in range(_MOST_NEWTON_STEPS):
         loglik, log_rate, _ = likelihood.profile(Jet(shape))
         step = loglik.first / (shape * loglik.second)
-        moving = abs(step) > 2e-6  # the error after a step is near the step's square
+        moving = abs(step) > SHORT_STEP
         if not np.count_nonzero(moving):
             break
-        shape = shape / (1 + np.minimum(np.maximum(step, -0.75), 3.0))
+        shape = shape / (1 + np.minimum(np.maximum(step, 1 / _GREATEST_FACTOR - 1), _GREATEST_FACTOR - 1))
     # So short a last step needs no pass over the data.
     move = -shape * step / (1 + step)
-    settled = ~moving & (loglik.second * shape * shape < -_FLAT)
+    settled = ~moving & _is_peaked(loglik.second, shape)
     return Maximum(shape + move, log_rate.after(move), loglik.after(move)), settled
 
 
+@singledispatch
+def _quick_maximum(likelihood: ClosedFormLikelihood) -> tuple[Maximum, Term, Term]:
+    """The maximum by Newton's method, the samples for which it settled, and a log shape to search from for the rest."""
+    if len(likelihood.events.z) > _MANY_EVENTS and np.ndim(likelihood.top) == 0:
+        rough = maximise(likelihood.thinned(len(likelihood.events.z) // _THINNED_EVENTS)).shape
+        if rough > 0:
+            return *_newton(likelihood, np.log(rough)), np.log(rough)
+    start = likelihood.first_guess() if likelihood.family.guess else _scanned(likelihood)
+    return *_newton(likelihood, start), start
+
+
+@_quick_maximum.register
+def _(likelihood: GeneralLikelihood) -> tuple[Maximum, Term, Term]:
+    if not is_linear_in_shape(likelihood):
+        start = _scanned(likelihood)
+        return *_newton(likelihood, start), start
+    shape, log_rate, loglik, bend, settled = ascend(likelihood)
+    return Maximum(shape, log_rate, loglik), settled & _is_peaked(bend, shape), likelihood.first_guess()
+
+
 def _searched(likelihood: Likelihood, start: Term) -> Term:
-    """The slow, sure way. NaN if the profile climbs for ever."""
+    """The slow, sure way to the shape. NaN if the profile climbs for ever."""
 
     def falling_score(log_shape: Array) -> Array:
         shape = np.exp(log_shape)
         return np.arcsinh(-shape * likelihood.profile(Jet(shape)).loglik.first / likelihood.m)
 
-    shape = np.exp(find_root(falling_score, start))
-    peaked = likelihood.profile(Jet(shape)).loglik.second * shape * shape < -_FLAT
-    return np.where(peaked, shape, np.nan)
+    shape = np.exp(find_root(falling_score, np.where(likelihood.spread > 0, start, np.nan)))
+    return np.where(_is_peaked(likelihood.profile(Jet(shape)).loglik.second, shape), shape, np.nan)
 
 
 def _at(likelihood: Likelihood, shape: Term) -> Maximum:
@@ -88,14 +114,13 @@ def maximise(likelihood: Likelihood, shape: Term = None) -> Maximum:
     """The MLE of each sample in a batch, or that of the rate alone at a known shape."""
     if shape is not None:
         return _at(likelihood, shape)
-    start = _start(likelihood)
-    best, settled = _newton(likelihood, np.exp(start))
+    best, settled, start = _quick_maximum(likelihood)
     hard = ~(settled & (likelihood.spread > 0))
     if not np.count_nonzero(hard):
         return best
     single = np.ndim(hard) == 0
     part = likelihood if single else likelihood.take(hard)
-    found = _at(part, _searched(part, np.where(part.spread > 0, start if single else start[hard], np.nan))[()])
+    found = _at(part, _searched(part, start if single else start[hard])[()])
     if single:
         return found
     for column, values in zip(best, found, strict=True):

@@ -6,16 +6,16 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from classical.fitting.maximum_likelihood import curvature, maximise
-from classical.model.likelihood import Likelihood
+from classical.model.likelihood import ClosedFormLikelihood
 from classical.numerics.arrays import Array, Term
 
 _WORTHWHILE_ROWS = 2_000
 
 
-class _Tabulated(Likelihood):
+class _Tabulated(ClosedFormLikelihood):
     """Inside the series' range it is exact to rounding. Outside, it goes back to the data."""
 
-    def __init__(self, exact: Likelihood, log_v: Chebyshev, offset: Chebyshev) -> None:
+    def __init__(self, exact: ClosedFormLikelihood, log_v: Chebyshev, offset: Chebyshev) -> None:
         vars(self).update(vars(exact))
         self._log_v, self._offset = log_v, offset
 
@@ -39,9 +39,9 @@ def _series(function: Callable[[Array], Array], degree: int, domain: Array) -> C
     return Chebyshev.interpolate(lambda log_shape: function(np.exp(log_shape)), degree, domain)
 
 
-def tabulated(likelihood: Likelihood) -> Likelihood:
+def tabulated(likelihood: ClosedFormLikelihood) -> ClosedFormLikelihood:
     """The same likelihood, quicker near its maximum if it is large and a short series resolves it there."""
-    if likelihood.rows < _WORTHWHILE_ROWS or not likelihood.conjugate or np.ndim(likelihood.top):
+    if likelihood.rows < _WORTHWHILE_ROWS:
         return likelihood
     best = maximise(likelihood)
     reach = 12 * np.sqrt(curvature(likelihood, best).shape_variance) / best.shape

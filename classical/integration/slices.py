@@ -6,16 +6,22 @@ The variable is ``w = log(rate) + offset``, which is of order one however large 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import Self
 
 import numpy as np
 from scipy.special import betaln, gammainc, gammaln, poch
 
-from classical.model.likelihood import Likelihood
+from classical.model.likelihood import ClosedFormLikelihood, GeneralLikelihood, Likelihood
 from classical.numerics import jets, line
-from classical.numerics.arrays import Array, Signed, Term
+from classical.numerics.arrays import Array, Floats, Signed, Term
+from classical.numerics.floats import LOG_BELOW_ROUNDING, LOG_HUGE
 from classical.numerics.roots import find_root
+
+#: Nodes that tabulate the law of w. They give its distribution function to nine digits even from one event.
+_POINTS = 160
+#: With no event the law can be a long plateau between two walls.
+_POINTS_WITH_NO_EVENT = 1280
 
 
 def log_gamma_draws(n: Array, rng: np.random.Generator) -> Array:
@@ -52,9 +58,9 @@ class Slices(ABC):
         """One w from each slice."""
 
     @cached_property
-    def weighty(self) -> Array:
+    def has_weight(self) -> Array:
         """The slices that have any weight to speak of."""
-        return self.log_density > self.log_density.reshape(-1, self.log_density.shape[-1]).max(0) - 40
+        return self.log_density > self.log_density.reshape(-1, self.log_density.shape[-1]).max(0) + LOG_BELOW_ROUNDING
 
     def merged(self, other: Self, join: Callable[[Array, Array], Array]) -> Self:
         """Combine each array with its counterpart in another set of slices."""
@@ -107,9 +113,9 @@ class GammaSlices(Slices):
 
     def cdf(self, w: Term) -> Term:
         # This is where a quantile's time goes, so the other slices are skipped.
-        probability = gammainc(self.n, np.where(self.weighty, np.exp(w), 0.0))
+        probability = gammainc(self.n, np.where(self.has_weight, np.exp(w), 0.0))
         if self.n.min() < 1:  # much of such a law lies where exp(w) underflows
-            return np.where(w < -40, np.exp(self.n * w - gammaln(self.n + 1)), probability)
+            return np.where(w < LOG_BELOW_ROUNDING, np.exp(self.n * w - gammaln(self.n + 1)), probability)
         return probability
 
     def draw(self, rng: np.random.Generator) -> Array:
@@ -129,14 +135,15 @@ class GammaSlices(Slices):
 
 @dataclass(frozen=True)
 class NumericalSlices(Slices):
-    """The rate's law for a pair with no closed form: ``exp(power·rate_terms + a·w - pull·e^w)``, normalised."""
+    """The rate's law for a pair with no closed form: ``exp(power·rate_terms + a·w - scaled_b·e^w)``, normalised."""
 
-    likelihood: Likelihood
+    likelihood: GeneralLikelihood
     power: float
     #: The power of Λ in the prior, if it has one.
     hazard_power: Array | None
     a: Array
-    pull: Array
+    #: The prior's b, in the unit of exp(w).
+    scaled_b: Array
     mode: Array
     width: Array
     log_total: Array
@@ -155,7 +162,7 @@ class NumericalSlices(Slices):
         return self.width
 
     def log_pdf(self, w: Term) -> Term:
-        kernel = _kernel(self.likelihood, self.power, self.hazard_power, self.shape, self.offset, self.a, self.pull)
+        kernel = _kernel(self.likelihood, self.power, self.hazard_power, self.shape, self.offset, self.a, self.scaled_b)
         return kernel(w) - self.log_total
 
     def cdf(self, w: Term) -> Term:
@@ -180,56 +187,96 @@ class NumericalSlices(Slices):
 
 
 def _kernel(
-    likelihood: Likelihood, power: float, hazard_power: Array | None, shape: Array, offset: Array, a: Term, pull: Term
+    likelihood: GeneralLikelihood,
+    power: float,
+    hazard_power: Array | None,
+    shape: Array,
+    offset: Array,
+    a: Array,
+    scaled_b: Array,
 ) -> Callable[[Term], Term]:
+    """The log density of w, up to a constant: the likelihood's terms in w, and those of the rate's prior."""
     inside = None if hazard_power is None else hazard_power / power
+    is_vague = not np.any(a)
 
     def kernel(w: Term) -> Term:
+        terms = likelihood.rate_terms(shape, w, offset, inside) * power
+        if is_vague:
+            return terms
         # Far to the right e^w overflows, long after the density has vanished.
-        prior = w * a - jets.exp(jets.minimum(w, 700.0)) * pull
-        return likelihood.rate_terms(shape, w, offset, inside) * power + prior
+        return terms + w * a - jets.exp(jets.minimum(w, LOG_HUGE)) * scaled_b
 
     return kernel
 
 
+def _with_rate_prior(lead: Array, a: Floats, log_b: Floats) -> tuple[Array, Array]:
+    """The offset log(b + exp(lead)), and the log of b^a over its a-th power, formed so that a huge a does not cancel."""
+    offset = np.logaddexp(lead, log_b)
+    return offset, -a * np.where(log_b > -np.inf, np.logaddexp(0, lead - log_b), offset)
+
+
+@singledispatch
 def update(
     likelihood: Likelihood,
     shape: Array,
-    log_prior: Term,
-    a: Term,
-    log_b: Term,
+    log_prior: Floats,
+    a: Floats,
+    log_b: Floats,
     power: float = 1.0,
-    hazard_power: Term = 0.0,
+    hazard_power: Floats = 0.0,
 ) -> Slices:
     """Bayes' rule at each shape, for a rate that is Gamma(a, b) a priori, with the likelihood raised to `power`.
 
     `log_prior` is the log of the shape's prior weight. With b = 0 the rate's prior is the improper ``rate**(a - 1)``,
     times ``Λ**hazard_power``, where Λ is the units' summed cumulative hazard.
     """
-    m, lead = likelihood.m * power, likelihood.offset(shape)
-    if likelihood.conjugate:
-        lead = lead + np.log(power)
-    offset, proper = np.logaddexp(lead, log_b), log_b > -np.inf
+    raise TypeError(f"There is no rule for a {type(likelihood).__name__}.")
+
+
+@update.register
+def _in_closed_form(
+    likelihood: ClosedFormLikelihood,
+    shape: Array,
+    log_prior: Floats,
+    a: Floats,
+    log_b: Floats,
+    power: float = 1.0,
+    hazard_power: Floats = 0.0,
+) -> Slices:
+    """The rate is Gamma(m + a, b + T), and integrates out."""
+    m = likelihood.m * power
+    offset, prior_share = _with_rate_prior(likelihood.offset(shape) + np.log(power), a, log_b)
+    n = m + a + hazard_power  # Λ is rate·T, whose power adds to the gamma's and leaves the shape's weight alone
+    # Γ(n)/Γ(a), through the beta function, which keeps its digits for a huge a.
+    gammas = np.where(log_b > -np.inf, np.where(m > 0, gammaln(m) - betaln(a, m), 0.0), gammaln(n))
+    log_density = log_prior + power * likelihood.log_v(shape) - m * offset + prior_share + gammas
+    return GammaSlices(shape, _usable(log_density), offset, n + np.zeros(offset.shape))
+
+
+@update.register
+def _numerically(
+    likelihood: GeneralLikelihood,
+    shape: Array,
+    log_prior: Floats,
+    a: Floats,
+    log_b: Floats,
+    power: float = 1.0,
+    hazard_power: Floats = 0.0,
+) -> Slices:
+    """The law of w is tabulated about its mode."""
+    offset, prior_share = _with_rate_prior(likelihood.offset(shape), a, log_b)
     zeros = np.zeros(offset.shape)
-    # b^a / η^a, written so that a huge a does not cancel.
-    prior_share = -a * np.where(proper, np.logaddexp(0, lead - log_b), offset)
-    log_density = log_prior + power * likelihood.log_v(shape) - m * offset + prior_share
-    if likelihood.conjugate:
-        n = m + a + hazard_power  # Λ is rate·T, whose power adds to the gamma's and leaves the shape's weight alone
-        gammas = np.where(proper, np.where(m > 0, gammaln(m) - betaln(a, m), 0.0), gammaln(n))
-        return GammaSlices(shape, _usable(log_density + gammas), offset, n + zeros)
-    a, pull = a + zeros, np.exp(log_b - offset)
-    hazard_power = hazard_power + zeros if np.any(hazard_power) else None
-    kernel = _kernel(likelihood, power, hazard_power, shape, offset, a, pull)
+    in_prior = hazard_power + zeros if np.any(hazard_power) else None
+    gamma = a + zeros, np.exp(log_b - offset)
+    kernel = _kernel(likelihood, power, in_prior, shape, offset, *gamma)
     mode, at_mode = likelihood.peak(kernel, offset)
     width = (-at_mode.second) ** -0.5
-    points = 160 if np.all(m > 0) else 1280  # with no event the law can be a long plateau between two walls
+    points = _POINTS if np.all(likelihood.m > 0) else _POINTS_WITH_NO_EVENT
     span, log_total, harmonics, samples = line.tabulate(lambda w: Signed(kernel(w)), mode, width, points)
-    log_density = _usable(log_density + log_total - np.where(proper, gammaln(a), 0.0))
-    tabulated = log_total, span.low, span.high, harmonics, samples
-    return NumericalSlices(
-        shape, log_density, offset, likelihood, power, hazard_power, a, pull, mode, width, *tabulated
-    )
+    log_density = log_prior + power * likelihood.shape_terms(shape, offset) + prior_share + log_total
+    log_density = _usable(log_density - np.where(log_b > -np.inf, gammaln(a), 0.0))
+    table = log_total, span.low, span.high, harmonics, samples
+    return NumericalSlices(shape, log_density, offset, likelihood, power, in_prior, *gamma, mode, width, *table)
 
 
 def _usable(log_density: Array) -> Array:

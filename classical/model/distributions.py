@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from classical.model.errors import NoEstimate, number
 from classical.model.families import as_family
-from classical.model.family import Family, log_hazard
+from classical.model.family import Family, law_of, log_hazard
 from classical.model.quantities import MeanLife
 from classical.model.samples.base import log_rate_from
 from classical.numerics.arrays import Array, Term, quiet
@@ -44,8 +44,8 @@ class Distribution:
     def _log_ratio(self, z: Array, hazard: bool) -> Array:
         if hazard:
             return log_hazard(self.family, z, self.shape, self.log_rate)
-        log_tail = -np.exp(self._w(z))
-        return np.where(log_tail == -np.inf, -np.inf, self.log_rate + self.family.log_g(z, self.shape, np) + log_tail)
+        factor = law_of(self.family).log_density_factor(self._w(z))
+        return np.where(factor == -np.inf, -np.inf, self.log_rate + self.family.log_g(z, self.shape, np) + factor)
 
     @quiet
     def _log_density_or_hazard(self, x: ArrayLike, hazard: bool) -> Term:
@@ -86,8 +86,7 @@ class Distribution:
     @quiet
     def _invert(self, probability: ArrayLike, upper: bool) -> Term:
         p = np.asarray(probability, dtype=float)
-        log_own_tail = np.log(p) if upper == self.family.upper else np.log1p(-p)
-        x = self.family.from_axis(self.family.axis_at(np.log(-log_own_tail) - self.log_rate, self.shape))
+        x = self.family.from_axis(self.family.axis_at_hazard(np.log(-np.log(p)), self.shape, self.log_rate, upper))
         at_zero, at_one = self.support()[:: -1 if upper else 1]
         return np.where(p == 0, at_zero, np.where(p == 1, at_one, np.where((p > 0) & (p < 1), x, np.nan)))[()]
 

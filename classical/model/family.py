@@ -1,17 +1,22 @@
-"""What a family is, and all that follows from its two formulas."""
+"""A family is a monotone function G, and a standard law for ``w = log(rate·G(X; shape))``.
+
+All else follows from those two. Quantities, predictions, simulation and the PyMC model reach the law only through here.
+"""
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from classical.model.errors import DataError, one_of
+from classical.model.laws import SMALLEST_EXTREME_VALUE, Law
 from classical.numerics import jets
-from classical.numerics.arrays import Array, Term, log1mexp, log_extreme_cdf, quiet
+from classical.numerics.arrays import Array, Floats, MathModule, Term, quiet
+from classical.numerics.floats import HUGE, LOG_HUGE
 from classical.numerics.roots import find_root
 
-Formula = Callable[[Term, Term, Any], Term]
+Formula = Callable[[Term, Term, MathModule], Term]
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +47,17 @@ class Family:
         The default prior is ``1 / (shape**default_prior_power * rate)``.
     caution : str
         A sentence that goes with every fit.
+
+    Examples
+    --------
+    >>> import classical
+    >>> def log_G(x, shape, xp):
+    ...     return shape * xp.log(x)
+    >>> def log_g(x, shape, xp):
+    ...     return xp.log(shape) + (shape - 1) * xp.log(x)
+    >>> own = classical.Family("my-weibull", log_G, log_g)
+    >>> round(classical.mle(classical.UpperRecords([1, 2, 4]), own).shape, 4)
+    1.4427
     """
 
     name: str
@@ -57,6 +73,7 @@ class Family:
     guess: Callable[[Term, Term], Term] | None = None
     default_prior_power: float = 2.0
     caution: str = ""
+    _law: Law = SMALLEST_EXTREME_VALUE
 
     def __post_init__(self) -> None:
         one_of("tail", self.tail, ("upper", "lower"))
@@ -89,86 +106,115 @@ class Family:
 
     @property
     def upper(self) -> bool:
+        """Whether G rises with x."""
         return self.tail == "upper"
 
     @property
     def positive(self) -> bool:
+        """Whether the family takes positive values only."""
         return self.support == "positive"
 
-    def argument(self, x: Term) -> Term:
-        """What the formulas take for x."""
+    def argument(self, x: Floats) -> Term:
+        """What the formulas take for x. @private"""
         return np.log(x) if self.takes_log else x
 
     # The axis is log x for a positive family and x for a real one: unbounded, and free of overflow.
 
-    def to_axis(self, x: Term) -> Term:
+    def to_axis(self, x: Floats) -> Term:
+        """The position of a value on the axis. @private"""
         return np.log(x) if self.positive else x
 
-    def from_axis(self, position: Term) -> Term:
+    def from_axis(self, position: Floats) -> Term:
+        """The value at a position on the axis. @private"""
         return np.exp(position) if self.positive else position
 
-    def log_G_on_axis(self, position: Term, shape: Term) -> Term:
+    def log_G_on_axis(self, position: Floats, shape: Floats) -> Array:
+        """log G at a position on the axis. @private"""
         return self.log_G(position if self.takes_log else self.from_axis(position), shape, np)
 
     @quiet
-    def axis_at(self, log_G: Term, shape: Term) -> Term:
-        """The position at which G has this log."""
+    def axis_at(self, log_G: Floats, shape: Floats) -> Array:
+        """The position at which G has this log. @private"""
         if self.inverse:
             z = self.inverse(log_G, shape)
             return z if self.takes_log else self.to_axis(z)
-        target, shape = np.broadcast_arrays(log_G, shape)
-        way, edge = 1 if self.upper else -1, 700.0 if self.positive and not self.takes_log else 1e300
-        # Beyond the range of a float, log G is taken to go on in a straight line, as it does for a power of x.
-        position = np.full(target.shape, np.nan)
-        for end in (-edge, edge):
-            last, before = self.log_G_on_axis(end, shape), self.log_G_on_axis(0.99 * end, shape)
-            beyond = way * np.sign(end) * (target - last) > 0
-            position = np.where(beyond, end * (1 + 0.01 * (target - last) / (last - before)), position)
+        target, shapes = np.broadcast_arrays(log_G, shape)
+        position = self._axis_beyond_floats(target, shapes)
+        way = 1 if self.upper else -1
 
+        # Both the position and log G can be of any size, so the search runs on the arcsinh of each.
         def gap(t: Array) -> Array:
             result, active = np.full(t.shape, np.nan), ~np.isnan(t)
-            found = self.log_G_on_axis(np.sinh(t[active]), shape[active])
+            found = self.log_G_on_axis(np.sinh(t[active]), shapes[active])
             result[active] = way * (np.arcsinh(found) - np.arcsinh(target[active]))
             return result
 
-        searched = np.isnan(position) & ~np.isnan(target + shape)
-        return np.where(searched, np.sinh(find_root(gap, np.where(searched, 0.0, np.nan), reach=700)), position)
+        searched = np.isnan(position) & ~np.isnan(target + shapes)
+        return np.where(searched, np.sinh(find_root(gap, np.where(searched, 0.0, np.nan), reach=LOG_HUGE)), position)
+
+    def _axis_beyond_floats(self, log_G: Array, shape: Array) -> Array:
+        """The positions that no float can evaluate, and NaN for the rest.
+
+        Out there log G is taken to go on in a straight line, as it does for a power of x.
+        """
+        way = 1 if self.upper else -1
+        edge = LOG_HUGE if self.positive and not self.takes_log else HUGE
+        position = np.full(log_G.shape, np.nan)
+        for end in (-edge, edge):
+            inward = 0.01 * end
+            last, before = self.log_G_on_axis(end, shape), self.log_G_on_axis(end - inward, shape)
+            beyond = way * np.sign(end) * (log_G - last) > 0
+            position = np.where(beyond, end + inward * ((log_G - last) / (last - before)), position)
+        return position
 
     # Below, w is log(rate·G), and `upper` says which tail is meant: the reliability or the distribution function.
+    # That is the law's tail above w if G rises toward it.
 
-    def log_tail(self, w: Term, upper: bool, xp: Any = np) -> Term:
-        return -xp.exp(w) if upper == self.upper else log_extreme_cdf(w, xp)
+    def log_tail(self, w: Term, upper: bool, xp: MathModule = np) -> Term:
+        """The log of a tail. @private"""
+        return self._law.log_tail(w, upper == self.upper, xp)
 
-    def log_hazard_factor(self, w: Term, upper: bool, xp: Any = np) -> Term:
-        """The log of density / tail, less the log of rate·g."""
-        return 0.0 if upper == self.upper else -xp.exp(w) - log_extreme_cdf(w, xp)
+    def log_hazard_factor(self, w: Term, upper: bool, xp: MathModule = np) -> Term:
+        """The log of density / tail, less the log of rate·g. @private"""
+        return self._law.log_hazard_factor(w, upper == self.upper, xp)
 
-    def log_cumulative_hazard(self, w: Term, upper: bool) -> Term:
-        """log(-log tail), accurate where the tail is near 0 or near 1."""
-        if upper == self.upper:
-            return w
-        y = np.exp(w)
-        return np.where(w < -30, np.log(-w), np.where(y > 40, -y, np.log(-log1mexp(-y))))
+    def log_cumulative_hazard(self, w: Floats, upper: bool) -> Array:
+        """log(-log tail), accurate where the tail is near 0 or near 1. @private"""
+        return self._law.log_cumulative_hazard(w, upper == self.upper)
 
-    def axis_at_hazard(self, log_hazard: Term, shape: Term, log_rate: Term, upper: bool) -> Term:
-        """The position at which -log tail has this log. The map between the two tails is its own inverse."""
-        return self.axis_at(self.log_cumulative_hazard(log_hazard, upper) - log_rate, shape)
+    def axis_at_hazard(self, log_hazard: Floats, shape: Floats, log_rate: Floats, upper: bool) -> Array:
+        """The position at which -log tail has this log. @private"""
+        return self.axis_at(w_at_hazard(self, log_hazard, upper) - log_rate, shape)
 
-    def log_hazard_to(self, x: Term, shape: Term, log_rate: Term, upper: bool = True) -> Term:
-        """The log of the cumulative hazard at x."""
+    def log_hazard_to(self, x: Floats, shape: Floats, log_rate: Floats, upper: bool = True) -> Array:
+        """The log of the cumulative hazard at x. @private"""
         return self.log_cumulative_hazard(log_rate + self.log_G(self.argument(x), shape, np), upper)
 
 
-def log_g_over_G(family: Family, z: Term, shape: Term) -> Term:
+def law_of(family: Family) -> Law:
+    """For the likelihood's terms, and the rest of this package. Other packages ask the family."""
+    return family._law
+
+
+def has_exponential_tail(family: Family, upper: bool) -> bool:
+    """Whether that tail is ``exp(-rate·G)``, so that its hazard is proportional to the rate."""
+    return family._law.conjugate and upper == family.upper
+
+
+def w_at_hazard(family: Family, log_cumulative_hazard: Floats, upper: bool) -> Array:
+    """The inverse of `Family.log_cumulative_hazard`."""
+    return family._law.w_at_hazard(log_cumulative_hazard, upper == family.upper)
+
+
+def log_g_over_G(family: Family, z: Floats, shape: Floats) -> Array:
     """log(g / G), taken as the slope of log G, since far from the data the two logs are huge and cancel."""
     slope = family.log_G(jets.Jet(z), shape, jets).first
     return np.log(np.abs(slope)) - (z if family.takes_log else 0.0)
 
 
-def log_hazard(family: Family, z: Term, shape: Term, log_rate: Term) -> Term:
+def log_hazard(family: Family, z: Floats, shape: Floats, log_rate: Floats) -> Array:
     """The log of density over reliability, at the value for which the formulas take z."""
-    if family.upper:
+    if has_exponential_tail(family, upper=True):
         return log_rate + family.log_g(z, shape, np)
-    # The hazard is (g/G)·y/expm1(y), for y = rate·G. The second factor is 1 to rounding once log y is below -40.
-    w = np.maximum(log_rate + family.log_G(z, shape, np), -40.0)
-    return log_g_over_G(family, z, shape) + w + family.log_hazard_factor(w, upper=True)
+    w = log_rate + family.log_G(z, shape, np)
+    return log_g_over_G(family, z, shape) + family._law.log_hazard(w, above=family.upper)

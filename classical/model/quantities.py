@@ -11,9 +11,9 @@ from typing import Literal
 import numpy as np
 
 from classical.model.errors import DataError, NoEstimate, number, one_of
-from classical.model.family import Family, log_g_over_G, log_hazard
+from classical.model.family import Family, has_exponential_tail, law_of, log_g_over_G, log_hazard, w_at_hazard
 from classical.numerics import line
-from classical.numerics.arrays import Signed, Term
+from classical.numerics.arrays import Signed, Term, quiet
 
 
 class Quantity(ABC):
@@ -189,11 +189,11 @@ class Reliability(_AtTime):
 
     def stretch(self, family: Family, link: Term) -> Term:
         w = -link if family.upper else link
-        return np.exp(w - np.exp(w))
+        return np.exp(w + law_of(family).log_density_factor(w))
 
     def to_link(self, family: Family, value: Term) -> Term:
-        p = np.clip(value, 0, 1)
-        return -np.log(-np.log(p)) if family.upper else np.log(-np.log1p(-p))
+        w = w_at_hazard(family, np.log(-np.log(np.clip(value, 0, 1))), upper=True)
+        return -w if family.upper else w
 
     def log_rate_at(self, family: Family, shape: Term, link: Term) -> Term:
         return (-link if family.upper else link) - self._log_G(family, shape)
@@ -223,27 +223,24 @@ class Hazard(_AtTime):
 
     def _range_at(self, family: Family, shape: Term) -> tuple[Signed, Signed]:
         low, high = super()._range_at(family, shape)
-        if family.upper:
+        greatest = law_of(family).log_greatest_hazard(above=family.upper)
+        if greatest == np.inf:
             return low, high
-        return low, Signed(log_g_over_G(family, family.argument(self.t), shape))
+        return low, Signed(log_g_over_G(family, family.argument(self.t), shape) + greatest)
 
     def rises(self, family: Family) -> bool:
         return family.upper
 
     def power_law(self, family: Family, shape: Term) -> tuple[Term, Term] | None:
-        return (self._log_g(family, shape), 1.0) if family.upper else None
+        return (self._log_g(family, shape), 1.0) if has_exponential_tail(family, upper=True) else None
 
     def log_rate_at(self, family: Family, shape: Term, link: Term) -> Term:
-        if family.upper:
+        if has_exponential_tail(family, upper=True):
             return link - self._log_g(family, shape)
-        # The hazard is (g/G)·y/expm1(y), for y = rate·G. Newton's method is monotone on the convex log(expm1(y)/y).
-        log_G = self._log_G(family, shape)
-        target = np.clip(log_g_over_G(family, family.argument(self.t), shape) - link, 0, 1e300)
-        y = 2 * np.maximum(target, 1e-5)
-        for _ in range(6):
-            slope = -1 / np.expm1(-y) - 1 / y
-            y = np.maximum(y - (y + np.log(-np.expm1(-y) / y) - target) / slope, 1e-5)
-        return np.log(np.where(target < 1e-5, 2 * target * (1 - target / 6), y)) - log_G
+        # The hazard is g/G times the law's own.
+        log_own_hazard = link - log_g_over_G(family, family.argument(self.t), shape)
+        w = law_of(family).w_with_hazard(log_own_hazard, above=family.upper)
+        return None if w is None else w - self._log_G(family, shape)
 
 
 class _OnAxis(Quantity):
@@ -261,9 +258,11 @@ class _Level(_OnAxis):
     def _tail(self) -> tuple[float, bool]:
         """The probability beyond the level, and whether that is the upper tail."""
 
+    @quiet
     def _log_exposure(self, family: Family) -> float:
+        """log(rate·G) at the level."""
         probability, upper = self._tail()
-        return np.log(-(np.log(probability) if upper == family.upper else np.log1p(-probability)))
+        return float(w_at_hazard(family, np.log(-np.log(probability)), upper))
 
     def link(self, family: Family, shape: Term, log_rate: Term) -> Term:
         return family.axis_at(self._log_exposure(family) - log_rate, shape)
@@ -325,9 +324,9 @@ class MeanLife(_OnAxis):
         return links.reshape(shape.shape)
 
     def _integrated(self, family: Family, shape: Term, log_rate: Term) -> Term:
-        def integrand(w: Term) -> Signed:  # rate·G(X) is a unit exponential, and w is its log
+        def integrand(w: Term) -> Signed:  # w is log(rate·G(X))
             log, sign = self.unlink(family, family.axis_at(w - log_rate, shape))
-            return Signed(log + w - np.exp(w), sign)
+            return Signed(log + w + law_of(family).log_density_factor(w), sign)
 
         mean = line.integrate(integrand, np.zeros(shape.shape), 1.0, most_points=256)
         return mean.log if family.positive else mean.value
@@ -346,3 +345,8 @@ def as_quantity(quantity: str | Quantity, family: Family) -> Quantity:
         quantity = NAMED[quantity]
     quantity.check(family)
     return quantity
+
+
+def range_at(quantity: Quantity, family: Family, shape: Term) -> tuple[Signed, Signed]:
+    """Bounds on a quantity that hold at these shapes whatever the rate."""
+    return quantity._range_at(family, shape)

@@ -6,9 +6,11 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from classical.model.errors import DataError, number
+from classical.model.errors import DataError, NoEstimate, number
 from classical.model.families import as_family
 from classical.model.family import Family
+from classical.model.samples.empirical import Steps, lifetime_steps
+from classical.model.samples.observations import Observations, Units, bracketed_events, joined, last_seen, timed_events
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Term, quiet, running_sum
 
@@ -41,17 +43,6 @@ class Spells(NamedTuple):
     at_risk: float = 1.0
 
 
-class Steps(NamedTuple):
-    """An empirical distribution function, against the fitted probabilities at its jumps and where it ends."""
-
-    values: Array
-    after: Array
-    log_fitted: Array
-    log_unfitted: Array
-    last: Array
-    size: Term
-
-
 class Sample(ABC):
     """Data from one sampling scheme: checked once, then immutable.
 
@@ -72,7 +63,7 @@ class Sample(ABC):
     counts_events: ClassVar[bool] = False
     #: Whether the values are ages at failure, and not measurements such as annual maxima.
     timed: ClassVar[bool] = True
-    #: Whether the likelihood is a plain product of densities, and so has a closed form for either tail.
+    #: Whether the likelihood is a plain product of densities.
     complete: bool = False
     #: The attributes, besides the values, that its text shows.
     _details: ClassVar[tuple[str, ...]] = ()
@@ -103,27 +94,47 @@ class Sample(ABC):
         details = "".join(f"{name}={shown(np.asarray(getattr(self, name)))}, " for name in self._details)
         return f"{type(self).__name__}({shown(self.values)}, {details}units={self.units}, events={self.events})"
 
-    @property
     @abstractmethod
-    def units(self) -> int: ...
-
-    @property
-    def events(self) -> int:
-        exposure = self.exposure()
-        return exposure.events.shape[-1] if exposure.counts is None else int(exposure.counts.sum())
-
-    @abstractmethod
-    def exposure(self) -> Exposure: ...
-
-    @abstractmethod
-    def spells(self) -> Spells: ...
-
-    @abstractmethod
-    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps: ...
+    def _observations(self) -> Observations:
+        """What each unit contributes to the likelihood. The defaults below all follow from it."""
 
     @abstractmethod
     def plan(self) -> "Design":
         """The design that repeats this experiment."""
+
+    @property
+    def units(self) -> int:
+        return int(last_seen(self._observations()).sizes.sum())
+
+    @property
+    def events(self) -> int:
+        seen = self._observations()
+        return int(timed_events(seen).sizes.sum() + bracketed_events(seen, self.upper).sizes.sum())
+
+    def exposure(self) -> Exposure:
+        seen = self._observations()
+        events, watched = timed_events(seen), last_seen(seen)
+        return Exposure(events.values, events.counts, watched.values, watched.counts, seen.log_constant)
+
+    def spells(self) -> Spells:
+        seen = self._observations()
+        failed, running = joined(seen.exact), joined(seen.right)
+        event = np.arange(len(failed.values) + len(running.values)) < len(failed.values)
+        start, end, counts = (
+            np.concatenate([getattr(failed, name), getattr(running, name)]) for name in ("starts", "values", "sizes")
+        )
+        return Spells(*(column[counts > 0] for column in (start, end, event, counts)))
+
+    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
+        seen = self._observations()
+        watched = last_seen(seen)
+        if seen.left is not None or seen.interval is not None or watched.entry is not None:
+            raise NoEstimate(
+                "The fit is not checked against the data: that needs exact or right-censored times, watched from new.",
+                code="wrong-scheme",
+            )
+        failures = joined(seen.exact, seen.right and seen.right._replace(counts=0 * seen.right.sizes)).sizes
+        return lifetime_steps(watched.values, failures, watched.sizes, family, shape, log_rate)
 
     def stages(self, upper: bool) -> Stages | None:
         """The stages met from one end, or None if the exact pivots do not hold for a family with that tail."""
@@ -131,21 +142,26 @@ class Sample(ABC):
 
     def running(self) -> tuple[Array, Array]:
         """The ages and numbers of the units that had not failed when last seen."""
-        return np.empty(0), np.empty(0)
+        running = joined(None if self.counts_events else self._observations().right)
+        return running.values[running.sizes > 0], running.sizes[running.sizes > 0]
 
-    def _stopped_by_clock(self) -> Array | None:
-        """Of the weights of the exposure, those of units whose watch the clock ended. None if only events end it."""
-        return None
+    def _stopped_by_clock(self) -> Units | None:
+        """The units whose watch the clock ended, and not an event. By default, all that were still running."""
+        return self._observations().right
 
     def check_support(self, family: Family) -> None:
         """Life data are positive already, so only records and series have anything to check."""
         return
 
 
-def stopped_by_clock(sample: Sample) -> Array | None:
-    """The weight of each exposure that the clock ended, or None if it ended none."""
+def observations_of(sample: Sample) -> Observations:
+    return sample._observations()
+
+
+def stopped_by_clock(sample: Sample) -> Units | None:
+    """The units whose watch the clock ended, or None if it ended none."""
     stopped = sample._stopped_by_clock()
-    return stopped if stopped is not None and stopped.any() else None
+    return stopped if stopped is not None and stopped.sizes.any() else None
 
 
 def require_support(sample: Sample, family: Family) -> None:
@@ -212,7 +228,3 @@ def arrivals(
     """Successive events among `at_risk` units: on the scale of cumulative hazard the gaps are exponential."""
     hazard = running_sum(rng.standard_exponential((len(at_risk), size)) / at_risk[:, None])
     return family.from_axis(family.axis_at_hazard(np.log(hazard), shape, log_rate, upper)).T
-
-
-def per_row(parameter: Term) -> Term:
-    return np.asarray(parameter)[..., None]

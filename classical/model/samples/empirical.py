@@ -1,14 +1,30 @@
 """Empirical distribution functions: Kaplan-Meier for units that fail once, and its like for counting processes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from classical.model.family import Family
-from classical.model.samples.base import Steps, per_row
 from classical.numerics.arrays import Array, Term, log1mexp
 
 
 def at_risk_before(leaving: Array) -> Array:
     return np.cumsum(leaving[..., ::-1], -1)[..., ::-1]
+
+
+class Steps(NamedTuple):
+    """An empirical distribution function, against the fitted probabilities at its jumps and where it ends."""
+
+    values: Array
+    after: Array
+    log_fitted: Array
+    log_unfitted: Array
+    last: Array
+    size: Term
+
+
+def per_row(parameter: Term) -> Term:
+    return np.asarray(parameter)[..., None]
 
 
 def product_limit(times: Array, failures: Array, leaving: Array) -> tuple[Array, Array, Array]:

@@ -8,7 +8,8 @@ import numpy as np
 from classical.model import limits
 from classical.model.errors import TooLarge
 from classical.model.family import Family
-from classical.model.samples.base import Design, Sample, per_row
+from classical.model.samples.base import Design, Sample
+from classical.model.samples.empirical import per_row
 from classical.model.samples.lifetimes import Lifetimes, later_stops
 from classical.numerics.arrays import Array, Term
 

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from classical.model import limits
 from classical.model.errors import DataError, number, whole
 from classical.model.family import Family
-from classical.model.samples.base import Design, Exposure, Sample, Spells, Stages, Steps
-from classical.model.samples.empirical import lifetime_steps, product_limit
+from classical.model.samples.base import Design, Sample, Spells, Stages
+from classical.model.samples.empirical import product_limit
+from classical.model.samples.observations import Observations, Units
 from classical.model.samples.progressive import ProgressiveDesign, stages_of
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Term
@@ -104,21 +105,28 @@ class Lifetimes(Sample):
         return self.values, self.failed, self._counts
 
     @cached_property
-    def _exposure(self) -> Exposure:
+    def _sorted_by_kind(self) -> Observations:
         times, failed, counts = self._rows
         if times.ndim > 1:  # the samples of a batch have different numbers of failures
-            return Exposure(times, failed * (1.0 if counts is None else counts), times, counts)
-        index = np.flatnonzero(failed)
-        return Exposure(times.take(index), None if counts is None else counts.take(index), times, counts)
+            sizes = 1.0 if counts is None else counts
+            return Observations(exact=Units(times, failed * sizes), right=Units(times, ~failed * sizes))
 
-    def exposure(self) -> Exposure:
-        return self._exposure
+        def chosen(rows: Array) -> Units | None:
+            index = np.flatnonzero(rows)
+            return Units(times.take(index), None if counts is None else counts.take(index)) if len(index) else None
 
-    def _stopped_by_clock(self) -> Array:
-        times, failed, counts = self._rows
+        return Observations(exact=chosen(failed), right=chosen(~failed))
+
+    def _observations(self) -> Observations:
+        return self._sorted_by_kind
+
+    def _stopped_by_clock(self) -> Units | None:
+        """None of them, in a test that ended at its last failure."""
+        times, failed, _ = self._rows
         last_failure = np.where(failed, times, 0.0).max(-1, keepdims=True)
         ended_by_a_failure = (failed | (times == last_failure)).all(-1, keepdims=True)
-        return np.where(failed | ended_by_a_failure, 0.0, 1.0 if counts is None else counts)
+        running = self._observations().right
+        return running and running._replace(counts=np.where(ended_by_a_failure, 0.0, running.sizes))
 
     def _merged(self, failed: bool) -> tuple[Array, Array]:
         times, status, counts = self._rows
@@ -146,11 +154,6 @@ class Lifetimes(Sample):
         (times, failures), (ages, running) = self._merged(failed=True), self.running()
         end = np.concatenate([times, ages])
         return Spells(end * np.nan, end, np.arange(len(end)) < len(times), np.concatenate([failures, running]))
-
-    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
-        times, failed, counts = self._rows
-        counts = np.ones(times.shape[-1]) if counts is None else counts
-        return lifetime_steps(times, failed * counts, counts, family, shape, log_rate)
 
     def plan(self) -> Design:
         units = int(self.spells().counts.sum())

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from classical.model.family import Family
-from classical.model.samples.base import Design, Exposure, Sample, Spells, Stages, Steps, arrivals
-from classical.model.samples.empirical import at_risk_before, lifetime_steps
+from classical.model.samples.base import Design, Sample, Stages, arrivals
+from classical.model.samples.empirical import at_risk_before
+from classical.model.samples.observations import Observations, Units
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Term, frozen
 
@@ -62,22 +63,15 @@ class Progressive(Sample):
     def units(self) -> int:
         return len(self.removed) + int(self.removed.sum())
 
-    def exposure(self) -> Exposure:
-        return Exposure(self.values, None, self.values, self.removed + 1)
+    def _observations(self) -> Observations:
+        withdrawn = None if self.complete else Units(self.values, self.removed)
+        return Observations(exact=Units(self.values), right=withdrawn)
+
+    def _stopped_by_clock(self) -> None:
+        """Each unit is withdrawn at a failure."""
 
     def stages(self, upper: bool) -> Stages | None:
         return stages_of(self.values, np.ones(len(self.removed)), self.removed, upper)
-
-    def running(self) -> tuple[Array, Array]:
-        return self.values[self.removed > 0], self.removed[self.removed > 0]
-
-    def spells(self) -> Spells:
-        ages, counts = self.running()
-        end, failures = np.concatenate([self.values, ages]), len(self.values)
-        return Spells(end * np.nan, end, np.arange(len(end)) < failures, np.concatenate([np.ones(failures), counts]))
-
-    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
-        return lifetime_steps(self.values, np.ones(len(self.removed)), self.removed + 1, family, shape, log_rate)
 
     def plan(self) -> Design:
         return self.design(self.removed)

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from classical.model import limits
 from classical.model.errors import DataError, whole
 from classical.model.family import Family
-from classical.model.samples.base import Design, Exposure, Sample, Spells, Stages, Steps, arrivals, require_support
-from classical.model.samples.empirical import process_steps
+from classical.model.samples.base import Design, Sample, Spells, Stages, arrivals, require_support
+from classical.model.samples.empirical import Steps, process_steps
+from classical.model.samples.observations import Observations, Units
 from classical.model.samples.series import Series, tail_of
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Term
@@ -76,9 +77,14 @@ class Records(Sample):
     def check_support(self, family: Family) -> None:
         require_support(self, family)
 
-    def exposure(self) -> Exposure:
-        last, weight = self.values[..., -1:], np.array([float(self.k)])
-        return Exposure(self.values, None, last, weight, self.units * math.log(self.k))
+    def _observations(self) -> Observations:
+        """Each record is an event among k values, and all k are still beyond the last one."""
+        beyond = Units(self.values[..., -1:], np.array([float(self.k)]))
+        events = Observations(recurrent=Units(self.values), log_constant=self.units * math.log(self.k))
+        return events._replace(right=beyond) if self.upper else events._replace(left=beyond)
+
+    def _stopped_by_clock(self) -> None:
+        """The watch ends at a record."""
 
     def stages(self, upper: bool) -> Stages | None:
         ones = np.ones(self.units)

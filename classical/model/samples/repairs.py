@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from classical.model import limits
 from classical.model.errors import DataError, TooLarge, number, whole
 from classical.model.family import Family
-from classical.model.samples.base import Design, Exposure, Sample, Spells, Stages, Steps, arrivals
-from classical.model.samples.empirical import process_steps
+from classical.model.samples.base import Design, Sample, Spells, Stages, arrivals
+from classical.model.samples.empirical import Steps, process_steps
+from classical.model.samples.observations import Observations, Units
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Term, frozen
 
@@ -142,13 +143,13 @@ class Repairs(Sample):
         if not family.positive:
             raise DataError(f"Repairs start at age 0, but the {family.name} family does not. Choose a positive family.")
 
-    def exposure(self) -> Exposure:
-        return Exposure(self.values, self.present, self.ends, None)
+    def _observations(self) -> Observations:
+        return Observations(recurrent=Units(self.values, self.present), right=Units(self.ends))
 
-    def _stopped_by_clock(self) -> Array:
+    def _stopped_by_clock(self) -> Units:
         stopped = np.ones(self.ends.shape)
         np.put_along_axis(stopped, self.owner[..., self.closing], 0.0, axis=-1)
-        return stopped
+        return Units(self.ends, stopped)
 
     def stages(self, upper: bool) -> Stages | None:
         ones = np.ones(self.values.shape[-1])

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from classical.model.errors import one_of
 from classical.model.family import Family
-from classical.model.samples.base import Design, Exposure, Sample, Spells, Stages, Steps, require_support
-from classical.model.samples.empirical import lifetime_steps
+from classical.model.samples.base import Design, Sample, Stages, require_support
+from classical.model.samples.observations import Observations, Units
 from classical.model.samples.progressive import ProgressiveDesign, stages_of
 from classical.model.samples.source import UNNAMED, Source
 from classical.model.samples.spacing import step_of_labels
-from classical.numerics.arrays import Array, Term, frozen
+from classical.numerics.arrays import Array, frozen
 
 Tail = Literal["upper", "lower"]
 
@@ -75,17 +75,11 @@ class Series(Sample):
     def check_support(self, family: Family) -> None:
         require_support(self, family)
 
-    def exposure(self) -> Exposure:
-        return Exposure(self.values, None, self.values, None)
+    def _observations(self) -> Observations:
+        return Observations(exact=Units(self.values))
 
     def stages(self, upper: bool) -> Stages | None:
         return stages_of(np.sort(self.values), np.ones(self.units), np.zeros(self.units), upper)
-
-    def spells(self) -> Spells:
-        return Spells(self.values * np.nan, self.values, np.ones(self.units, dtype=bool), np.ones(self.units))
-
-    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
-        return lifetime_steps(self.values, np.ones(self.units), np.ones(self.units), family, shape, log_rate)
 
     def plan(self) -> Design:
         return ProgressiveDesign((0,) * self.units)

@@ -1,0 +1,123 @@
+"""The standard law of ``w = log(rate·G(X))``, which together with G makes a family.
+
+This is the only place that knows the form of a tail. Everything else asks the family, which asks its law. A tail is
+`above` (the chance of a greater w) or below. A law must have a log-concave density: the likelihood then has one peak in
+the rate, and every quantity is monotone in it.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from classical.numerics.arrays import MathModule, Term, log1mexp, log_extreme_cdf
+from classical.numerics.floats import HUGE, LOG_BELOW_ROUNDING
+
+
+@dataclass(frozen=True)
+class Law(ABC):
+    """A new law needs the three abstract methods. It may override the rest for accuracy or speed.
+
+    Methods that take `xp` compute with it alone, so that they serve NumPy, PyTensor and differentiation alike.
+    """
+
+    #: Whether the tail above is ``exp(-rate·G)``, so that the hazard is proportional to the rate and a gamma prior is
+    #: conjugate. That makes it the smallest extreme value law.
+    conjugate: ClassVar[bool] = False
+
+    @abstractmethod
+    def log_density_factor(self, w: Term, xp: MathModule = np) -> Term:
+        """The log of the density, less w. The density of x is ``rate·g(x)`` times this factor."""
+
+    @abstractmethod
+    def log_tail(self, w: Term, above: bool, xp: MathModule = np) -> Term: ...
+
+    @abstractmethod
+    def w_at_hazard(self, log_cumulative_hazard: Term, above: bool) -> Term:
+        """The inverse of `log_cumulative_hazard`."""
+
+    def log_cumulative_hazard(self, w: Term, above: bool) -> Term:
+        """log(-log tail)."""
+        return np.log(-self.log_tail(w, above))
+
+    def log_hazard_factor(self, w: Term, above: bool, xp: MathModule = np) -> Term:
+        """The log of density over tail, less w."""
+        return self.log_density_factor(w, xp) - self.log_tail(w, above, xp)
+
+    def log_hazard(self, w: Term, above: bool) -> Term:
+        """The log of density over tail."""
+        return w + self.log_hazard_factor(w, above)
+
+    def log_greatest_hazard(self, above: bool) -> float:
+        """A bound on `log_hazard`. A finite one shows that the hazard has a posterior mean."""
+        return np.inf
+
+    def w_with_hazard(self, log_hazard: Term, above: bool) -> Term | None:
+        """The inverse of `log_hazard`, or None if it must be searched for."""
+        return None
+
+    def log_between(self, low: Term, high: Term, xp: MathModule = np) -> Term:
+        """The log of the chance of a w between two values. Through the logs of the tails, it does not cancel."""
+        past_low = self.log_tail(low, True, xp)
+        return past_low + xp.log(-xp.expm1(self.log_tail(high, True, xp) - past_low))
+
+
+#: Below this y, the series for the inverse of log(expm1(y)/y) is exact to rounding, and Newton's slope would cancel.
+_SMALL_EXPOSURE = 1e-5
+#: From twice the target, which is never below the root, this many steps reach rounding for every target.
+_NEWTON_STEPS = 6
+
+
+@dataclass(frozen=True)
+class SmallestExtremeValue(Law):
+    """The law of the log of a unit exponential: the tail above is ``exp(-exp(w))``."""
+
+    conjugate = True
+
+    def log_density_factor(self, w: Term, xp: MathModule = np) -> Term:
+        return -xp.exp(w)
+
+    def log_tail(self, w: Term, above: bool, xp: MathModule = np) -> Term:
+        return -xp.exp(w) if above else log_extreme_cdf(w, xp)
+
+    def log_cumulative_hazard(self, w: Term, above: bool) -> Term:
+        if above:
+            return w
+        # The tail below is exp(w) to rounding at one end, and 1 - exp(-y) with a tiny exp(-y) at the other.
+        y = np.exp(w)
+        return np.where(
+            w < LOG_BELOW_ROUNDING, np.log(-w), np.where(-y < LOG_BELOW_ROUNDING, -y, np.log(-log1mexp(-y)))
+        )
+
+    def w_at_hazard(self, log_cumulative_hazard: Term, above: bool) -> Term:
+        return self.log_cumulative_hazard(log_cumulative_hazard, above)  # the map is its own inverse
+
+    def log_hazard_factor(self, w: Term, above: bool, xp: MathModule = np) -> Term:
+        return 0.0 if above else super().log_hazard_factor(w, above, xp)
+
+    def log_hazard(self, w: Term, above: bool) -> Term:
+        # Below, the hazard is y/expm1(y) for y = exp(w). It is 1 to rounding for a tiny y, whose log would cancel.
+        return w if above else super().log_hazard(np.maximum(w, LOG_BELOW_ROUNDING), above)
+
+    def log_greatest_hazard(self, above: bool) -> float:
+        return np.inf if above else 0.0
+
+    def w_with_hazard(self, log_hazard: Term, above: bool) -> Term:
+        if above:
+            return log_hazard
+        # Solve log(expm1(y)/y) = target. The left side is convex, so Newton's method falls steadily to the root.
+        target = np.clip(-log_hazard, 0, HUGE)
+        y = 2 * np.maximum(target, _SMALL_EXPOSURE)
+        for _ in range(_NEWTON_STEPS):
+            excess = y + np.log(-np.expm1(-y) / y) - target
+            slope = -1 / np.expm1(-y) - 1 / y
+            y = np.maximum(y - excess / slope, _SMALL_EXPOSURE)
+        return np.log(np.where(target < _SMALL_EXPOSURE, 2 * target * (1 - target / 6), y))
+
+    def log_between(self, low: Term, high: Term, xp: MathModule = np) -> Term:
+        # The law has no memory: given that w is past `low`, the rest is a fresh exposure of exp(high) - exp(low).
+        return -xp.exp(low) + log_extreme_cdf(high + xp.log(-xp.expm1(low - high)), xp)
+
+
+SMALLEST_EXTREME_VALUE = SmallestExtremeValue()

@@ -1,0 +1,112 @@
+"""What both forms of the likelihood provide.
+
+The log rate is handled as ``w - offset(shape)``. The offset can be in the thousands, and is chosen so that w is of order
+one at every shape. Methods take a shape as an array, or as a `Jet` to get derivatives too.
+"""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from classical.model.family import Family
+from classical.model.likelihood.rows import Rows
+from classical.model.samples.base import Sample, observations_of, stopped_by_clock
+from classical.model.samples.observations import Observations, Units, last_seen, late_entries, timed_events
+from classical.numerics import jets
+from classical.numerics.arrays import Term
+
+NO_SPREAD = "Every event is at one value, the last in the data (the largest time, in a life test)"
+
+
+class Profile(NamedTuple):
+    """The greatest log-likelihood at a shape, the log rate that gives it, and the information on that log rate."""
+
+    loglik: Term
+    log_rate: Term
+    information: Term
+
+
+class Likelihood(ABC):
+    """The likelihood of one sample, or of each sample in a batch."""
+
+    #: About how much more work a row takes than in the closed form, for budgets and block sizes.
+    cost: ClassVar[int]
+    #: The number of events.
+    m: Term
+    #: The value whose G leads the likelihood, as the formulas take it.
+    top: Term
+
+    def __init__(self, sample: Sample, seen: Observations, family: Family) -> None:
+        self.sample, self.family, self.log_constant = sample, family, seen.log_constant
+        events, watched = timed_events(seen), last_seen(seen)
+        #: The events whose values are known.
+        self.events = Rows.of(family, events.values, events.counts)
+        #: Every unit, where its watch ended.
+        if watched.values is events.values:  # the logs need not be taken twice
+            self.exposed = Rows(self.events.z, None if watched.counts is None else watched.counts.T)
+        else:
+            self.exposed = Rows.of(family, watched.values, watched.counts)
+
+    @property
+    def rows(self) -> int:
+        return max(len(self.events.z), len(self.exposed.z))
+
+    def with_greatest_G(self, rows: Rows) -> Term:
+        return (np.maximum if self.family.upper else np.minimum).reduce(rows.z)
+
+    def take(self, members: Term) -> Self:
+        """The likelihood of some members of a batch."""
+        part = copy.copy(self)
+        vars(part).pop("spread", None)
+        part.events, part.exposed = self.events.take(members), self.exposed.take(members)
+        part.m, part.top = (value[members] if np.ndim(value) else value for value in (self.m, self.top))
+        return part
+
+    @cached_property
+    def spread(self) -> Term:
+        """The events' mean distance from the furthest value watched. At 0, a greater shape is always more likely."""
+        return np.divide(self._distance_of_events(), self.m)
+
+    def first_guess(self) -> Term:
+        """A log shape of about the right size."""
+        spread = self.spread
+        guess = np.log(self.family.guess(spread, self.top) if self.family.guess else 1 / spread)
+        return np.where(np.isfinite(guess), guess, 0.0)[()]
+
+    def log_v(self, shape: Term) -> Term:
+        """Σ log g over the events whose values are known, with the likelihood's constant."""
+        log_g = self.family.log_g
+        return self.events.sum(lambda z: log_g(z, shape, jets), shape) + self.log_constant
+
+    def clock_share(self, shape: Term) -> Term:
+        """The share of the units' summed cumulative hazard, at a shape and its best rate, that the clock ended."""
+        family, seen, log_rate = self.family, observations_of(self.sample), self.profile(shape).log_rate
+
+        def hazard_to(units: Units | None) -> Term:
+            if units is None:
+                return 0.0
+            rows = Rows.of(family, units.values, units.counts)
+            return rows.sum(lambda z: -family.log_tail(log_rate + family.log_G(z, shape, np), upper=True), shape)
+
+        def hazard_met(units: Units | None) -> Term:
+            return hazard_to(units) - hazard_to(units and late_entries(units))
+
+        return hazard_met(stopped_by_clock(self.sample)) / hazard_met(last_seen(seen))
+
+    @abstractmethod
+    def _distance_of_events(self) -> Term:
+        """The sum of which `spread` is the mean."""
+
+    @abstractmethod
+    def offset(self, shape: Term) -> Term: ...
+
+    @abstractmethod
+    def profile(self, shape: Term) -> Profile: ...
+
+    @abstractmethod
+    def drop(self, shape: Term, log_rate: Term) -> Callable[[Term], Term]:
+        """How far the log-likelihood falls as the log rate moves from `log_rate`, its best value at `shape`."""

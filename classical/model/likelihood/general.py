@@ -1,0 +1,155 @@
+"""The likelihood as the plain sum of its terms, for any sample under any family.
+
+The rate has no closed form here. But each term is concave in the log rate, so its best value at a shape is the one root
+of a falling score.
+"""
+
+import copy
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from classical.model.family import Family
+from classical.model.likelihood import terms
+from classical.model.likelihood.base import Likelihood, Profile
+from classical.model.likelihood.rows import Rows
+from classical.model.samples.base import Sample
+from classical.model.samples.observations import Observations, bracketed_events, last_seen, late_entries
+from classical.numerics import jets
+from classical.numerics.arrays import Array, Term
+from classical.numerics.floats import LOG_HUGE
+from classical.numerics.jets import Jet, value_of
+from classical.numerics.roots import find_root
+
+
+class Contribution(NamedTuple):
+    """One of the `terms`, and the rows that contribute it."""
+
+    term: Callable[..., Term]
+    rows: Rows
+
+
+#: The terms of events whose values are known. Each also has the factor rate·g.
+TIMED = (terms.exact, terms.recurrent_upward, terms.recurrent_downward)
+#: The terms that are already ± the cumulative hazard of their units, and those of units that failed.
+_SURVIVAL = (terms.right, terms.entry)
+_FAILURE = (terms.exact, terms.left, terms.interval)
+
+
+def _contributions(seen: Observations, family: Family, upper: bool) -> Iterator[Contribution]:
+    at_one_value = {
+        terms.exact: seen.exact,
+        terms.right: seen.right,
+        terms.left: seen.left,
+        terms.entry: late_entries(last_seen(seen)),
+        terms.recurrent_upward if upper else terms.recurrent_downward: seen.recurrent,
+    }
+    for term, units in at_one_value.items():
+        if units is not None and units.values.shape[-1]:
+            yield Contribution(term, Rows.of(family, units.values, units.counts))
+    if (brackets := seen.interval) is not None:
+        yield Contribution(terms.interval, Rows.of(family, brackets.upper, brackets.counts, brackets.lower))
+
+
+class GeneralLikelihood(Likelihood):
+    cost = 20
+    conjugate = False
+
+    def __init__(self, sample: Sample, seen: Observations, family: Family) -> None:
+        super().__init__(sample, seen, family)
+        self.contributions = tuple(_contributions(seen, family, sample.upper))
+        #: The power of the rate in the likelihood: the number of events whose values are known.
+        self.rate_power: Term = self.events.total
+        bracketed = bracketed_events(seen, sample.upper)
+        self._bracketed = Rows.of(family, bracketed.values, bracketed.counts)
+        self.m = self.rate_power + self._bracketed.total
+        # An event's term vanishes fastest where G is greatest, so that event keeps w of order one.
+        self.top = self.with_greatest_G(next(iter(self._every_event), self.exposed))
+
+    def take(self, members: Term) -> Self:
+        part = super().take(members)
+        part.contributions = tuple(Contribution(term, rows.take(members)) for term, rows in self.contributions)
+        part._bracketed = self._bracketed.take(members)
+        part.rate_power = part.events.total
+        return part
+
+    def with_rows(self, contributions: tuple[Contribution, ...]) -> Self:
+        """The same likelihood of a single sample, from fewer rows that give the same sums."""
+        short = copy.copy(self)
+        vars(short).update(spread=self.spread, contributions=contributions)
+        if timed := [rows for term, rows in contributions if term in TIMED]:
+            weights = [np.ones(len(rows.z)) if rows.weights is None else rows.weights for rows in timed]
+            short.events = Rows(np.concatenate([rows.z for rows in timed]), np.concatenate(weights))
+        return short
+
+    @property
+    def _every_event(self) -> list[Rows]:
+        return [rows for rows in (self.events, self._bracketed) if len(rows.z)]
+
+    def _distance_of_events(self) -> Term:
+        furthest = (np.maximum if self.sample.upper else np.minimum).reduce(self.exposed.z)
+        return np.abs(sum(rows.sum(lambda z: z - furthest, furthest) for rows in self._every_event))
+
+    def offset(self, shape: Term) -> Term:
+        """The log of the leading G."""
+        return self.family.log_G(self.top, shape, jets)
+
+    def mean_log_G_of_events(self, shape: Term) -> Term:
+        log_G = self.family.log_G
+        return sum(rows.sum(lambda z: log_G(z, shape, jets), shape) for rows in self._every_event) / self.m
+
+    def shape_terms(self, shape: Term, offset: Term) -> Term:
+        """The part of the log-likelihood that does not depend on w."""
+        return self.log_v(shape) - offset * self.rate_power
+
+    def row_terms(self, term: Callable[..., Term], shape: Term, w: Term, offset: Term) -> Callable[..., Term]:
+        """A term at log rate ``w - offset``, as a function of a row's values."""
+        family = self.family
+        return lambda *values: term(family, jets, *(w + (family.log_G(z, shape, jets) - offset) for z in values))
+
+    def rate_terms(self, shape: Term, w: Term, offset: Term, hazard_power: Term = None) -> Term:
+        """The rest of the log-likelihood, at log rate ``w - offset``.
+
+        With `hazard_power`, the likelihood is multiplied by the units' summed cumulative hazard to that power.
+        """
+        parameters = value_of(w) + value_of(offset)
+
+        def total(term: Callable[..., Term], rows: Rows) -> Term:
+            return rows.sum(self.row_terms(term, shape, w, offset), parameters)
+
+        sums = {term: total(term, rows) for term, rows in self.contributions}
+        loglik = sum(sums.values(), w * self.rate_power)
+        if hazard_power is None:
+            return loglik
+        log_survival = sum(sums[term] for term in _SURVIVAL if term in sums)
+        for term, rows in self.contributions:
+            if term in _FAILURE:
+                log_survival = log_survival + total(terms.right, Rows(rows.z, rows.weights))
+        return loglik + jets.log(-log_survival) * hazard_power
+
+    def peak(self, concave: Callable[[Jet], Jet], like: Term) -> tuple[Array, Jet]:
+        """The w that maximises a concave function such as `rate_terms`, and the function there."""
+        size = np.maximum(self.m, 1.0)
+        # The score can be exponential in w. Its arcsinh is nearly straight, which suits secant steps.
+        w = find_root(lambda w: np.arcsinh(-concave(Jet(w)).first / size), np.zeros(np.shape(like)), reach=LOG_HUGE)
+        return w, concave(Jet(w))
+
+    def profile(self, shape: Term) -> Profile:
+        offset = self.offset(shape)
+        base = self.shape_terms(shape, offset)
+        plain_shape, plain_offset = value_of(shape), value_of(offset)
+        w, in_w = self.peak(lambda w: self.rate_terms(plain_shape, w, plain_offset), plain_offset)
+        if type(shape) is not Jet:
+            return Profile(base + in_w.value, w - offset, -in_w.second)
+        # The mixed derivative is what a step in both parameters adds to steps in each alone. From it comes the drift:
+        # how fast the best w moves with the shape, which takes away some of the curvature.
+        in_shape, in_both = self.rate_terms(shape, w, offset), self.rate_terms(shape, Jet(w), offset)
+        drift = (in_shape.second + in_w.second - in_both.second) / (2 * in_w.second)
+        best = Jet(in_shape.value, in_shape.first, in_shape.second - drift**2 * in_w.second)
+        return Profile(base + best, Jet(w, drift) - offset, -in_w.second)
+
+    def drop(self, shape: Term, log_rate: Term) -> Callable[[Term], Term]:
+        offset = self.offset(shape)
+        best = self.rate_terms(shape, log_rate + offset, offset)
+        return lambda move: best - self.rate_terms(shape, log_rate + offset + move, offset)

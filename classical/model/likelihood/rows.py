@@ -1,0 +1,84 @@
+"""Sums over the rows of a sample, at many parameters at once.
+
+Samples keep their batch axis first. Here it is moved last and the rows first, so that a parameter array of shape
+(..., batch) broadcasts against the data, and sums over a few rows run along whole batches at a time.
+"""
+
+from collections.abc import Callable
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from classical.model.family import Family
+from classical.numerics import jets
+from classical.numerics.arrays import BLOCK, Array, Term
+from classical.numerics.jets import value_of
+
+#: Up to this many rows a dot product has a third of the overhead of a sum. On more, BLAS would start threads.
+_FEW_ROWS = 1000
+
+
+class Rows(NamedTuple):
+    """Values as the family's formulas take them, with their weights. Axes: (row,) or (row, batch)."""
+
+    z: Array
+    #: None is all ones.
+    weights: Array | None
+    #: For rows that span a range, which ends at z: where it starts.
+    start: Array | None = None
+
+    @classmethod
+    def of(cls, family: Family, values: Array, weights: Array | None, starts: Array | None = None) -> "Rows":
+        z = family.argument(np.ascontiguousarray(values.T))
+        start = None if starts is None else family.argument(np.ascontiguousarray(starts.T))
+        return cls(z, None if weights is None else weights.T, start)
+
+    @property
+    def total(self) -> Term:
+        """The sum of the weights."""
+        return float(len(self.z)) if self.weights is None else np.add.reduce(self.weights)
+
+    def mapped(self, change: Callable[[Array], Array]) -> "Rows":
+        """The rows with one change made to each column."""
+        z, weights, start = self
+        return Rows(change(z), None if weights is None else change(weights), None if start is None else change(start))
+
+    def take(self, members: Term) -> "Rows":
+        """The rows of some members of a batch."""
+        return self.mapped(lambda column: column if column.ndim == 1 else np.ascontiguousarray(column[:, members]))
+
+    def against(self, parameter: Term) -> "Rows":
+        """The rows with enough axes to broadcast against a parameter."""
+        axes = 1 + max(getattr(value_of(parameter), "ndim", 0), self.z.ndim - 1)
+        if axes == 1:
+            return self
+        return self.mapped(lambda column: column.reshape(len(column), *[1] * (axes - column.ndim), *column.shape[1:]))
+
+    def sum(self, term: Callable[..., Term], parameter: Term) -> Term:
+        """Σ weight·term(z), or term(z, start) for rows that have one.
+
+        It runs a block of rows at a time, so that no array has both many rows and many parameters.
+        """
+        parameter = value_of(parameter)
+        rows = self.against(parameter)
+        step = BLOCK // (getattr(parameter, "size", 1) or 1) or 1
+        if len(rows.z) <= step:
+            return rows._weighted_sum(term)
+        total = 0.0
+        for first in range(0, len(rows.z), step):
+            total = total + rows.mapped(itemgetter(slice(first, first + step)))._weighted_sum(term)
+        return total
+
+    def _weighted_sum(self, term: Callable[..., Term]) -> Term:
+        z, weights, start = self
+
+        def add(part: Term) -> Term:
+            axes = getattr(part, "ndim", 0)
+            if weights is None:  # a part with no axis of rows, such as a constant slope, is the same on each
+                return np.add.reduce(part) if axes == z.ndim else part * len(z)
+            if axes == z.ndim == 1 and len(z) < _FEW_ROWS:
+                return weights.dot(part)
+            return np.add.reduce(part * weights)
+
+        return jets.linear(add, term(z) if start is None else term(z, start))
