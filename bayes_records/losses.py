@@ -7,13 +7,24 @@ import numpy as np
 
 from classical.integration.marginal import Marginal
 from classical.model.errors import DataError, NoEstimate, number
-from classical.numerics.arrays import Array, Signed, Term
+from classical.numerics.arrays import Array, Floats, Signed
 
 HALF = np.array([0.5])
+#: LINEX's risk is c·(mean - estimate). Closer together than this share of the mean, the two have too few digits left.
+_CANCELS = 1e-4
+#: Below this size exp(x) - x - 1 cancels, and three terms of its series are the more accurate.
+_SERIES_BELOW = 1e-3
+#: To rounding, exp(x) - x - 1 is exp(x) above the first of these, and -x below the second.
+_ALL_EXPONENTIAL, _ALL_LINEAR = 40, -1e17
 
 
 class Loss(ABC):
-    """The cost of an estimate's missing the truth."""
+    """The cost of an estimate's missing the truth.
+
+    It is the type of `SquaredError`, `Linex`, `GeneralEntropy` and `AbsoluteError`, for annotations and `isinstance`.
+    It promises `label` and `cost`. Subclassing is not supported, since the other members work on internal objects that
+    may change. Pass a loss to a posterior's `estimate` or `risk`.
+    """
 
     @property
     @abstractmethod
@@ -21,13 +32,16 @@ class Loss(ABC):
         """The name of its Bayes estimate."""
 
     @abstractmethod
-    def cost(self, estimate: Term, truth: Term) -> Term: ...
+    def cost(self, estimate: Floats, truth: Floats) -> Floats:
+        """The loss of an estimate, or of each in an array, given the truth."""
 
     @abstractmethod
-    def estimate(self, law: Marginal) -> Array: ...
+    def estimate(self, law: Marginal) -> Array:
+        """The Bayes estimate under each law of a batch. @private"""
 
     @abstractmethod
-    def risk(self, law: Marginal, estimate: Array) -> Array: ...
+    def risk(self, law: Marginal, estimate: Array) -> Array:
+        """The mean loss at that estimate. @private"""
 
 
 def _nonzero(name: str, value: float, limit: str) -> float:
@@ -42,13 +56,16 @@ class SquaredError(Loss):
 
     label = "mean"
 
-    def cost(self, estimate: Term, truth: Term) -> Term:
+    def cost(self, estimate: Floats, truth: Floats) -> Floats:
+        """The loss of an estimate, or of each in an array, given the truth."""
         return (estimate - truth) ** 2
 
     def estimate(self, law: Marginal) -> Array:
+        """The Bayes estimate under each law of a batch. @private"""
         return law.moment(1).value
 
     def risk(self, law: Marginal, estimate: Array) -> Array:
+        """The mean loss at that estimate. @private"""
         mean = Signed.of(estimate)
         return law.expect(lambda value: Signed(2 * value.minus(mean).log)).value
 
@@ -64,31 +81,39 @@ class Linex(Loss):
 
     @property
     def label(self) -> str:
+        """The name of its Bayes estimate."""
         return f"linex({self.c:g})"
 
-    def cost(self, estimate: Term, truth: Term) -> Term:
+    def cost(self, estimate: Floats, truth: Floats) -> Floats:
+        """The loss of an estimate, or of each in an array, given the truth."""
         return _excess(self.c * (estimate - truth))
 
     def estimate(self, law: Marginal) -> Array:
+        """The Bayes estimate under each law of a batch. @private"""
         return -law.log_laplace(self.c) / self.c
 
     def risk(self, law: Marginal, estimate: Array) -> Array:
+        """The mean loss at that estimate. @private"""
         mean = law.moment(1).value
         risk = self.c * (mean - estimate)
-        cancels = np.abs(mean - estimate) < 1e-4 * np.abs(mean)
+        cancels = np.abs(mean - estimate) < _CANCELS * np.abs(mean)
         if cancels.any():  # the loss itself is then small everywhere, and safe to integrate
             risk = np.where(cancels, law.expect(lambda value: _log_excess(self.c, estimate, value)).value, risk)
         return risk
 
 
-def _excess(x: Term) -> Term:
-    return np.where(np.abs(x) < 1e-3, x * x * (0.5 + x * (1 / 6 + x / 24)), np.expm1(x) - x)
+def _excess(x: Floats) -> Array:
+    """exp(x) - x - 1."""
+    return np.where(np.abs(x) < _SERIES_BELOW, x * x * (0.5 + x * (1 / 6 + x / 24)), np.expm1(x) - x)
 
 
 def _log_excess(c: float, estimate: Array, value: Signed) -> Signed:
+    """The LINEX loss, for a value that may be too large for a float."""
     gap = Signed.of(estimate).minus(value)
     x = c * gap.value
-    return Signed(np.where(x > 40, x, np.where(x < -1e17, gap.log + np.log(abs(c)), np.log(_excess(x)))))
+    return Signed(
+        np.where(x > _ALL_EXPONENTIAL, x, np.where(x < _ALL_LINEAR, gap.log + np.log(abs(c)), np.log(_excess(x))))
+    )
 
 
 @dataclass(frozen=True)
@@ -102,18 +127,22 @@ class GeneralEntropy(Loss):
 
     @property
     def label(self) -> str:
+        """The name of its Bayes estimate."""
         return f"entropy({self.q:g})"
 
-    def cost(self, estimate: Term, truth: Term) -> Term:
+    def cost(self, estimate: Floats, truth: Floats) -> Floats:
+        """The loss of an estimate, or of each in an array, given the truth."""
         return _excess(self.q * np.log(estimate / truth))
 
     def estimate(self, law: Marginal) -> Array:
+        """The Bayes estimate under each law of a batch. @private"""
         if not law.quantity.positive(law.family):
             raise NoEstimate(f"The entropy loss is for positive quantities, and the {law.quantity} can be negative.")
         log_moment = law.moment(-self.q).log
         return np.where(log_moment == np.inf, np.inf, np.exp(-log_moment / self.q))
 
     def risk(self, law: Marginal, estimate: Array) -> Array:
+        """The mean loss at that estimate. @private"""
         return self.q * law.expect(lambda value: Signed.of(value.log - np.log(estimate))).value
 
 
@@ -123,13 +152,16 @@ class AbsoluteError(Loss):
 
     label = "median"
 
-    def cost(self, estimate: Term, truth: Term) -> Term:
+    def cost(self, estimate: Floats, truth: Floats) -> Floats:
+        """The loss of an estimate, or of each in an array, given the truth."""
         return np.abs(estimate - truth)
 
     def estimate(self, law: Marginal) -> Array:
+        """The Bayes estimate under each law of a batch. @private"""
         return law.quantile(HALF)[0]
 
     def risk(self, law: Marginal, estimate: Array) -> Array:
+        """The mean loss at that estimate. @private"""
         return law.distance_from(law.link_quantile(HALF)[0]).value
 
 

@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 
 from bayes_records.files.tabular import Tabular
-from bayes_records.inference.posteriors import NO_EVIDENCE, Posterior, silent_posterior
+from bayes_records.inference.posteriors import Posterior, no_evidence, silent_posterior
 from bayes_records.priors import Prior
-from bayes_records.sampling.groups import add_log_likelihood
+from bayes_records.sampling.groups import add_log_likelihood, observation_count
 from classical.fitting.fit import mle
 from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, one_of, several
 from classical.model.families import FAMILIES, as_family
 from classical.model.family import Family
+from classical.model.notes import Note
 from classical.model.samples import Sample
 from classical.model.samples.base import as_sample
 
 _CRITERIA = {"aic": "aic", "evidence": "log_evidence", "loo": "elpd_loo"}
 _COLUMNS = ("rank", "loglik", "aic", "bic", "log_evidence", "elpd_loo", "elpd_loo_se", "pareto_k", "note")
+#: Above this Pareto k, importance sampling cannot stand in for leaving the observation out.
+_MOST_PARETO_K = 0.7
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,7 +41,9 @@ class Comparison(Tabular):
     def best(self) -> str:
         """The name of the best family."""
         if self._table["rank"].isna().all():
-            raise NoEstimate(f"No family could be ranked. {self._table.index[0]}: {self._table['note'].iloc[0]}")
+            raise NoEstimate(
+                f"No family could be ranked. {self._table.index[0]}: {self._table['note'].iloc[0]}", code="none-ranked"
+            )
         return self._table.index[0]
 
 
@@ -47,11 +52,12 @@ def _shared_prior_notes(priors: Iterable[Prior | None]) -> tuple[str, ...]:
     untranslated = [str(prior) for prior in priors if prior is not None and prior.proper and prior.family is None]
     if len(set(untranslated)) == len(untranslated):
         return ()
-    return (
+    text = (
         "One gamma prior was given to several families, but the shape and the rate mean different things in each, so "
         "their evidence mostly shows which family that prior happens to suit. State beliefs about reliability, which "
-        "are translated for each family, or rank by AIC.",
+        "are translated for each family, or rank by AIC."
     )
+    return (Note("shared-prior", text),)
 
 
 def _loo(post: Posterior, seed: int, notes: list[str]) -> dict[str, float]:
@@ -60,8 +66,10 @@ def _loo(post: Posterior, seed: int, notes: list[str]) -> dict[str, float]:
     tree = post.sample(seed=seed)
     add_log_likelihood(tree, post)
     elpd, error, pareto_k = backend.loo(tree)
-    if (unreliable := np.count_nonzero(pareto_k > 0.7)) > 0:
-        notes.append(f"LOO is unreliable for {unreliable} of {len(pareto_k)} observations (Pareto k above 0.7).")
+    if (unreliable := np.count_nonzero(pareto_k > _MOST_PARETO_K)) > 0:
+        notes.append(
+            f"LOO is unreliable for {unreliable} of {len(pareto_k)} observations (Pareto k above {_MOST_PARETO_K})."
+        )
     return {"elpd_loo": elpd, "elpd_loo_se": error, "pareto_k": float(pareto_k.max())}
 
 
@@ -77,14 +85,17 @@ def _row(
         notes.append(str(refusal))
     try:
         prior = prior_for(family)
-        proper, small = prior is not None and prior.proper, data.spells().counts.sum() <= limits.POINTWISE_UNITS
-        if loo and not small:
+        proper = prior is not None and prior.proper
+        if loo and observation_count(data) > limits.POINTWISE_UNITS:
             notes.append(f"LOO is left out above {limits.POINTWISE_UNITS:,} observations.")
+            loo = False
         # With no MLE and no proper prior, a posterior rests on a limit of the family.
-        if proper or (loo and small and row):
+        if proper or (loo and "loglik" in row):
             post = silent_posterior(data, family, prior)
-            row |= {"log_evidence": post.log_evidence} if proper else {}
-            row |= _loo(post, seed, notes) if loo and small else {}
+            if proper:
+                row["log_evidence"] = post.log_evidence
+            if loo:
+                row |= _loo(post, seed, notes)
     except (DataError, NoEstimate) as refusal:
         notes.append(str(refusal))
     return row | {"note": " ".join(dict.fromkeys(notes))}
@@ -115,25 +126,37 @@ def compare(
         Whether to run ArviZ's LOO, on independent posterior draws. docs/methods.md says what it means for records.
     seed : int
 
+    Returns
+    -------
+    Comparison
+        With the `table`, and the name of the `best` family.
+
     Warns
     -----
     InferenceWarning
         If one gamma prior is given to several families.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> br.compare(br.example("insulating-fluid"), ["weibull", "gumbel"], loo=False).best
+    'weibull'
     """
     import pandas
 
-    data, column = as_sample(data), _CRITERIA[one_of("by", by, _CRITERIA)]
+    data = as_sample(data)
+    column = _CRITERIA[one_of("by", by, _CRITERIA)]
     given: list[Prior | None] = []
 
     def prior_for(family: Family) -> Prior | None:
         found = prior(family) if callable(prior) else prior.get(family.name) if isinstance(prior, Mapping) else prior
         if by == "evidence" and (found is None or not found.proper):
-            raise NoEstimate(NO_EVIDENCE)
+            raise no_evidence()
         given.append(found)
         return found
 
     if by == "evidence" and (prior is None or (isinstance(prior, Prior) and not prior.proper)):
-        raise NoEstimate(NO_EVIDENCE)
+        raise no_evidence()
     chosen = [as_family(family) for family in (FAMILIES if families is None else several(families))]
     rows = {family.name: _row(data, family, prior_for, loo or by == "loo", seed) for family in chosen}
     table = pandas.DataFrame(list(rows.values()), index=pandas.Index(list(rows), name="family"), columns=_COLUMNS)

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri, xlogy
 
 from bayes_records.files.tabular import Tabular
 from bayes_records.inference.mixtures import posterior_mixture
-from bayes_records.inference.posteriors import Posterior
+from bayes_records.inference.posteriors import Posterior, mixture_of
 from bayes_records.sampling.sampler import Draws
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import Mixture
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 COMPONENTS = ("prior", "likelihood")
+#: The power, and its inverse, at which the derivative is taken. It is ArviZ's.
 _NUDGE = 1.01
 #: The distance depends on the range that it is taken over. This is the range of 4,000 draws, as ArviZ would see it.
 _PROBABILITIES = ndtr(np.linspace(-1, 1, 41) * ndtri(1 / 7000))[::-1]
@@ -35,6 +36,7 @@ class PowerScaling(Tabular):
     _table: Any
 
     def plot(self, quantity: str | Quantity | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """A quantity's median and interval against the power, with a line for each component."""
         from bayes_records.report.plots.tabular import sweep_plot
 
         return sweep_plot(self._table, ("power", "component"), None if quantity is None else str(quantity), ax)
@@ -61,14 +63,44 @@ def power_scaling(
     The prior is raised as a density of the log shape and the log rate.
     A power at which the posterior is improper gives a row of NaN. Power-scaling cannot move a grid's ends or a
     prior's bounds, so try those with `sensitivity`.
+
+    Parameters
+    ----------
+    post : Posterior
+    quantities : list of str or Quantity
+    powers : list of float
+        The power 1 is always added.
+    components : list of {"prior", "likelihood"}
+    level : float
+        Of the equal-tailed intervals.
+
+    Returns
+    -------
+    PowerScaling
+        Its `table` has a row for each component, power and quantity.
+
+    References
+    ----------
+    Kallioinen, Paananen, Bürkner and Vehtari (2023). Detecting and diagnosing prior and likelihood sensitivity with
+    power-scaling. Statistics and Computing.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> prior = br.ContinuousPrior(br.shape_between(0.2, 1.3), a=1, b=10)
+    >>> post = br.posterior(br.example("rainfall"), "chen", prior)
+    >>> scaled = br.power_scaling(post, quantities=["shape"], powers=[2], components=["prior"])
+    >>> scaled.table[["power", "estimate"]].round(2).values.tolist()
+    [[1.0, 0.41], [2.0, 0.41]]
     """
     import pandas
 
-    (low, high), rows = tails(level), []
+    low, high = tails(level)
+    rows = []
     for component in several(components):
         one_of("component", component, COMPONENTS)
         for power in sorted({1.0, *several(powers)}):
-            mixture = post._mixture if power == 1 else scaled_mixture(post, component, power)
+            mixture = mixture_of(post) if power == 1 else scaled_mixture(post, component, power)
             for quantity in (as_quantity(each, post.family) for each in several(quantities)):
                 found = np.full(3, np.nan)
                 if mixture is not None:
@@ -90,25 +122,55 @@ def power_sensitivity(source: Posterior | Draws) -> Mapping[tuple[str, str], flo
 
     For a `Posterior` it is exact; for `Draws` it is ArviZ's estimate. By convention 0.05 or more is sensitive, and
     sensitivity to both components is a sign of conflict.
+
+    Parameters
+    ----------
+    source : Posterior or Draws
+
+    Returns
+    -------
+    mapping
+        Under a prior with finitely many shapes it has "log_rate" alone.
+
+    References
+    ----------
+    Kallioinen, Paananen, Bürkner and Vehtari (2023). Detecting and diagnosing prior and likelihood sensitivity with
+    power-scaling. Statistics and Computing.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> prior = br.ContinuousPrior(br.shape_between(0.2, 1.3), a=1, b=10)
+    >>> post = br.posterior(br.example("rainfall"), "chen", prior)
+    >>> round(br.power_sensitivity(post)["prior", "log_shape"], 2)
+    0.05
     """
+    # On any grid the shape has no density, and so no distance of this kind.
     names = ("log_rate",) if source.prior.grid is not None else ("log_shape", "log_rate")
     found = {}
     if isinstance(source, Draws):
         from bayes_records.sampling import backend
 
         if "log_likelihood" not in source.idata.children:
-            raise NoEstimate("These draws have no pointwise log-likelihood, for its size. Pass the posterior instead.")
+            raise NoEstimate(
+                "These draws have no pointwise log-likelihood, for its size. Pass the posterior instead.",
+                code="left-out",
+            )
         found = {(c, name): backend.power_sensitivity(source.idata, name, c) for c in COMPONENTS for name in names}
         return ReadOnly(found)
     for component in COMPONENTS:
         nudged = [scaled_mixture(source, component, power) for power in (1 / _NUDGE, _NUDGE)]
         for name in names:
-            quantity, distances = NAMED["shape" if name == "log_shape" else name], []
+            quantity = NAMED["shape" if name == "log_shape" else name]
+            distances = []
             values = source.quantile(quantity, _PROBABILITIES)
             x = quantity.to_link(source.family, values)
             for mixture in nudged:
                 if mixture is None:
-                    raise NoEstimate(f"A slight change in the {component}'s power makes the posterior improper.")
+                    raise NoEstimate(
+                        f"A slight change in the {component}'s power makes the posterior improper.",
+                        code="improper-posterior",
+                    )
                 q = Marginal(mixture, source.family, quantity).cdf(values)[:, 0]
                 distances.append(max(_distance(x, _PROBABILITIES, q), _distance(x, 1 - _PROBABILITIES, 1 - q)))
             found[component, name] = sum(distances) / (2 * float(np.log2(_NUDGE)))

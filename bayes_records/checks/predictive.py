@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.estimates import Estimates, parameter_draws
 from classical.checks.distances import anderson_darling
 from classical.checks.replicates import experiment_of, rows_by_unit
 from classical.model import limits
@@ -13,6 +13,10 @@ from classical.model.errors import whole
 from classical.model.results import Readable, ReadOnly, with_notes
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, frozen, quiet
+
+_DISTANCE = "distance from the model"
+#: A statistic this far into a tail of its replicates is a misfit.
+_TAIL = 0.01
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,14 +44,11 @@ class PredictiveCheck(Readable):
     @property
     def misfits(self) -> tuple[str, ...]:
         """The statistics beyond the middle 98% of their replicates. A distance can only be too large."""
-        return tuple(name for name, p in self.pvalues.items() if p < 0.01 or (p > 0.99 and name != _DISTANCE))
+        return tuple(name for name, p in self.pvalues.items() if p < _TAIL or (p > 1 - _TAIL and name != _DISTANCE))
 
     def __str__(self) -> str:
         rows = (f"  {name:<28}{p:.3f}" for name, p in self.pvalues.items())
         return with_notes("\n".join([f"Share of {len(self.replicated)} replicates above the data", *rows]), self.notes)
-
-
-_DISTANCE = "distance from the model"
 
 
 def _ordered_events(sample: Sample) -> Array:
@@ -90,9 +91,10 @@ def predictive_check(post: Estimates, *, draws: int = 1000, seed: int = 0) -> Pr
     >>> br.predictive_check(br.posterior(br.example("insulating-fluid"), "weibull")).misfits
     ()
     """
-    data, family, rng = post.data, post.family, np.random.default_rng(seed)
+    data, family = post.data, post.family
+    rng = np.random.default_rng(seed)
     size = whole("draws", draws, least=20, most=limits.DRAWS)
-    shape, log_rate = post._draw(size, rng)
+    shape, log_rate = parameter_draws(post, size, rng)
     by_unit = size * max(rows_by_unit(data), len(data.values)) <= limits.DRAWS
     central = np.argsort(shape)[size // 2]
     experiment = experiment_of(data, family, shape[central], log_rate[central], by_unit=by_unit)

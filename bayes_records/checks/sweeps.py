@@ -11,14 +11,18 @@ import numpy as np
 
 from bayes_records.files.tabular import Tabular
 from bayes_records.inference import cautions
-from bayes_records.inference.mixtures import layout, posterior_mixture
+from bayes_records.inference.kinds import kind_of
+from bayes_records.inference.mixtures import posterior_mixture
 from bayes_records.inference.posteriors import as_prior, why_improper
 from bayes_records.losses import Linex, Loss, SquaredError, as_loss
 from bayes_records.priors import Prior
+from bayes_records.priors.matching import matched
 from classical.integration.marginal import Marginal
+from classical.model import limits
 from classical.model.errors import DataError, NoEstimate, several, tails, whole
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
+from classical.model.notes import Note
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.samples import Sample
 from classical.numerics.arrays import quiet
@@ -27,6 +31,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _COLUMNS = ("quantity", "loss", "estimate", "lower", "upper", "log_evidence", "note")
+#: Shapes in one batch of priors, over all its members, where the likelihood has a closed form. It bounds the memory.
+_NODES_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -47,7 +53,8 @@ class Sensitivity(Tabular):
             raise DataError(f"The sweep has no rows for {quantity} under that loss. Add them to its arguments.")
         if (missing := rows[rows["estimate"].isna()]).size:
             raise NoEstimate(
-                f"{len(missing)} of {len(rows)} estimates are missing. The first: {missing['note'].iloc[0]}"
+                f"{len(missing)} of {len(rows)} estimates are missing. The first: {missing['note'].iloc[0]}",
+                code="missing-estimates",
             )
         return float(rows["estimate"].min()), float(rows["estimate"].max())
 
@@ -68,7 +75,7 @@ def _settings(priors: Any, over: Mapping[str, Sequence[Any]] | None) -> Iterator
         labelled = priors.items() if isinstance(priors, Mapping) else enumerate(several(priors))
         yield from (({"prior": label}, prior) for label, prior in labelled)
         return
-    whole("The number of priors", math.prod(len(several(values)) for values in over.values()), most=1e6)
+    whole("The number of priors", math.prod(len(several(values)) for values in over.values()), most=limits.SWEEP_PRIORS)
     for values in itertools.product(*map(several, over.values())):
         setting = dict(zip(over, values, strict=True))
         try:
@@ -82,21 +89,25 @@ def _batch_rows(
 ) -> list[list[tuple[Any, ...]]]:
     mixture, proper = posterior_mixture(likelihood, priors)
     evidence = mixture.log_normaliser
-    notes = [" ".join(cautions.grid_edge(prior, mixture, i)) for i, prior in enumerate(priors)]
+    notes = [next(iter(cautions.grid_edge(prior, mixture, i)), "") for i, prior in enumerate(priors)]
     rows: list[list[tuple[Any, ...]]] = [[] for _ in priors]
     for quantity in quantities:
-        law, constant = Marginal(mixture, likelihood.family, quantity), quantity.constant(likelihood.family)
+        law = Marginal(mixture, likelihood.family, quantity)
+        constant = quantity.constant(likelihood.family)
         ends = law.quantile(np.array(tails(level))) if constant is None else np.full((2, len(priors)), constant)
         for loss in losses:
             estimates = loss.estimate(law) if constant is None else ends[0]
             for i, prior in enumerate(priors):
-                numbers, note = [estimates[i], *ends[:, i], evidence[i] if prior.proper else np.nan], notes[i]
+                numbers = [estimates[i], *ends[:, i], evidence[i] if prior.proper else np.nan]
+                note = notes[i]
                 if not proper[i]:
-                    numbers, note = [np.nan] * 4, str(why_improper(likelihood, prior))
+                    numbers = [np.nan] * 4
+                    note = Note.of(why_improper(likelihood, prior))
                 elif np.isnan(estimates[i]):
-                    note = f"The {loss.label} could not be computed to full accuracy."
+                    note = Note("not-computed", f"The {loss.label} could not be computed to full accuracy.")
                 elif np.isinf(estimates[i]):
-                    numbers[0], note = np.nan, f"The {loss.label} does not exist, or is too large for a float."
+                    numbers[0] = np.nan
+                    note = Note("infinite", f"The {loss.label} does not exist, or is too large for a float.")
                 rows[i].append((quantity.label, loss.label, *numbers, note))
     return rows
 
@@ -129,6 +140,22 @@ def sensitivity(
         LINEX constants to add to the losses.
     level : float
         Of the equal-tailed intervals.
+
+    Returns
+    -------
+    Sensitivity
+        With the `table`, and the `range` of a quantity's estimates.
+
+    Examples
+    --------
+    At a known shape of 1 the rate's posterior is Gamma(a + 3, 4 + 6).
+
+    >>> import bayes_records as br
+    >>> def prior(a):
+    ...     return br.SolandPrior.known_shape(1, a, b=4)
+    >>> sweep = br.sensitivity(br.Lifetimes([1, 2, 3]), "weibull", prior, over={"a": [1, 2, 4]})
+    >>> [round(end, 6) for end in sweep.range("rate")]
+    [0.4, 0.7]
     """
     import pandas
 
@@ -142,13 +169,15 @@ def sensitivity(
     groups = defaultdict(list)
     for index, (_, prior) in enumerate(cases):
         if isinstance(prior, DataError):
-            results[index] = [(q.label, loss.label, *[np.nan] * 4, str(prior)) for q in wanted for loss in all_losses]
+            results[index] = [
+                (q.label, loss.label, *[np.nan] * 4, Note.of(prior)) for q in wanted for loss in all_losses
+            ]
         else:
-            prior = as_prior(prior, likelihood)
-            groups[layout(prior)].append((index, prior))
-    for (continuous, points), members in groups.items():
-        nodes = (330 + 33 * points if continuous else points) * (1 if likelihood.conjugate else 20)
-        step = max(20_000 // nodes, 1)
+            prior = matched(as_prior(prior, likelihood.family), likelihood)
+            kind = kind_of(prior)
+            groups[type(kind), kind.nodes].append((index, prior))
+    for (_, nodes), members in groups.items():
+        step = max(_NODES_AT_ONCE // (nodes * likelihood.cost), 1)
         for start in range(0, len(members), step):
             indices, batch = zip(*members[start : start + step], strict=True)
             results.update(zip(indices, _batch_rows(likelihood, list(batch), wanted, all_losses, level), strict=True))

@@ -3,12 +3,14 @@
 import numpy as np
 from scipy.special import chdtri
 
+from bayes_records.inference.kinds import kind_of
 from bayes_records.priors import DefaultPrior, MatchingPrior, Prior, SolandPrior
 from bayes_records.priors.matching import proper_in_shape
 from classical.fitting.maximum_likelihood import maximise
 from classical.integration.mixture import Mixture, flat
 from classical.model.families import GOMPERTZ
 from classical.model.likelihood import Likelihood
+from classical.model.notes import Note
 from classical.model.samples.base import stopped_by_clock
 from classical.numerics.arrays import quiet
 
@@ -21,42 +23,50 @@ _ENOUGH_FAILURES = 30
 #: Below this shape × oldest age, Gompertz's hazard has grown too little to keep the shape clear of its boundary at 0.
 _CLEAR_GROWTH = 3.0
 
-CLOCK_BIAS = (
+CLOCK_BIAS = Note(
+    "clock-bias",
     "The clock ended these data, and on few failures the default prior then puts the shape too low, and lives beyond "
-    "the data too long. MatchingPrior() (--prior matching) corrects that."
+    "the data too long. MatchingPrior() (--prior matching) corrects that.",
 )
 
 
-def clock_bias(prior: Prior, likelihood: Likelihood) -> tuple[str, ...]:
+def clock_bias(prior: Prior, likelihood: Likelihood) -> tuple[Note, ...]:
+    """A note if the default prior meets few failures in a test that the clock ended."""
     if not isinstance(prior, DefaultPrior) or likelihood.m >= _ENOUGH_FAILURES:
         return ()
     return () if stopped_by_clock(likelihood.sample) is None else (CLOCK_BIAS,)
 
 
-def gompertz_boundary(prior: Prior, likelihood: Likelihood, mixture: Mixture) -> tuple[str, ...]:
+def gompertz_boundary(prior: Prior, likelihood: Likelihood, mixture: Mixture) -> tuple[Note, ...]:
+    """A note if the matching prior's posterior for Gompertz's shape comes near 0, where no prior matches."""
     if not isinstance(prior, MatchingPrior) or prior.shape is not None or likelihood.family != GOMPERTZ:
         return ()
     least_likely_shape = mixture.shape_quantile(np.array([0.025]))[0, 0]
     if prior.kappa == 0 or least_likely_shape * likelihood.exposed.z.max() >= _CLEAR_GROWTH:
         return ()
-    return (
+    text = (
         "The hazard may hardly have grown yet, and Gompertz's shape cannot fall below 0. The intervals then overstate "
         "the wear-out more often than their level says: one end of a 95% interval can miss 6 to 11% of the time or "
-        "more. Compare with the Weibull family.",
+        "more. Compare with the Weibull family."
     )
+    return (Note("shape-near-boundary", text),)
 
 
-def grid_edge(prior: Prior, mixture: Mixture, member: int = 0) -> tuple[str, ...]:
-    weights, shapes = flat(mixture.weights)[:, member], flat(mixture.slices.shape)[:, member]
+def grid_edge(prior: Prior, mixture: Mixture, member: int = 0) -> tuple[Note, ...]:
+    """A note if a stated grid ends where the posterior has not yet fallen away."""
+    weights = flat(mixture.weights)[:, member]
+    shapes = flat(mixture.slices.shape)[:, member]
     if not isinstance(prior, SolandPrior) or len(shapes) < 2:
         return ()
     piled = [f"{weights[i]:.1%} at {shapes[i]:.4g}" for i in (0, -1) if weights[i] > _EDGE_SHARE * weights.max()]
+    if not piled:
+        return ()
     advice = "The grid, not the data, is bounding the shape: widen it, or use a continuous prior."
-    return (f"Posterior mass piles up at the edge of the grid ({' and '.join(piled)}). {advice}",) * bool(piled)
+    return (Note("grid-edge", f"Posterior mass piles up at the edge of the grid ({' and '.join(piled)}). {advice}"),)
 
 
 @quiet
-def conflict(prior: Prior, likelihood: Likelihood, mixture: Mixture) -> tuple[str, ...]:
+def conflict(prior: Prior, likelihood: Likelihood, mixture: Mixture) -> tuple[Note, ...]:
     """Whether even the best compromise, the posterior's peak, is far down both the likelihood and the prior.
 
     Twice the two drops in log density, added, is about χ² when the data come from the prior, with a degree of freedom
@@ -68,15 +78,19 @@ def conflict(prior: Prior, likelihood: Likelihood, mixture: Mixture) -> tuple[st
     at_shape = likelihood.profile(shape)
     best = np.fmax(maximise(likelihood).loglik, at_shape.loglik)
     shapes = np.append(shape, prior.shape_quantile(np.array([0.25, 0.5, 0.75])))
-    log_weight, a, log_b = (np.broadcast_to(part, 4) for part in prior.terms(shapes))
-    log_weight = log_weight + (np.log(shapes) if prior.grid is None else 0.0)
-    strain, degrees = best - at_shape.loglik + log_weight.max() - log_weight[0], 1
+    log_weight = kind_of(prior).log_weight(shapes)
+    drop = best - at_shape.loglik + log_weight.max() - log_weight[0]
+    degrees = 1
     if prior.proper:  # it has a belief about the rate too
-        move = log_rate + log_b[0] - np.log(a[0])
-        strain = strain + likelihood.drop(shape, at_shape.log_rate)(log_rate - at_shape.log_rate)
-        strain, degrees = strain + a[0] * (np.expm1(move) - move), 2
-    message = (
+        _, a, log_b = prior.terms(shape)
+        move = log_rate + log_b - np.log(a)  # from the prior's most probable log rate
+        drop = drop + likelihood.drop(shape, at_shape.log_rate)(log_rate - at_shape.log_rate)
+        drop = drop + a * (np.expm1(move) - move)
+        degrees = 2
+    if not 2 * drop[0] > chdtri(degrees, _CONFLICT_LEVEL):
+        return ()
+    text = (
         "The prior and the data conflict: no parameters are plausible under both, and the posterior is a compromise "
         "that neither supports. Check the prior and the unit of the data."
     )
-    return (message,) * bool(2 * strain[0] > chdtri(degrees, _CONFLICT_LEVEL))
+    return (Note("prior-conflict", text),)

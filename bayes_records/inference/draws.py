@@ -47,6 +47,7 @@ class Replicates(Readable):
     @property
     @quiet
     def rate(self) -> Array:
+        """The rate of each."""
         return np.exp(self.log_rate)
 
     def __str__(self) -> str:
@@ -61,10 +62,33 @@ class Replicates(Readable):
 def prior_predictive(
     prior: Prior, family: str | Family, design: Design, *, draws: int = 1000, seed: int | None = 0
 ) -> Replicates:
-    """Draw parameters from a proper prior, and one sample of a design from each, to see what the prior expects."""
-    family, rng = as_family(family), np.random.default_rng(seed)
+    """Draw parameters from a proper prior, and one sample of a design from each, to see what the prior expects.
+
+    Parameters
+    ----------
+    prior : SolandPrior or ContinuousPrior
+    family : str or Family
+    design : Design
+    draws : int
+        The number of samples.
+    seed : int or None
+
+    Returns
+    -------
+    Replicates
+        With `shape`, `rate` and a row of `values` for each sample.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> prior = br.SolandPrior([1, 2, 3], a=2, b=100)
+    >>> br.prior_predictive(prior, "weibull", br.UpperRecords.design(6), draws=200).values.shape
+    (200, 6)
+    """
+    family = as_family(family)
+    rng = np.random.default_rng(seed)
     if not prior.proper:
-        raise DataError(NO_DRAWS)
+        raise DataError(NO_DRAWS, code="improper-prior")
     size = whole("draws", draws, most=limits.DRAWS // design.size)
     shape = prior.for_family(family).shape_quantile(rng.random(size))
     _, a, log_b = prior.terms(shape)

@@ -1,5 +1,6 @@
 """The questions that any posterior answers, whether it is held as a mixture or as draws."""
 
+import copy
 import math
 import warnings
 from abc import ABC, abstractmethod
@@ -20,8 +21,17 @@ from classical.model.results import Interval, Readable, range_notes
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, Term, quiet
 
+#: A log rate that no float can hold the rate of, to ask `range_notes` for its note.
+_OUT_OF_RANGE = -1e3
+#: Past this size of log rate, a table shows the log, since the rate is about to leave the range of a float.
+_LARGEST_LOG_RATE = 700
+#: Draws for plots where they are cheap, and the fewest that still give a smooth band.
+_CLOUD, _SMALLEST_CLOUD = 20_000, 2_000
+
 
 class Estimates(Readable, ABC):
+    """What `Posterior` and `Draws` share. Each supplies a quantity's law, and the answers follow from that."""
+
     data: Sample
     family: Family
     prior: Prior
@@ -36,13 +46,13 @@ class Estimates(Readable, ABC):
     def _draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Draws of the shape and the log rate."""
 
-    def _authority(self) -> "Estimates":
+    def _judge_of_existence(self) -> "Estimates":
         """The posterior that decides whether a mean exists. A finite grid or a set of draws cannot."""
         return self
 
     @cached_property
     def _decided(self) -> dict[tuple[Quantity, Loss, bool], float | NoEstimate]:
-        """Answers and refusals so far. A grid and a set of draws both ask their authority the same questions."""
+        """Answers and refusals so far. A grid and a set of draws both ask their judge the same questions."""
         return {}
 
     def _decide(self, quantity: Quantity, loss: Loss, risk: bool) -> float:
@@ -51,57 +61,76 @@ class Estimates(Readable, ABC):
             try:
                 self._decided[key] = self._compute(quantity, loss, risk)
             except NoEstimate as refusal:
-                self._decided[key] = type(refusal)(*refusal.args)  # without its traceback, which holds large arrays
+                # A copy keeps the class and the code, and drops the traceback, which holds large arrays.
+                self._decided[key] = copy.copy(refusal)
         if isinstance(answer := self._decided[key], NoEstimate):
-            raise type(answer)(*answer.args)
+            raise copy.copy(answer)
         if answer == 0 and quantity.label == "rate":
-            warnings.warn(range_notes("rate", -1e3)[0], InferenceWarning, stacklevel=4)
+            warnings.warn(range_notes("rate", _OUT_OF_RANGE)[0], InferenceWarning, stacklevel=4)
         return answer
 
     def _compute(self, quantity: Quantity, loss: Loss, risk: bool) -> float:
-        authority = self._authority()
-        if authority is not self and (risk or not isinstance(loss, AbsoluteError)):
-            authority._decide(quantity, loss, risk)
+        judge = self._judge_of_existence()
+        always_exists = isinstance(loss, AbsoluteError) and not risk
+        if judge is not self and not always_exists:
+            judge._decide(quantity, loss, risk)
         law = self._law(quantity)
-        value, what = loss.estimate(law), f"posterior {loss.label} of the {quantity}"
+        value = loss.estimate(law)
+        what = f"posterior {loss.label} of the {quantity}"
         if risk and np.isfinite(value).all():
-            value, what = loss.risk(law, value), f"risk of the {what}"
+            value = loss.risk(law, value)
+            what = f"risk of the {what}"
         result = float(settled(value, what)[0])
-        if math.isinf(result):
-            if law.causes:
-                raise NoEstimate(f"The {what} does not exist: {law.causes[0]}. Use the median and the interval.")
-            hint = " Ask for 'log_rate'." * (quantity.label == "rate")
-            if quantity.can_be_infinite:
-                raise NoEstimate(f"The {what} is infinite, or too large for a float.")
-            raise NotComputed(f"The {what} could not be computed: it is too large for a float.{hint}")
-        return result
+        if not math.isinf(result):
+            return result
+        if law.causes:
+            raise NoEstimate(
+                f"The {what} does not exist: {law.causes[0]}. Use the median and the interval.", code="does-not-exist"
+            )
+        if quantity.can_be_infinite:
+            raise NoEstimate(f"The {what} is infinite, or too large for a float.", code="infinite")
+        hint = " Ask for 'log_rate'." if quantity.label == "rate" else ""
+        raise NotComputed(f"The {what} could not be computed: it is too large for a float.{hint}", code="float-range")
 
     @quiet
     def estimate(self, quantity: str | Quantity, loss: Loss | None = None) -> float:
         """The Bayes estimate of a quantity: by default under squared-error loss, the posterior mean.
+
+        Parameters
+        ----------
+        quantity : str or Quantity
+        loss : Loss, optional
+
+        Returns
+        -------
+        float
 
         Raises
         ------
         NoEstimate
             If the estimate does not exist. If it may exist but could not be computed, this is a `NotComputed`.
         """
-        quantity, loss = as_quantity(quantity, self.family), as_loss(loss)
+        quantity = as_quantity(quantity, self.family)
+        loss = as_loss(loss)
         constant = quantity.constant(self.family)
         return self._decide(quantity, loss, risk=False) if constant is None else constant
 
     @quiet
     def risk(self, quantity: str | Quantity, loss: Loss | None = None) -> float:
         """The posterior mean of the loss at the Bayes estimate: by default the posterior variance."""
-        quantity, loss = as_quantity(quantity, self.family), as_loss(loss)
+        quantity = as_quantity(quantity, self.family)
+        loss = as_loss(loss)
         return self._decide(quantity, loss, risk=True) if quantity.constant(self.family) is None else 0.0
 
     def median(self, quantity: str | Quantity) -> float:
+        """The posterior median of a quantity. Unlike the mean, it always exists."""
         return self.estimate(quantity, AbsoluteError())
 
     @quiet
     def quantile(self, quantity: str | Quantity, p: ArrayLike) -> Term:
         """Posterior quantiles of a quantity, at a probability or a list of them."""
-        quantity, levels = as_quantity(quantity, self.family), probabilities(p)
+        quantity = as_quantity(quantity, self.family)
+        levels = probabilities(p)
         if (constant := quantity.constant(self.family)) is not None:
             return like(np.full(len(levels), constant), p)
         return like(settled(self._law(quantity).quantile(levels)[:, 0], f"quantile of the {quantity}"), p)
@@ -109,34 +138,36 @@ class Estimates(Readable, ABC):
     @quiet
     def cdf(self, quantity: str | Quantity, value: ArrayLike) -> Term:
         """The posterior probability that a quantity is at most a value, or each of a list."""
-        quantity, values = as_quantity(quantity, self.family), np.atleast_1d(np.asarray(value, dtype=float))
+        quantity = as_quantity(quantity, self.family)
+        values = np.atleast_1d(np.asarray(value, dtype=float))
         if np.isnan(values).any():
             raise DataError("value is missing. Give a number.")
         if (constant := quantity.constant(self.family)) is not None:
-            return like((values >= constant) * 1.0, value)
+            return like(np.where(values >= constant, 1.0, 0.0), value)
         return like(settled(self._law(quantity).cdf(values)[:, 0], f"probability for the {quantity}"), value)
 
     @quiet
     def interval(self, quantity: str | Quantity, level: float = 0.95, *, kind: str = "equal-tailed") -> Interval:
         """A credible interval: "equal-tailed", or "hdi", the shortest that holds this probability."""
-        quantity, ends = as_quantity(quantity, self.family), tails(level)
+        quantity = as_quantity(quantity, self.family)
+        ends = tails(level)
         if one_of("kind", kind, ("equal-tailed", "hdi")) == "hdi" and quantity.constant(self.family) is None:
             lower, upper = self._shortest(self._law(quantity), level)
         else:
             lower, upper = self.quantile(quantity, ends).tolist()
-        notes = range_notes(quantity.label, -1e3) if lower == 0 or upper == math.inf else ()
+        notes = range_notes(quantity.label, _OUT_OF_RANGE) if lower == 0 or upper == math.inf else ()
         return Interval(lower, upper, level, f"posterior, {kind}", False, quantity.label, notes)
 
     @cached_property
     def _cloud(self) -> tuple[Array, Array]:
         """Draws for plots, which need many quantiles but few digits."""
-        size = max(2_000, int(20_000 // likelihood_of(self.data, self.family).cost))
+        size = max(_CLOUD // likelihood_of(self.data, self.family).cost, _SMALLEST_CLOUD)
         return self._draw(size, np.random.default_rng(0))
 
     def _table(self) -> list[str]:
         rows = [f"  {'':<10}{'mean':>13}{'median':>13}{'95% interval':>28}"]
         with warnings.catch_warnings(action="ignore", category=InferenceWarning):
-            for name in ("shape", "rate" if abs(self.median("log_rate")) < 700 else "log_rate"):
+            for name in ("shape", "rate" if abs(self.median("log_rate")) < _LARGEST_LOG_RATE else "log_rate"):
                 try:
                     mean = f"{self.estimate(name):.6g}"
                 except NoEstimate:

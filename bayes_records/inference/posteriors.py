@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from bayes_records.inference import cautions, shortest
+from bayes_records.inference import cautions
 from bayes_records.inference.draws import parameter_tree
 from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.kinds import grid_weights, kind_of
 from bayes_records.inference.mixtures import posterior_mixture
 from bayes_records.prediction import forecasts
 from bayes_records.prediction.arrivals import CountPrediction, Prediction
@@ -18,7 +19,7 @@ from bayes_records.priors import DefaultPrior, MatchingPrior, Prior
 from bayes_records.priors.matching import matched, proper_in_shape
 from bayes_records.priors.soland import LaidGrid
 from classical.integration.marginal import Marginal
-from classical.integration.mixture import Mixture, flat
+from classical.integration.mixture import Mixture
 from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, whole
 from classical.model.family import Family
@@ -28,12 +29,19 @@ from classical.model.results import with_notes
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, frozen, quiet
 
-NO_EVIDENCE = "Under an improper prior the evidence has an arbitrary constant. State a proper prior."
+#: A grid laid over a continuous posterior leaves out this much probability at each end.
+_BEYOND_THE_GRID = 1e-5
+
+
+def no_evidence() -> NoEstimate:
+    return NoEstimate(
+        "Under an improper prior the evidence has an arbitrary constant. State a proper prior.", code="no-evidence"
+    )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Posterior(Estimates):
-    """A posterior in closed form or by quadrature.
+    """A posterior in closed form or by quadrature. `posterior` makes one.
 
     Attributes
     ----------
@@ -50,34 +58,34 @@ class Posterior(Estimates):
     prior: Prior
     notes: tuple[str, ...]
     _mixture: Mixture
+    #: The continuous posterior that this one is a grid over.
     _parent: "Posterior | None" = None
 
     def _law(self, quantity: Quantity) -> Marginal:
         return Marginal(self._mixture, self.family, quantity)
 
-    def _authority(self) -> Estimates:
+    def _judge_of_existence(self) -> Estimates:
         return self._parent or self
 
     @cached_property
-    def _counterpart(self) -> "Posterior":
-        """The posterior of the other kind: on a grid if this one is continuous, and the reverse."""
-        if self.prior.grid is None:
-            return self.on_grid()
-        continuous = self.prior.continuous()
-        if continuous is self.prior:  # a known shape
+    def _on_usual_grid(self) -> "Posterior":
+        return self.on_grid()
+
+    @cached_property
+    def _continuous(self) -> "Posterior":
+        prior = self.prior.continuous()
+        if prior is self.prior:
             return self
-        return self._parent or silent_posterior(self.data, self.family, continuous)
+        return self._parent or silent_posterior(self.data, self.family, prior)
 
     def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
-        if self.prior.grid is not None and law.quantity.ignores_rate(self.family):
-            return shortest.among_points(law.quantity.value(self.family, self.shapes, 0.0), self.weights, level)
-        return shortest.of_continuous(law, level)
+        return kind_of(self.prior).shortest_interval(law, level)
 
     @property
     def log_evidence(self) -> float:
         """The log of the marginal likelihood. An improper prior has none, and raises `NoEstimate`."""
         if not self.prior.proper:
-            raise NoEstimate(NO_EVIDENCE)
+            raise no_evidence()
         return float(self._mixture.log_normaliser[0])
 
     @property
@@ -90,15 +98,13 @@ class Posterior(Estimates):
     @property
     def weights(self) -> Array:
         """The posterior probability of each of a Soland prior's shapes."""
-        weights = np.zeros(len(self.shapes))
-        weights[np.searchsorted(self.shapes, self._mixture.slices.shape.ravel())] = flat(self._mixture.weights)[:, 0]
-        return frozen(weights)
+        return frozen(grid_weights(self.shapes, self._mixture))
 
     def on_grid(self, points: int = 61) -> "Posterior":
         """Soland's method on a grid laid over this posterior's range. It lacks whatever means this one lacks."""
         if self.prior.grid is not None:
             return self
-        low, high = self.quantile("shape", [1e-5, 1 - 1e-5])
+        low, high = self.quantile("shape", [_BEYOND_THE_GRID, 1 - _BEYOND_THE_GRID])
         prior = LaidGrid(self.prior, low, high, whole("points", points, least=2, most=limits.GRID_POINTS))
         mixture, _ = posterior_mixture(likelihood_of(self.data, self.family), [prior])
         return Posterior(self.data, self.family, prior, self.notes, mixture, self)
@@ -153,30 +159,30 @@ def mixture_of(post: Posterior) -> Mixture:
 
 def continuous_of(post: Posterior) -> Posterior:
     """A posterior itself, or if it is on a grid, the one under its prior's continuous counterpart."""
-    return post if post.prior.grid is None else post._counterpart
+    return post._continuous
 
 
 def grid_and_continuous(post: Posterior) -> tuple[Posterior, Posterior]:
     """The grid posterior and the continuous one that go with a posterior of either kind. Each is computed once."""
-    if post.prior.grid is None:
-        return post._counterpart, post
-    return post, post._counterpart
+    return post._on_usual_grid, post._continuous
 
 
-def as_prior(prior: Prior | None, likelihood: Likelihood) -> Prior:
-    """A user's prior, or the default, as it applies to a family and a sample."""
+def as_prior(prior: Prior | None, family: Family) -> Prior:
+    """A user's prior, or the default, as it applies to a family. A matching prior has still to be `matched`."""
     if prior is not None and not isinstance(prior, Prior):
         raise DataError(
             f"The prior is a {type(prior).__name__}. Give a MatchingPrior, a SolandPrior, a ContinuousPrior or None."
         )
-    return matched((prior or DefaultPrior()).for_family(likelihood.family), likelihood)
+    return (prior or DefaultPrior()).for_family(family)
 
 
 def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
+    """The refusal for a posterior that does not integrate, with its likeliest cause."""
     if proper_in_shape(prior):
         return NoEstimate(
             f"The {likelihood.family.name} likelihood overflows, or does not decay, over the shapes that the prior "
-            "allows. Check the prior's range against the unit of the data."
+            "allows. Check the prior's range against the unit of the data.",
+            code="improper-posterior",
         )
     if likelihood.m == 0:
         cause = "There is no failure"
@@ -187,7 +193,8 @@ def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
     name = "matching" if isinstance(prior, MatchingPrior) else "default"
     return NoEstimate(
         f"{cause}, so the improper {name} prior gives no usable posterior. "
-        "State a belief about the shape, or a proper prior."
+        "State a belief about the shape, or a proper prior.",
+        code="improper-posterior",
     )
 
 
@@ -195,7 +202,7 @@ def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
 def silent_posterior(data: Sample, family: str | Family, prior: Prior | None) -> Posterior:
     """`posterior`, with its cautions left in the notes."""
     likelihood = likelihood_of(data, family)
-    prior = as_prior(prior, likelihood)
+    prior = matched(as_prior(prior, likelihood.family), likelihood)
     if not proper_in_shape(prior) and not likelihood.spread > 0:
         raise why_improper(likelihood, prior)
     mixture, proper = posterior_mixture(likelihood, [prior])
@@ -221,6 +228,10 @@ def posterior(data: Sample, family: str | Family, prior: Prior | None = None) ->
     prior : MatchingPrior, SolandPrior or ContinuousPrior, optional
         By default the improper ``1 / (shape² · rate)``. Where the clock ended the test, `MatchingPrior` is better.
 
+    Returns
+    -------
+    Posterior
+
     Raises
     ------
     NoEstimate
@@ -230,9 +241,24 @@ def posterior(data: Sample, family: str | Family, prior: Prior | None = None) ->
     -----
     InferenceWarning
         If mass piles up at the edge of a grid, or the prior and the data conflict.
+
+    References
+    ----------
+    Selim (2012). Bayesian estimations from the two-parameter bathtub-shaped lifetime distribution based on
+    record values.
+
+    Examples
+    --------
+    At a known shape of 1, three failures in a total time of 6 turn Gamma(2, 4) into Gamma(5, 10).
+
+    >>> import bayes_records as br
+    >>> post = br.posterior(br.Lifetimes([1, 2, 3]), "weibull", br.SolandPrior.known_shape(1, a=2, b=4))
+    >>> round(post.estimate("rate"), 6), round(post.risk("rate"), 6)
+    (0.5, 0.05)
     """
     result = silent_posterior(data, family, prior)
-    for note in result.notes:
-        if note not in (*result.prior.notes, cautions.CLOCK_BIAS):  # the first were raised when the prior was made
+    # The prior's own notes come first, and were raised when it was made.
+    for note in result.notes[len(result.prior.notes) :]:
+        if note is not cautions.CLOCK_BIAS:
             warnings.warn(note, InferenceWarning, stacklevel=2)
     return result

@@ -1,4 +1,8 @@
-"""From two beliefs about reliability to a gamma prior for the rate (Selim 4.1 and 4.2)."""
+"""From two beliefs about reliability to a gamma prior for the rate (Selim 4.1 and 4.2).
+
+Under ``rate ~ Gamma(a, b)`` the mean of ``exp(-rate·G(t))`` is ``(1 + G(t)/b)^-a``. Two beliefs give two such
+equations. The ratio of their logs is free of a, which leaves one root to find, in b.
+"""
 
 import warnings
 from collections.abc import Sequence
@@ -8,12 +12,20 @@ import numpy as np
 
 from classical.model.errors import DataError, InferenceWarning, number, whole
 from classical.model.family import Family
+from classical.model.notes import Note
 from classical.model.samples import Sample
 from classical.model.samples.records import Records
-from classical.numerics.arrays import Array, Term, log_softplus, quiet, softplus
+from classical.numerics.arrays import Array, log_softplus, quiet, softplus
 from classical.numerics.roots import find_root
 
-USED_TWICE = "These beliefs were read from the data, so the posterior uses the data twice and is too sure of itself."
+USED_TWICE = Note(
+    "data-used-twice",
+    "These beliefs were read from the data, so the posterior uses the data twice and is too sure of itself.",
+)
+#: How far the log of a belief may be missed by a gamma prior that is said to meet it.
+_MET = 1e-8
+#: The largest log b whose b a float can hold, with room to spare.
+_LARGEST_LOG_B = 700
 
 
 class BeliefsFromData(tuple[tuple[float, float], ...]):
@@ -23,7 +35,34 @@ class BeliefsFromData(tuple[tuple[float, float], ...]):
 def plotting_position_beliefs(data: Sample, positions: tuple[int, int] | None = None) -> Sequence[tuple[float, float]]:
     """Selim's beliefs: ``R(x_i) = (m - i + 0.625) / (m + 0.25)`` at two of m records.
 
-    `positions` counts from 1; by default it is his choice, 2 and m - 2. This warns, since it uses the data twice.
+    Parameters
+    ----------
+    data : UpperRecords or LowerRecords
+    positions : pair of int, optional
+        The two records, counted from 1. By default his choice, 2 and m - 2; with under five, the first and the last.
+
+    Returns
+    -------
+    two pairs (t, R)
+        For `from_reliability`.
+
+    Warns
+    -----
+    InferenceWarning
+        Always, since a posterior from these beliefs uses the data twice.
+
+    References
+    ----------
+    Selim (2012). Bayesian estimations from the two-parameter bathtub-shaped lifetime distribution based on
+    record values.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import bayes_records as br
+    >>> with warnings.catch_warnings(action="ignore"):
+    ...     br.plotting_position_beliefs(br.UpperRecords([3, 5, 8, 9, 12, 14]))
+    ((5.0, 0.74), (9.0, 0.42))
     """
     if not isinstance(data, Records) or data.units < 2:
         raise DataError("Plotting-position beliefs need two or more records. State two beliefs (t, R) instead.")
@@ -61,18 +100,18 @@ class Beliefs:
                 f"The beliefs are R({early[0]:g}) = {early[1]:g} and R({late[0]:g}) = {late[1]:g}, but reliability "
                 "must fall with time. Give two times, with the lower R at the later one."
             )
-        return cls(family, (early, late), (USED_TWICE,) * isinstance(beliefs, BeliefsFromData))
+        return cls(family, (early, late), (USED_TWICE,) if isinstance(beliefs, BeliefsFromData) else ())
 
     def __str__(self) -> str:
         return " and ".join(f"R({t:g}) = {r:g}" for t, r in self.pairs)
 
-    def _in_rising_G(self, shape: Term) -> tuple[list[Term], Array]:
+    def _in_rising_G(self, shape: Array) -> tuple[list[Array], Array]:
         """log G at the two times, and minus the log of the believed mean of exp(-rate·G) at each."""
         times, reliabilities = np.array(self.pairs if self.family.upper else self.pairs[::-1]).T
         log_G = [self.family.log_G(z, shape, np) for z in self.family.argument(times)]
         return log_G, -(np.log(reliabilities) if self.family.upper else np.log1p(-reliabilities))
 
-    def _room(self, shape: Term) -> Term:
+    def _room(self, shape: Array) -> Array:
         """A gamma prior fits where this is positive: mixing over the rate can only flatten the family's own curve."""
         (low, high), (near, far) = self._in_rising_G(shape)
         return high - low - np.log(far / near)
@@ -89,7 +128,7 @@ class Beliefs:
             )
 
     @quiet
-    def gamma_at(self, shape: Term) -> tuple[Term, Term]:
+    def gamma_at(self, shape: Array) -> tuple[Array, Array]:
         """The (a, log b) with ``(1 + G(t)/b)^-a`` as believed, at each shape."""
         (low, high), (near, far) = self._in_rising_G(shape)
 
@@ -104,15 +143,15 @@ class Beliefs:
         """The one (a, log b) that gives the beliefs when averaged over the shapes."""
         log_G, targets = self._in_rising_G(shapes)
 
-        def miss(which: int, log_a: Term, log_b: Term) -> Term:
+        def miss(which: int, log_a: Array, log_b: Array) -> Array:
             return -np.log(weights @ np.exp(-np.exp(log_a + log_softplus(log_G[which] - log_b)))) - targets[which]
 
-        def log_a_at(log_b: Term) -> Term:
+        def log_a_at(log_b: Array) -> Array:
             return find_root(lambda log_a: miss(0, log_a, log_b), 0.0)
 
         start = np.median(log_G[0])
         log_b = find_root(lambda log_b: miss(1, log_a_at(log_b), log_b), start, slope=0.1, reach=500)
-        if not (abs(miss(1, log_a_at(log_b), log_b)) < 1e-8 and abs(log_b) < 700):
+        if not (abs(miss(1, log_a_at(log_b), log_b)) < _MET and abs(log_b) < _LARGEST_LOG_B):
             raise DataError(
                 f"No single gamma prior gives {self} on average over this shape prior. "
                 "One rate cannot suit many shapes when the times are far from 1. Measure time in a unit near the "

@@ -24,6 +24,12 @@ class ContinuousPrior(Prior):
         A frozen, continuous SciPy or PreliZ distribution on positive values. See also `shape_between`.
     a, b : float
         The rate's prior mean is a / b. They are None in a prior from beliefs, where they vary with the shape.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> br.ContinuousPrior(br.shape_between(1, 4), a=2, b=100).proper
+    True
     """
 
     shape: Any
@@ -50,10 +56,16 @@ class ContinuousPrior(Prior):
         averaged : bool
             By default the beliefs hold at every shape, which needs a shape prior inside the range where that is
             possible. If true, one (a, b) makes them hold on average over the shape.
+
+        Returns
+        -------
+        ContinuousPrior
         """
-        stated, prior = Beliefs.of(as_family(family), beliefs), cls(shape, 1, 1)
+        stated = Beliefs.of(as_family(family), beliefs)
+        prior = cls(shape, 1, 1)
         vars(prior).update(family=stated.family, notes=stated.notes)
         if averaged:
+            # The average over the shape, by the trapezoid rule in its normal score.
             scores = np.linspace(-7, 7, 561)
             weights = np.exp(-(scores**2) / 2)
             a, log_b = stated.gamma_on_average(prior.shape_quantile(ndtr(scores)), weights / weights.sum())
@@ -64,10 +76,15 @@ class ContinuousPrior(Prior):
         return prior
 
     def terms(self, shape: Array) -> PriorTerms:
-        gamma = (self.a, np.log(self.b)) if self.b is not None else self._beliefs.gamma_at(shape)  # type: ignore[union-attr]
-        return PriorTerms(log_density(self.shape, shape), *gamma)
+        """The density of each shape, and the gamma law of the rate there. @private"""
+        log_weight = log_density(self.shape, shape)
+        if self._beliefs is not None:
+            return PriorTerms(log_weight, *self._beliefs.gamma_at(shape))
+        assert self.a is not None and self.b is not None
+        return PriorTerms(log_weight, self.a, np.log(self.b))
 
     def shape_quantile(self, p: Array) -> Array:
+        """The quantiles of the shape at an array of probabilities."""
         return quantile(self.shape, p)
 
     def __str__(self) -> str:
@@ -85,11 +102,13 @@ class DefaultPrior(Prior):
     power = 2.0
 
     def for_family(self, family: Family) -> Prior:
+        """This prior with the power that a family declares. @private"""
         prior = DefaultPrior()
         vars(prior)["power"] = family.default_prior_power
         return prior
 
     def terms(self, shape: Array) -> PriorTerms:
+        """The density of each shape, up to a constant, and the vague law of the rate. @private"""
         return PriorTerms(-self.power * np.log(shape), 0.0, -np.inf)
 
     def __str__(self) -> str:

@@ -10,7 +10,24 @@ from classical.numerics.arrays import Array, quiet
 
 
 def shape_between(low: float, high: float, probability: float = 0.95) -> Any:
-    """The log-normal shape prior with this probability between two shapes, and equal chances below and above."""
+    """The log-normal shape prior with this probability between two shapes, and equal chances below and above.
+
+    Parameters
+    ----------
+    low, high : float
+    probability : float
+
+    Returns
+    -------
+    distribution
+        A frozen SciPy distribution, for `MatchingPrior` or `ContinuousPrior`.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> br.shape_between(1, 4).ppf([0.025, 0.5, 0.975]).round(6).tolist()
+    [1.0, 2.0, 4.0]
+    """
     from scipy import stats  # slow to import, and most commands never need it
 
     low = number("low", low, above=0)

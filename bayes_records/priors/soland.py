@@ -37,6 +37,17 @@ class SolandPrior(Prior):
         One value, or one for each shape.
     weights : array_like, optional
         The prior probability of each shape, up to a constant. By default they are equal.
+
+    References
+    ----------
+    Selim (2012). Bayesian estimations from the two-parameter bathtub-shaped lifetime distribution based on
+    record values.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> br.SolandPrior([1, 2, 3], a=2, b=100, weights=[1, 2, 1]).weights.tolist()
+    [0.25, 0.5, 0.25]
     """
 
     grid: Array
@@ -74,7 +85,8 @@ class SolandPrior(Prior):
         weights: ArrayLike | None = None,
     ) -> "SolandPrior":
         """The prior under which, at each shape, two reliabilities ``[(t1, R1), (t2, R2)]`` have the believed means."""
-        stated, prior = Beliefs.of(as_family(family), beliefs), cls(shapes, 1, 1, weights)
+        stated = Beliefs.of(as_family(family), beliefs)
+        prior = cls(shapes, 1, 1, weights)
         stated.require_feasible(prior.grid, "start the grid above that")
         a, log_b = stated.gamma_at(prior.grid)
         _PRIOR.require(
@@ -86,23 +98,28 @@ class SolandPrior(Prior):
 
     @property
     def shapes(self) -> Array:
+        """The shapes, in rising order."""
         return self.grid
 
     @property
     @quiet
     def b(self) -> Array:
+        """The rate parameter of the gamma at each shape. Where it is too large for a float, use `log_b`."""
         stated = vars(self)["_b"]
         return frozen(np.exp(self.log_b)) if stated is None else stated
 
     @quiet
     def terms(self, shape: Array) -> PriorTerms:
+        """The probability of each of its shapes, and the gamma law of the rate there. @private"""
         index = np.minimum(np.searchsorted(self.grid, shape), len(self.grid) - 1)
         return PriorTerms(np.log(self.weights[index]), self.a[index], self.log_b[index])
 
     def shape_quantile(self, p: Array) -> Array:
+        """The quantiles of the shape at an array of probabilities. Each is one of `shapes`."""
         return self.grid[np.minimum(np.searchsorted(np.cumsum(self.weights), p), len(self.grid) - 1)]
 
     def continuous(self) -> Prior:
+        """The prior with each shape's probability spread to the midpoints beside it. A known shape stays as it is."""
         return self if len(self.grid) == 1 else SpreadGrid(self)
 
     def __str__(self) -> str:
@@ -137,7 +154,9 @@ class SpreadGrid(Prior):
         vars(self).update(family=origin.family, notes=origin.notes)
 
     def terms(self, shape: Array) -> PriorTerms:
-        origin, cell = self.origin, np.searchsorted(self.edges[1:-1], shape)
+        """The density of each shape, and the gamma law of the rate there. @private"""
+        origin = self.origin
+        cell = np.searchsorted(self.edges[1:-1], shape)
         log_a, log_b = (np.interp(shape, origin.grid, column) for column in (np.log(origin.a), origin.log_b))
         return PriorTerms(np.log(origin.weights / np.diff(self.edges))[cell], np.exp(log_a), log_b)
 
@@ -161,6 +180,7 @@ class LaidGrid(Prior):
         vars(self).update(proper=origin.proper, family=origin.family, notes=origin.notes)
 
     def terms(self, shape: Array) -> PriorTerms:
+        """The probability of each shape's cell, and the gamma law of the rate there. @private"""
         log_density, a, log_b = self.origin.terms(shape)
         return PriorTerms(log_density + np.log(2 * np.sqrt(shape) * self.step), a, log_b)
 

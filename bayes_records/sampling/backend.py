@@ -29,7 +29,8 @@ _OLD_ARVIZ = arviz.__version__.startswith("0.")
 def _hushed() -> Iterator[None]:
     # PyTensor 2 fails to fuse some operations, logs a traceback, and then goes on correctly without fusing them.
     rewrites = logging.getLogger("pytensor.graph.rewriting.basic")
-    was_disabled, rewrites.disabled = rewrites.disabled, _OLD_ARVIZ
+    was_disabled = rewrites.disabled
+    rewrites.disabled = _OLD_ARVIZ
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             # Tuning tries wild steps that overflow and are rejected. The diagnostics report any that harm the draws.
@@ -49,7 +50,8 @@ def _compiler_faults_refused() -> Iterator[None]:
     except CompileError as error:
         raise DataError(
             f"PyMC could not compile the model in {pytensor.config.base_compiledir}. Check the free space there and in "
-            "the temporary folder, and that the C++ compiler works; or add --no-mcmc."
+            "the temporary folder, and that the C++ compiler works; or add --no-mcmc.",
+            code="cannot-compile",
         ) from error
 
 

@@ -1,4 +1,8 @@
-"""The cross-check of the grid, the quadrature and NUTS."""
+"""The cross-check of the grid, the quadrature and NUTS.
+
+NUTS runs on the plain likelihood and shares no integration with the quadrature, so a slip in either shows as a gap
+that Monte Carlo error cannot explain. The grid's gap is only reported: it is an approximation that was asked for.
+"""
 
 import math
 from collections.abc import Iterator
@@ -8,6 +12,7 @@ import numpy as np
 
 from bayes_records.inference.estimates import marginal_of
 from bayes_records.inference.posteriors import Posterior, grid_and_continuous
+from bayes_records.priors.base import known_shape_of
 from bayes_records.sampling.diagnostics import Diagnostics
 from bayes_records.sampling.sampler import Draws
 from classical.model.errors import DataError, NoEstimate
@@ -22,7 +27,7 @@ _PROBABILITIES = (0.05, 0.5, 0.95)
 
 @dataclass(frozen=True)
 class Gap:
-    """One statistic by all three legs. `mcse` is the Monte Carlo standard error of the `mcmc` value."""
+    """One statistic by all three methods. `mcse` is the Monte Carlo standard error of the `mcmc` value."""
 
     variable: str
     statistic: str
@@ -32,9 +37,14 @@ class Gap:
     mcse: float
 
     @property
-    def price(self) -> float:
-        """The price of the grid: its value less the quadrature's."""
+    def grid_error(self) -> float:
+        """The grid's value less the quadrature's."""
         return self.grid - self.quadrature
+
+    @property
+    def price(self) -> float:
+        """Another name for `grid_error`. @private"""
+        return self.grid_error
 
     @property
     def z(self) -> float:
@@ -51,17 +61,19 @@ class CrossCheck(Readable):
 
     @property
     def largest_gap(self) -> float:
+        """The largest gap between NUTS and the quadrature, in Monte Carlo standard errors."""
         return max(abs(gap.z) for gap in self.gaps)
 
     @property
     def agrees(self) -> bool:
+        """Whether every gap is under 4 standard errors, and the diagnostics pass."""
         return self.largest_gap < LIMIT and self.diagnostics.passed
 
     def __str__(self) -> str:
         rows = [f"Cross-check: {'agrees' if self.agrees else 'DISAGREES'}"]
         rows.append(f"  {'':<18}{'quadrature':>12}{'grid - quad':>13}{'NUTS - quad':>13}{'in MCSE':>9}")
         for gap in self.gaps:
-            numbers = f"{gap.quadrature:>12.5g}{gap.price:>13.2g}{gap.mcmc - gap.quadrature:>13.2g}{gap.z:>9.1f}"
+            numbers = f"{gap.quadrature:>12.5g}{gap.grid_error:>13.2g}{gap.mcmc - gap.quadrature:>13.2g}{gap.z:>9.1f}"
             rows.append(f"  {f'{gap.variable} {gap.statistic}':<18}{numbers}")
         return with_notes("\n".join(rows), self.diagnostics.problems)
 
@@ -83,23 +95,43 @@ def _gaps(grid: Posterior, quadrature: Posterior, draws: Draws, variable: str) -
         if p is None and not math.isfinite(exact):
             continue
         if math.isnan(exact):
-            raise NoEstimate(f"The quadrature did not settle on a quantile of {variable}, so there is no cross-check.")
+            raise NoEstimate(
+                f"The quadrature did not settle on a quantile of {variable}, so there is no cross-check.",
+                code="not-computed",
+            )
         drawn = float(chains.mean() if p is None else np.quantile(chains, p))
         yield Gap(variable, "mean" if p is None else f"{p:.0%}", on_grid, exact, drawn, backend.mcse(chains, p))
 
 
 @quiet
 def cross_check(post: Posterior, draws: Draws) -> CrossCheck:
-    """Check NUTS draws against the quadrature, and price the grid against it.
+    """Check NUTS draws against the quadrature, and measure the grid's error against it.
 
     It compares what it is given: draws made from other data, another family or another prior disagree.
+
+    Parameters
+    ----------
+    post : Posterior
+    draws : Draws
+
+    Returns
+    -------
+    CrossCheck
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> data = br.example("insulating-fluid")
+    >>> draws = br.mcmc(data, "weibull", seed=1, progress=False)
+    >>> br.cross_check(br.posterior(data, "weibull"), draws).agrees
+    True
     """
     if not isinstance(post, Posterior) or not isinstance(draws, Draws):
         raise DataError("cross_check takes the result of posterior, and then the result of mcmc.")
     grid, quadrature = grid_and_continuous(post)
-    both_known = quadrature.prior.grid is not None and draws.prior.grid is not None
-    same_known = both_known and np.array_equal(quadrature.prior.grid, draws.prior.grid)  # type: ignore[arg-type]
-    variables = ("log_rate",) if same_known else ("log_shape", "log_rate")
+    known = known_shape_of(quadrature.prior)
+    same_known_shape = known is not None and known == known_shape_of(draws.prior)
+    variables = ("log_rate",) if same_known_shape else ("log_shape", "log_rate")
     return CrossCheck(
         tuple(gap for name in variables for gap in _gaps(grid, quadrature, draws, name)), draws.diagnostics
     )

@@ -4,7 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from classical.model.notes import Note
 from classical.model.results import Readable, ReadOnly, with_notes
+
+#: The usual bounds for four chains (Vehtari and others, 2021), and Stan's for the energy.
+_MOST_RHAT, _LEAST_ESS, _LEAST_BFMI = 1.01, 400, 0.3
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,15 +34,24 @@ class Diagnostics(Readable):
     @property
     def problems(self) -> tuple[str, ...]:
         """What fails: R-hat of 1.01 or more, an ESS under 400, any divergence, or a BFMI under 0.3."""
-        checks = {f"R-hat of {name} is {value:.3f}, not below 1.01.": value < 1.01 for name, value in self.rhat.items()}
+        found = []
+        # Each test is written so that NaN fails it.
+        for name, rhat in self.rhat.items():
+            if not rhat < _MOST_RHAT:
+                found.append(Note("high-rhat", f"R-hat of {name} is {rhat:.3f}, not below {_MOST_RHAT}."))
         for kind, sizes in (("bulk", self.ess_bulk), ("tail", self.ess_tail)):
-            checks |= {f"The {kind} ESS of {name} is {n:.0f}, below 400.": n >= 400 for name, n in sizes.items()}
-        checks[f"{self.divergences} transitions diverged."] = self.divergences == 0
-        checks[f"The energy BFMI is {self.bfmi:.2f}, below 0.3."] = self.bfmi >= 0.3
-        return tuple(problem for problem, passed in checks.items() if not passed)
+            for name, size in sizes.items():
+                if not size >= _LEAST_ESS:
+                    found.append(Note("low-ess", f"The {kind} ESS of {name} is {size:.0f}, below {_LEAST_ESS}."))
+        if self.divergences:
+            found.append(Note("divergences", f"{self.divergences} transitions diverged."))
+        if not self.bfmi >= _LEAST_BFMI:
+            found.append(Note("low-bfmi", f"The energy BFMI is {self.bfmi:.2f}, below {_LEAST_BFMI}."))
+        return tuple(found)
 
     @property
     def passed(self) -> bool:
+        """Whether there are no `problems`."""
         return not self.problems
 
     def __str__(self) -> str:
@@ -57,5 +70,6 @@ def diagnose(tree: Any, names: tuple[str, ...]) -> Diagnostics:
     measures = backend.rhat, lambda x: backend.ess(x, "bulk"), lambda x: backend.ess(x, "tail"), backend.mcse
     rhat, bulk, tail, mcse = (ReadOnly({name: f(x) for name, x in chains.items()}) for f in measures)
     stats = tree["sample_stats"]
-    divergences, bfmi = int(stats["diverging"].sum()), float(backend.bfmi(stats["energy"].values).min())
+    divergences = int(stats["diverging"].sum())
+    bfmi = float(backend.bfmi(stats["energy"].values).min())
     return Diagnostics(rhat, bulk, tail, mcse, divergences, bfmi)

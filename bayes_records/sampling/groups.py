@@ -10,11 +10,13 @@ import numpy as np
 from scipy.special import gammaln
 
 from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.kinds import kind_of
 from bayes_records.inference.posteriors import Posterior
+from bayes_records.priors.base import log_rate_kernel
 from bayes_records.priors.matching import hazard_power
 from classical.model import limits
-from classical.model.likelihood import log_total_hazard, pointwise
-from classical.model.samples import Repairs
+from classical.model.likelihood import Pointwise
+from classical.model.samples import Repairs, Sample
 from classical.model.samples.base import Spells
 from classical.numerics.arrays import Array, quiet
 
@@ -32,6 +34,11 @@ def _add(tree: Any, group: str, variables: dict[str, tuple[tuple[str, ...], Arra
     tree[group] = dataset.assign_coords({dim: np.arange(size) for dim, size in dataset.sizes.items()})
 
 
+def observation_count(data: Sample) -> float:
+    """The number of terms in the pointwise log-likelihood."""
+    return data.spells().counts.sum()
+
+
 def _one_for_each_unit(spells: Spells) -> Spells:
     start, end, event = (
         np.repeat(column, spells.counts.astype(int)) for column in (spells.start, spells.end, spells.event)
@@ -41,16 +48,15 @@ def _one_for_each_unit(spells: Spells) -> Spells:
 
 def _log_prior(source: Estimates, shape: Array, log_rate: Array) -> Array:
     """The prior's log density for the log rate and the log shape; on a grid, the shape has a probability instead."""
-    log_density, a, log_b = source.prior.terms(shape)
-    if source.prior.grid is None:
-        log_density = log_density + np.log(shape)
+    log_density = kind_of(source.prior).log_weight(shape)
     if source.prior.proper:
-        log_density = log_density + a * (log_rate + log_b) - gammaln(a) - np.exp(log_rate + log_b)
+        _, a, log_b = source.prior.terms(shape)
+        log_density = log_density + log_rate_kernel(a, log_b, log_rate) - gammaln(a)
     if power := hazard_power(source.prior):
         spells, family, upper = source.data.spells(), source.family, source.data.upper
         blocks = np.array_split(np.arange(shape.size), -(-shape.size * len(spells.end) // limits.DRAWS))
         parameters = [(shape.ravel()[block, None], log_rate.ravel()[block, None]) for block in blocks]
-        log_hazard = np.concatenate([log_total_hazard(spells, family, upper, *each) for each in parameters])
+        log_hazard = np.concatenate([Pointwise(source.data, family).log_total_hazard(*each) for each in parameters])
         log_density = log_density + power * log_hazard.reshape(shape.shape)
     return log_density
 
@@ -92,7 +98,7 @@ def _sorted_experiments(
 def add_log_likelihood(tree: Any, source: Estimates) -> None:
     shape, log_rate = _parameters(tree)
     spells = source.data.spells()
-    terms = pointwise(spells, source.family, source.data.upper, shape[..., None], log_rate[..., None])
+    terms = Pointwise(source.data, source.family).terms(shape[..., None], log_rate[..., None])
     by_unit = np.repeat(terms, spells.counts.astype(int), axis=-1)
     _add(tree, "log_likelihood", {"observations": ((*_DRAW, "observation"), by_unit)})
 
@@ -102,7 +108,7 @@ def add_groups(tree: Any, source: Estimates, rng: np.random.Generator) -> tuple[
     """Add the groups to a tree of draws. Returns a note on any that are left out for size, which the tree keeps too."""
     data, (shape, log_rate) = source.data, _parameters(tree)
     _add(tree, "log_prior", {"log_shape_and_log_rate": (_DRAW, _log_prior(source, shape, log_rate))})
-    units = data.spells().counts.sum()
+    units = observation_count(data)
     if units > limits.POINTWISE_UNITS or units * shape.size > 2 * limits.DRAWS:
         note = "The pointwise log-likelihood and the replicated data are left out of the draws, for their size."
         tree.attrs["note"] = note

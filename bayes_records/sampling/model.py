@@ -11,7 +11,7 @@ from scipy.special import gammaincinv
 from bayes_records.inference.posteriors import Posterior
 from bayes_records.priors.matching import hazard_power
 from bayes_records.sampling.prior_table import KNOTS, LANDMARKS, columns_at, cubic_pieces, unskewed
-from classical.model.likelihood import Likelihood, likelihood_of, log_total_hazard, pointwise
+from classical.model.likelihood import Likelihood, Pointwise, likelihood_of
 from classical.numerics.arrays import Term
 
 
@@ -51,7 +51,9 @@ def build(reference: Posterior) -> Any:
         if proper:  # the gamma density of the rate, per unit of log rate; the default prior is flat there
             log_prior = log_prior + a * (log_rate + log_b) - pt.exp(log_rate + log_b) - pt.gammaln(a)
         if power := hazard_power(reference.prior):
-            log_prior = log_prior + power * log_total_hazard(spells, family, data.upper, shape, log_rate, pt)
+            log_prior = log_prior + power * Pointwise(data, family).log_total_hazard(shape, log_rate, pt)
         pymc.Potential("prior", log_prior)
-        pymc.Potential("likelihood", pt.sum(spells.counts * pointwise(spells, family, data.upper, shape, log_rate, pt)))
+        pymc.Potential(
+            "likelihood", pt.sum(Pointwise(data, family).counts * Pointwise(data, family).terms(shape, log_rate, pt))
+        )
     return model

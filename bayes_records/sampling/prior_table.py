@@ -1,31 +1,35 @@
 """Any continuous prior as a smooth table, so that a SciPy or PreliZ distribution gets a gradient inside PyMC."""
 
-from typing import Any
-
 import numpy as np
 from scipy.special import expit, log_expit, logit, ndtr
 
 from bayes_records.priors import Prior
 from bayes_records.priors.soland import SpreadGrid
 from classical.model.likelihood import Likelihood
-from classical.numerics.arrays import Array, Term, quiet, softplus
+from classical.numerics.arrays import Array, MathModule, Term, quiet, softplus
 
 #: Knots lie evenly in t, where the sampler's coordinate is sinh(t).
 KNOTS = np.linspace(-6, 6, 2401)
 #: The probabilities at two standard deviations below the middle, the middle, and two above.
 LANDMARKS = ndtr(np.array([-2.0, 0.0, 2.0]))
+#: The map's slope varies by at most this share of its mean, and so stays well above 0.
+_MOST_TILT = 0.7
+#: Shapes are kept within this factor of 1, where every family's formulas can still be evaluated.
+_FURTHEST_SHAPE = 1e100
+#: A column larger than this has lost its digits. The shape is then ruled out, by a log density that is still finite.
+_LARGEST_COLUMN, _RULED_OUT = 1e12, -1e9
 
 
-def unskewed(x: Term, landmarks: Array, xp: Any = np) -> tuple[Term, Term]:
+def unskewed(x: Term, landmarks: Array, maths: MathModule = np) -> tuple[Term, Term]:
     """A smooth rising map that takes -2, 0 and 2 about to the landmarks, and the log of its slope.
 
     The posteriors have one long tail and one steep wall. Evening them out keeps NUTS from diverging at the wall.
     """
     low, middle, high = landmarks
     mean = (high - low) / 4
-    tilt = np.clip((high + low - 2 * middle) / (4 * np.log(np.cosh(1.0))), -0.7 * mean, 0.7 * mean)
-    bend = softplus(x, xp) + softplus(-x, xp) - 2 * np.log(2)
-    return middle + mean * x + tilt * bend, xp.log(mean + tilt * xp.tanh(x / 2))
+    tilt = np.clip((high + low - 2 * middle) / (4 * np.log(np.cosh(1.0))), -_MOST_TILT * mean, _MOST_TILT * mean)
+    bend = softplus(x, maths) + softplus(-x, maths) - 2 * np.log(2)
+    return middle + mean * x + tilt * bend, maths.log(mean + tilt * maths.tanh(x / 2))
 
 
 def _unbounded(prior: Prior, shape: Array) -> Array:
@@ -44,8 +48,14 @@ def _shape_and_log_density(prior: Prior, v: Array) -> tuple[Array, Array]:
     log_slope = log_expit(v) + log_expit(-v)
     if isinstance(prior, SpreadGrid):
         return prior.shape_quantile(expit(v)), log_slope
-    shape, log_slope = (low + np.exp(v), v) if high == np.inf else (low + (high - low) * expit(v), log_slope)
-    shape = np.clip(shape, np.nextafter(max(low, 1e-100), np.inf), np.nextafter(min(high, 1e100), 0))
+    if high == np.inf:
+        shape = low + np.exp(v)
+        log_slope = v
+    else:
+        shape = low + (high - low) * expit(v)
+    shape = np.clip(
+        shape, np.nextafter(max(low, 1 / _FURTHEST_SHAPE), np.inf), np.nextafter(min(high, _FURTHEST_SHAPE), 0)
+    )
     return shape, prior.terms(shape).log_weight + log_slope
 
 
@@ -55,8 +65,8 @@ def columns_at(shape: Array, log_density: Array, prior: Prior, likelihood: Likel
     _, a, log_b = prior.terms(shape)
     log_T = np.log(likelihood.m) - likelihood.profile(shape).log_rate if likelihood.m else likelihood.offset(shape)
     rest = np.broadcast_arrays(a, log_b if prior.proper else 0.0, np.logaddexp(log_T, log_b))
-    usable = np.isfinite(log_density) & (np.abs(rest) < 1e12).all(0)
-    log_density = np.where(usable, np.maximum(log_density - log_density[len(shape) // 2], -1e9), -1e9)
+    usable = np.isfinite(log_density) & (np.abs(rest) < _LARGEST_COLUMN).all(0)
+    log_density = np.where(usable, np.maximum(log_density - log_density[len(shape) // 2], _RULED_OUT), _RULED_OUT)
     return np.stack([np.log(shape), log_density, *np.where(usable, rest, 1.0)], axis=1)
 
 

@@ -11,6 +11,7 @@ from bayes_records.inference import shortest
 from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.posteriors import Posterior, as_prior, continuous_of, silent_posterior
 from bayes_records.priors import Prior
+from bayes_records.priors.base import known_shape_of
 from bayes_records.sampling.diagnostics import Diagnostics, diagnose
 from bayes_records.sampling.groups import add_groups
 from classical.integration.marginal import Marginal
@@ -20,11 +21,11 @@ from classical.model import limits
 from classical.model.errors import InferenceWarning, number, whole
 from classical.model.families import as_family
 from classical.model.family import Family
-from classical.model.likelihood import likelihood_of
+from classical.model.notes import Note
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
 from classical.model.samples import Sample
-from classical.numerics.arrays import Array, Signed, Term
+from classical.numerics.arrays import Array, Floats, Signed, Term
 
 
 @dataclass(frozen=True)
@@ -36,17 +37,19 @@ class _Points(Slices):
     def expect(self, function: Callable[[Array], Signed], log_weight: Term = None, bounded: bool = False) -> Signed:
         return function(np.zeros(self.shape.shape))
 
-    def log_pdf(self, w: Term) -> Term:
+    def log_pdf(self, w: Floats) -> Array:
         return np.where(w == 0, np.inf, -np.inf)
 
-    def cdf(self, w: Term) -> Term:
-        return (w >= 0) * 1.0
+    def cdf(self, w: Floats) -> Array:
+        return np.where(w >= 0, 1.0, 0.0)
 
     def draw(self, rng: np.random.Generator) -> Array:
         return np.zeros(self.shape.shape)
 
 
 class _DrawnLaw(Marginal):
+    """A quantity's law among draws, whose quantiles are found by sorting."""
+
     def _links(self) -> Array:
         return np.ravel(self._link(self.mixture.slices, 0.0))
 
@@ -96,7 +99,7 @@ class Draws(Estimates):
         shape, log_rate = (self.idata["posterior"][name].values.reshape(-1, 1, 1) for name in ("shape", "log_rate"))
         return _DrawnLaw(GridMixture(_Points(shape, np.zeros(shape.shape), -log_rate)), self.family, quantity)
 
-    def _authority(self) -> Estimates:
+    def _judge_of_existence(self) -> Estimates:
         return self._reference
 
     def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
@@ -112,6 +115,11 @@ class Draws(Estimates):
         sizes = self.idata["posterior"].sizes
         title = f"NUTS: {self.family.name}, {sizes['chain']} chains of {sizes['draw']} draws\n  Prior: {self.prior}"
         return with_notes("\n".join([title, *self._table(), str(self.diagnostics)]), self.notes)
+
+
+def unknowns(prior: Prior) -> tuple[str, ...]:
+    """The variables that vary from draw to draw."""
+    return ("log_shape", "log_rate") if known_shape_of(prior) is None else ("log_rate",)
 
 
 def mcmc(
@@ -142,6 +150,10 @@ def mcmc(
     progress : bool
         Show a progress bar on standard error.
 
+    Returns
+    -------
+    Draws
+
     Raises
     ------
     NoEstimate
@@ -151,9 +163,15 @@ def mcmc(
     -----
     InferenceWarning
         If the diagnostics fail.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> draws = br.mcmc(br.example("insulating-fluid"), "weibull", seed=1, progress=False)
+    >>> draws.idata["posterior"]["shape"].shape, draws.diagnostics.passed
+    ((4, 1000), True)
     """
-    family = as_family(family)
-    reference = silent_posterior(data, family, as_prior(prior, likelihood_of(data, family)).continuous())
+    reference = silent_posterior(data, family, as_prior(prior, as_family(family)).continuous())
     return sample_posterior(
         reference, seed=seed, draws=draws, tune=tune, chains=chains, target_accept=target_accept, progress=progress
     )
@@ -170,7 +188,7 @@ def sample_posterior(
     progress: bool = True,
 ) -> Draws:
     """`mcmc` for a posterior that is already computed. One on a grid is sampled by its continuous counterpart."""
-    chains = whole("chains", chains, least=2, most=1000)
+    chains = whole("chains", chains, least=2, most=limits.CHAINS)
     draws = whole("draws", draws, least=20, most=limits.DRAWS // chains)
     tune = whole("tune", tune, most=limits.DRAWS)
     target_accept = number("target_accept", target_accept, above=0, below=1)
@@ -186,9 +204,10 @@ def sample_posterior(
     # The free variables stay, since PyMC computes everything else in the model afresh from them.
     free = [variable.name for variable in built.free_RVs]
     tree["posterior"] = tree["posterior"].to_dataset()[["shape", "rate", "log_shape", "log_rate", *free]]
-    diagnostics = diagnose(tree, ("log_shape", "log_rate")[reference.prior.grid is not None :])
+    diagnostics = diagnose(tree, unknowns(reference.prior))
     if not diagnostics.passed:
         advice = "Raise target_accept or draws before trusting these draws."
-        warnings.warn(f"{' '.join(diagnostics.problems)} {advice}", InferenceWarning, stacklevel=3)
+        note = Note("poor-sampling", f"{' '.join(diagnostics.problems)} {advice}")
+        warnings.warn(note, InferenceWarning, stacklevel=3)
     notes = add_groups(tree, reference, np.random.default_rng(seed))
     return Draws(post.data, post.family, reference.prior, tree, built, diagnostics, notes, reference)

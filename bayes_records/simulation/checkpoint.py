@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from bayes_records.files.atomic import write_together
+from bayes_records.inference.kinds import DECILES, kind_of
 from bayes_records.priors import MatchingPrior
 from bayes_records.simulation.chunks import Plan, Tallies
 from bayes_records.simulation.methods import Bayes
@@ -15,7 +16,6 @@ from classical.model.errors import DataError
 from classical.numerics.arrays import quiet
 
 FORMAT = 1
-_DECILES = np.linspace(0.1, 0.9, 9)
 
 
 @quiet
@@ -23,19 +23,21 @@ def _method_key(method: str | Bayes) -> object:
     """A prior is known by its values, since its text is rounded."""
     if not isinstance(method, Bayes):
         return method
-    prior, values = method.prior, []
+    prior = method.prior
+    values = []
     if isinstance(prior, MatchingPrior):
-        belief = np.empty(0) if prior.shape is None else prior.shape_quantile(_DECILES)
+        belief = np.empty(0) if prior.shape is None else prior.shape_quantile(DECILES)
         values = ["matching", *(f"{value:.9g}" for value in belief)]
     elif prior is not None and prior.proper:
-        shapes = prior.shape_quantile(_DECILES) if prior.grid is None else prior.grid
+        shapes = kind_of(prior).typical_shapes()
         values = [f"{value:.9g}" for value in np.hstack([shapes, *prior.terms(shapes)])]
     return [str(method), method.loss.label if method.loss else None, values]
 
 
 def fingerprint(plan: Plan) -> str:
     cells = [[str(cell.design), cell.shape, cell.rate] for cell in plan.cells]
-    methods, quantities = [_method_key(method) for method in plan.methods], [each.label for each in plan.quantities]
+    methods = [_method_key(method) for method in plan.methods]
+    quantities = [each.label for each in plan.quantities]
     parts = [plan.family.name, cells, methods, quantities, plan.replications, plan.seed, plan.level, plan.null_shape]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 

@@ -18,7 +18,10 @@ from classical.numerics.arrays import Array, quiet
 
 #: By (method, quantity).
 Tallies = dict[tuple[str, str], Tally]
+#: Chunks handed to an executor ahead of the one awaited: enough to keep a cluster busy, and few enough to hold.
 _IN_FLIGHT = 128
+#: The rows, and the most samples, in a chunk. Changing either changes every table, and needs a new checkpoint format.
+_ROWS, _MOST_SAMPLES = 2**15, 4096
 
 
 class Cell(NamedTuple):
@@ -47,8 +50,7 @@ class Chunk(NamedTuple):
 
 def chunks_of(plan: Plan) -> Iterator[Chunk]:
     for index, cell in enumerate(plan.cells):
-        # Changing this size changes every table, and needs a new checkpoint format.
-        step = int(np.clip(2**15 // cell.design.size, 1, 4096))
+        step = int(np.clip(_ROWS // cell.design.size, 1, _MOST_SAMPLES))
         for number, start in enumerate(range(0, plan.replications, step)):
             yield Chunk(index, number, min(step, plan.replications - start))
 
@@ -70,7 +72,8 @@ def run_chunk(plan: Plan, cell: Cell, chunk: Chunk) -> Tallies:
 
 def run_in_order(plan: Plan, skip: int, executor: Executor | None) -> Iterator[tuple[Chunk, Tallies]]:
     """The chunks after the first `skip`, always in order, so that sums round alike on any executor."""
-    waiting, light = islice(chunks_of(plan), skip, None), replace(plan, cells=())
+    waiting = islice(chunks_of(plan), skip, None)
+    light = replace(plan, cells=())  # a task is sent only its own cell
     if executor is None:
         yield from ((chunk, run_chunk(light, plan.cells[chunk.cell], chunk)) for chunk in waiting)
         return

@@ -7,11 +7,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from bayes_records.inference.kinds import kind_of
 from bayes_records.inference.mixtures import posterior_mixture
 from bayes_records.inference.posteriors import as_prior
 from bayes_records.losses import Loss, SquaredError, as_loss
 from bayes_records.priors import MatchingPrior, Prior
-from bayes_records.priors.matching import proper_in_shape
+from bayes_records.priors.matching import matched, proper_in_shape
 from bayes_records.simulation.tally import Outcome
 from classical.exact import regions
 from classical.exact.generalised import pivotal_mixture
@@ -30,13 +31,26 @@ from classical.records import linear_estimators, location
 
 REGION = "shape, rate"
 Outcomes = Iterator[tuple[str, Outcome]]
+#: Nodes in one part of a batch, over all its members, where the likelihood has a closed form. It bounds the memory.
+_NODES_AT_ONCE = 40_000
+#: About how many nodes one member needs, for a profile interval and for a generalised one.
+_PROFILE_NODES, _GENERALISED_NODES = 34, 330
+#: A Bayes method holds this many arrays of nodes at a time: for the estimate and for two ends.
+_ANSWERS = 3
 
 
 @dataclass(frozen=True)
 class Bayes:
     """A Bayes estimate and its equal-tailed interval, as a method in a study.
 
-    By default it is the posterior mean under the default prior. `name` labels its rows.
+    Parameters
+    ----------
+    prior : Prior, optional
+        By default the default prior.
+    loss : Loss, optional
+        By default squared error, whose estimate is the posterior mean.
+    name : str
+        The label of its rows.
     """
 
     prior: Prior | None = None
@@ -75,11 +89,13 @@ class Trial:
         return float(quantity.value(self.family, self.shape, self.log_rate))
 
     def estimated(self, quantity: Quantity, estimate: Array, loss: Loss | None = None) -> Outcome:
-        estimate, truth = np.where(np.isfinite(estimate), estimate, np.nan), self.truth(quantity)
+        estimate = np.where(np.isfinite(estimate), estimate, np.nan)
+        truth = self.truth(quantity)
         return {"error": estimate - truth, "risk": (loss or SquaredError()).cost(estimate, truth)}
 
     def bounded(self, quantity: Quantity, ends: Array) -> Outcome:
-        (lower, upper), truth = ends, self.truth(quantity)
+        lower, upper = ends
+        truth = self.truth(quantity)
         outcome = {"coverage": _known((lower <= truth) & (truth <= upper), lower, upper), "length": upper - lower}
         if quantity.label == "shape" and self.null_shape is not None:
             outcome["power"] = _known((self.null_shape < lower) | (upper < self.null_shape), lower, upper)
@@ -87,7 +103,7 @@ class Trial:
 
     def in_parts(self, compute: Callable[[Likelihood], Array], usable: Array, *, nodes: int) -> Array:
         """A result with members on its last axis, a few members at a time, since each needs many nodes."""
-        step = max(40_000 // nodes // (1 if self.likelihood.conjugate else 20), 1)
+        step = max(_NODES_AT_ONCE // (nodes * self.likelihood.cost), 1)
         members = np.flatnonzero(usable) if usable.any() else np.zeros(1, dtype=int)
         parts = np.array_split(members, -(-len(members) // step))
         found = np.concatenate([compute(likelihood_of(self.batch.part(part), self.family)) for part in parts], axis=-1)
@@ -97,6 +113,7 @@ class Trial:
 
 
 def _known(flags: Array, *inputs: Array) -> Array:
+    """The flags, with NaN wherever an input is missing."""
     return np.where(np.isnan(inputs).any(0), np.nan, flags)
 
 
@@ -120,7 +137,7 @@ def _profile(trial: Trial) -> Outcomes:
         fit = likelihood, maximum, maximum_likelihood.curvature(likelihood, maximum)
         return np.array([maximum_likelihood.profile_links(*fit, each, trial.level) for each in trial.quantities])
 
-    found = trial.in_parts(links, np.isfinite(trial.maximum.loglik), nodes=34)
+    found = trial.in_parts(links, np.isfinite(trial.maximum.loglik), nodes=_PROFILE_NODES)
     for quantity, ends in zip(trial.quantities, found, strict=True):
         yield quantity.label, trial.bounded(quantity, quantity.unlink(trial.family, ends).value)
 
@@ -133,26 +150,27 @@ def _ellipse(trial: Trial) -> Outcomes:
 
 def _generalised(trial: Trial) -> Outcomes:
     def ends(likelihood: Likelihood) -> Array:
-        mixture, whole = pivotal_mixture(likelihood, shape_pivot(likelihood))
+        mixture, has_roots = pivotal_mixture(likelihood, shape_pivot(likelihood))
         laws = (Marginal(mixture, trial.family, quantity) for quantity in trial.quantities)
-        return np.where(whole, [law.quantile(np.array(tails(trial.level))) for law in laws], np.nan)
+        return np.where(has_roots, [law.quantile(np.array(tails(trial.level))) for law in laws], np.nan)
 
-    found = trial.in_parts(ends, trial.likelihood.spread > 0, nodes=330)
+    found = trial.in_parts(ends, trial.likelihood.spread > 0, nodes=_GENERALISED_NODES)
     for quantity, pair in zip(trial.quantities, found, strict=True):
         yield quantity.label, trial.bounded(quantity, pair)
 
 
 def _bayes(method: Bayes, trial: Trial) -> Outcomes:
-    prior, loss = as_prior(method.prior, trial.likelihood), as_loss(method.loss)
+    prior = as_prior(method.prior, trial.family)
+    loss = as_loss(method.loss)
 
     def answers(likelihood: Likelihood) -> Array:
-        mixture, proper = posterior_mixture(likelihood, [as_prior(method.prior, likelihood)])
+        mixture, proper = posterior_mixture(likelihood, [matched(prior, likelihood)])
         laws = (Marginal(mixture, trial.family, quantity) for quantity in trial.quantities)
         rows = [[loss.estimate(law), *law.quantile(np.array(tails(trial.level)))] for law in laws]
         return np.where(proper, rows, np.nan)
 
     usable = np.isfinite(trial.likelihood.top) & (proper_in_shape(prior) | (trial.likelihood.spread > 0))
-    found = trial.in_parts(answers, usable, nodes=1000 if prior.grid is None else 3 * len(prior.grid))
+    found = trial.in_parts(answers, usable, nodes=_ANSWERS * kind_of(prior).nodes)
     for quantity, (estimate, *ends) in zip(trial.quantities, found, strict=True):
         yield quantity.label, trial.estimated(quantity, estimate, loss) | trial.bounded(quantity, np.array(ends))
 
@@ -187,8 +205,10 @@ def _located(trial: Trial, shift: Array, scale: Array) -> Outcomes:
 
 
 def _blue(trial: Trial) -> Outcomes:
-    records, scale = linear_estimators.sultan_records(trial.batch, trial.family), NAMED["scale"]
-    design, last = (records.units, trial.shape, records.k), records.values[:, -1]
+    records = linear_estimators.sultan_records(trial.batch, trial.family)
+    scale = NAMED["scale"]
+    design = records.units, trial.shape, records.k
+    last = records.values[:, -1]
     estimate = linear_estimators.scale_weights(*design)[0][0, -1] * last
     ends = linear_estimators.scale_interval_ends(last, *design, trial.level)
     yield "scale", trial.estimated(scale, estimate) | trial.bounded(scale, ends)

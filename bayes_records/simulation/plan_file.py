@@ -23,6 +23,8 @@ _DESIGNS: dict[str, tuple[Callable[..., Design], tuple[str, ...], tuple[str, ...
     "lifetimes": (Lifetimes.design, ("units",), ("failures", "end")),
     "repairs": (Repairs.design, (), ("failures", "end", "systems")),
 }
+_PLAIN_LOSSES = {"mean": SquaredError(), "median": AbsoluteError()}
+_NUMBERED_LOSSES: dict[str, Callable[[float], Any]] = {"linex": Linex, "entropy": GeneralEntropy}
 _QUANTITIES: dict[str, Callable[[float], Any]] = {
     "reliability": Reliability,
     "hazard": Hazard,
@@ -61,13 +63,37 @@ def _designs(table: Any) -> Iterator[Design]:
 
 def _bayes(table: Any, family: str) -> Bayes:
     toml.keys(table, "bayes", ("name",), ("loss", "prior"))
-    plain, numbered = {"mean": SquaredError(), "median": AbsoluteError()}, {"linex": Linex, "entropy": GeneralEntropy}
-    loss = _named("loss", table.get("loss", "mean"), plain, numbered)  # type: ignore[arg-type]
+    loss = _named("loss", table.get("loss", "mean"), _PLAIN_LOSSES, _NUMBERED_LOSSES)
     return Bayes(prior_from(table["prior"], family) if "prior" in table else None, loss, str(table["name"]))
 
 
 def read_plan(path: PathLike) -> dict[str, Any]:
-    """Read a plan file into the arguments of `study`, for use as ``study(**read_plan(path))``."""
+    """Read a plan file into the arguments of `study`, for use as ``study(**read_plan(path))``.
+
+    Parameters
+    ----------
+    path : path
+        A TOML file. docs/studies.md gives the format.
+
+    Returns
+    -------
+    dict
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import bayes_records as br
+    >>> text = '''
+    ... family = "weibull"
+    ... design = { scheme = "upper-records", records = [5, 10] }
+    ... '''
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "plan.toml")
+    ...     _ = path.write_text(text)
+    ...     plan = br.read_plan(path)
+    >>> plan["family"], len(plan["design"])
+    ('weibull', 2)
+    """
     with toml.inside(Path(path).name):
         plan = toml.keys(toml.load(path), "the plan", ("family", "design"), _SETTINGS)
         plan["design"] = [design for table in toml.listed(plan["design"]) for design in _designs(table)]

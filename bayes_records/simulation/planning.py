@@ -21,7 +21,8 @@ from classical.numerics.arrays import quiet
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ALL_UP_TO = 300
+#: Where not every scheme is tried: how many stages, and how many splits between the first and the last, are.
+_SINGLE_STAGES, _SPLITS = 30, 21
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,17 +36,18 @@ class PlanRanking(Tabular):
     _table: Any
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Each scheme's mean length of interval against its mean duration."""
         from bayes_records.report.plots.tabular import plans_plot
 
         return plans_plot(self._table, ax)
 
 
 def _candidates(spare: int, stages: int) -> list[tuple[int, ...]]:
-    if math.comb(spare + stages - 1, spare) <= _ALL_UP_TO:
+    if math.comb(spare + stages - 1, spare) <= limits.PLANS_RANKED_IN_FULL:
         bars = itertools.combinations(range(spare + stages - 1), stages - 1)
         return [tuple((np.diff([-1, *each, spare + stages - 1]) - 1).tolist()) for each in bars]
-    one_stage = np.eye(stages, dtype=int)[np.unique(np.linspace(0, stages - 1, 30).astype(int))]
-    early = np.unique(np.linspace(0, spare, 21).astype(int))
+    one_stage = np.eye(stages, dtype=int)[np.unique(np.linspace(0, stages - 1, _SINGLE_STAGES).astype(int))]
+    early = np.unique(np.linspace(0, spare, _SPLITS).astype(int))
     even = np.diff(np.linspace(0, spare, stages + 1).astype(int))
     schemes = [*(spare * one_stage), *(np.outer(early, one_stage[0]) + np.outer(spare - early, one_stage[-1])), even]
     return list(dict.fromkeys(tuple(scheme.tolist()) for scheme in schemes))
@@ -69,11 +71,42 @@ def rank_plans(
     Without `removals`, every scheme is tried if there are up to 300. Otherwise the candidates withdraw all spare
     units at one failure, split them between the first and the last, or spread them evenly. All schemes share their
     random numbers, so differences between them are far more precise than the standard errors suggest.
+
+    Parameters
+    ----------
+    units, failures : int
+    family : str or Family
+    shape, rate : float
+    removals : list of lists of int, optional
+        The schemes to rank. Each gives the number of units withdrawn at each failure.
+    level : float
+        Of the exact interval for the shape.
+    replications, seed : int
+
+    Returns
+    -------
+    PlanRanking
+        Its `table` is indexed by scheme, with the shortest mean interval first.
+
+    References
+    ----------
+    Wu, Wu, Chou and Lin (2011). Statistical inferences of a two-parameter distribution with the bathtub shape
+    based on progressive censored sample. Journal of Statistical Computation and Simulation 81, 315–329.
+
+    Examples
+    --------
+    Withdrawing every spare unit at the last failure gives the quickest test.
+
+    >>> import bayes_records as br
+    >>> ranking = br.rank_plans(6, 4, "weibull", shape=1, rate=0.1, replications=500)
+    >>> ranking.table["duration"].idxmin()
+    '0, 0, 0, 2'
     """
     import pandas
 
-    family, units = as_family(family), whole("units", units, least=2, most=limits.SIMULATED_UNITS)
-    failures = whole("failures", failures, least=2, most=min(units, 1000))
+    family = as_family(family)
+    units = whole("units", units, least=2, most=limits.SIMULATED_UNITS)
+    failures = whole("failures", failures, least=2, most=min(units, limits.PLAN_FAILURES))
     size = whole("replications", replications, least=2, most=limits.DRAWS // failures)
     truth = number("shape", shape, above=0), np.log(number("rate", rate, above=0))
     rows = {}

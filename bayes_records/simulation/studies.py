@@ -17,6 +17,7 @@ from bayes_records.simulation.chunks import Cell, Plan, Tallies, run_in_order
 from bayes_records.simulation.methods import Bayes, check_method
 from bayes_records.simulation.tally import Tally
 from bayes_records.streams import progress_bar
+from classical.model import limits
 from classical.model.errors import DataError, number, several, whole
 from classical.model.families import as_family
 from classical.model.family import Family
@@ -40,7 +41,6 @@ _WHEN_MEASURED = (
 )
 _UPPER_TAILS = (0.995, 0.99, 0.975, 0.95, 0.9, 0.1, 0.05, 0.025, 0.01, 0.005)
 _SECONDS_BETWEEN_SAVES = 5.0
-_MOST_CELLS = 100_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -70,7 +70,7 @@ def _cells(designs: Any, shape: Any, rate: Any, truths: Any) -> tuple[Cell, ...]
     if (truths is None) == (shape is None) or (shape is None) != (rate is None):
         raise DataError("Give the true values either as shape and rate, or as truths, a list of (shape, rate) pairs.")
     count = len(several(truths)) if truths is not None else len(several(shape)) * len(several(rate))
-    whole("The number of settings", count * len(several(designs)), most=_MOST_CELLS)
+    whole("The number of settings", count * len(several(designs)), most=limits.STUDY_SETTINGS)
     pairs = list(itertools.product(several(shape), several(rate))) if truths is None else several(truths)
     if any(len(several(pair)) != 2 for pair in pairs):
         raise DataError(f"truths is {truths!r:.80}, but it must be a list of (shape, rate) pairs.")
@@ -105,7 +105,9 @@ def _table(plan: Plan, totals: dict[int, Tallies]) -> Any:
         raise DataError("None of these methods estimates any of these quantities. Add a method or a quantity.")
     measured = _ALWAYS + tuple(name for name in _WHEN_MEASURED if any(name in row for row in rows.values()))
     columns = [name + suffix for name in measured for suffix in ("", "_se")] + ["failures", "replications"]
-    names = ["design", "shape", "rate"] * (len(plan.cells) > 1) + ["method", "quantity"]
+    names = ["method", "quantity"]
+    if len(plan.cells) > 1:
+        names = ["design", "shape", "rate", *names]
     # Levels in order of appearance keep the index sorted as far as pandas can tell, and so quick to look up.
     codes, levels = zip(*(pandas.factorize(pandas.Index(level)) for level in zip(*rows, strict=True)), strict=True)
     index = pandas.MultiIndex(levels=levels, codes=codes, names=names)
@@ -115,7 +117,8 @@ def _table(plan: Plan, totals: dict[int, Tallies]) -> Any:
 def _run(plan: Plan, executor: Executor | None, path: Path | None, progress: bool) -> dict[int, Tallies]:
     done, totals = checkpoints.load(path, plan) if path else (0, {})
     finished = sum(next(iter(tallies.values())).replications for tallies in totals.values())
-    total, saved = plan.replications * len(plan.cells), time.monotonic()
+    total = plan.replications * len(plan.cells)
+    saved = time.monotonic()
     state = done, totals
     with progress_bar(progress, total=total, initial=finished, desc="Study", unit=" replications", delay=1) as bar:
         try:
@@ -176,8 +179,23 @@ def study(
         A file that holds the progress. The same call resumes from it.
     progress : bool
         Show a bar on standard error, once the study has run for a second.
+
+    Returns
+    -------
+    Study
+        Its `table` has each measure with its Monte Carlo error.
+
+    Examples
+    --------
+    The chi2 interval is exact, so it covers 95% of the time.
+
+    >>> import bayes_records as br
+    >>> result = br.study(br.UpperRecords.design(5), "weibull", shape=2, rate=1, methods=["chi2"], progress=False)
+    >>> round(float(result.table.loc[("chi2", "shape"), "coverage"]), 2)
+    0.95
     """
-    family, chosen = as_family(family), tuple(several(methods))
+    family = as_family(family)
+    chosen = tuple(several(methods))
     for method in chosen:
         check_method(method)
     if len({str(method) for method in chosen}) < max(len(chosen), 1):
@@ -187,7 +205,7 @@ def study(
         _cells(design, shape, rate, truths),
         chosen,
         tuple(as_quantity(quantity, family) for quantity in several(quantities)),
-        whole("replications", replications, least=2, most=1e12),
+        whole("replications", replications, least=2, most=limits.STUDY_REPLICATIONS),
         whole("seed", seed, least=0),
         number("level", level, above=0, below=1),
         None if null_shape is None else number("null_shape", null_shape, above=0),

@@ -14,6 +14,8 @@ Outcome = dict[str, Array]
 #: Medians are read from counts in bins this wide in the log, which is far finer than their Monte Carlo error.
 _BIN = 1e-3
 _EDGE = 800_000  # the bin of infinity, and minus that of 0
+#: A complex step cancels nothing, so it can be this small a share of the mean, and the gradient exact to rounding.
+_COMPLEX_STEP = 1e-20
 _MEANS = ("risk", "coverage", "length", "area", "power")
 
 
@@ -78,7 +80,8 @@ class Tally:
         bins, counts = self.bins[name]
         if not len(bins):
             return np.nan, np.nan
-        running, size = np.cumsum(counts), counts.sum()
+        running = np.cumsum(counts)
+        size = counts.sum()
         ranks = np.clip(size * p + np.array([-2, 0, 2]) * np.sqrt(size * p * (1 - p)), 0, size)
         index = np.searchsorted(running, ranks)
         low, value, high = np.exp(_BIN * (bins[index] + 1 - (running[index] - ranks) / counts[index]))
@@ -109,7 +112,7 @@ def _delta(products: Array, formula: Callable[[Array], Any]) -> tuple[float, flo
     size = products[0, 0]
     mean = products[0, 1:] / size
     covariance = (products[1:, 1:] / size - np.outer(mean, mean)) / (size - 1)
-    steps = 1e-20 * np.where(mean == 0, 1.0, np.abs(mean))
+    steps = _COMPLEX_STEP * np.where(mean == 0, 1.0, np.abs(mean))
     gradient = np.array([np.imag(formula(mean + 1j * step)) for step in np.diag(steps)]) / steps
     used = gradient != 0
     return formula(mean), np.sqrt(np.maximum(gradient[used] @ covariance[np.ix_(used, used)] @ gradient[used], 0))

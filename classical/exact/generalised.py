@@ -118,19 +118,16 @@ def _best_interval(
 
     needs_quadrature = shape is None and not quantity.ignores_rate(likelihood.family)
     if needs_quadrature and likelihood.rows > limits.GENERALISED_ROWS:
-        cause = Note(
-            "left-out",
-            f"With more than {limits.GENERALISED_ROWS:,} rows the generalised interval is left out for its cost.",
-        )
+        cause = f"With more than {limits.GENERALISED_ROWS:,} rows the generalised interval is left out for its cost."
     else:
         try:
             return _generalised(likelihood, quantity, level, shape)
         except PivotRefusal as refusal:
             cause = refusal.cause
         except NoEstimate as refusal:
-            cause = Note.of(refusal)
+            cause = str(refusal)
     found = fitted().interval(quantity, level=level)
-    note = Note(cause.code, f"{cause} This profile-likelihood interval is approximate.")
+    note = Note("approximate", f"{cause} This profile-likelihood interval is approximate.")
     return replace(found, notes=(note, *found.notes))
 
 

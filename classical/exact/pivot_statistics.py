@@ -78,7 +78,7 @@ def _log_shares(family: Family, stages: Stages, wanted: slice | list[int] = slic
     everyone = Rows.of(family, stages.events, stages.at_risk)
 
     def among(rows: Rows, shape: Term) -> Term:
-        z, at_risk = rows.against(shape)
+        z, at_risk, _ = rows.against(shape)
         assert at_risk is not None
         log_G = family.log_G(z, shape, jets) - family.log_G(z[-1], shape, jets)
         floored = jets.maximum(log_G, _LOG_FLOOR)
@@ -147,7 +147,7 @@ def _mean_ratio(family: Family, stages: Stages) -> tuple[OfShape, Law]:
     untied = weights if records else -np.diff(at_risk, append=0.0) / at_risk[0]
 
     def statistic(shape: Term) -> Term:
-        z, shares = rows.against(shape)
+        z, shares, _ = rows.against(shape)
         assert shares is not None
         return log_mean_ratio(family.log_G(z, shape, np), shares)
 

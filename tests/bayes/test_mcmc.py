@@ -162,7 +162,7 @@ def test_the_main_job_with_selims_prior(tmp_path, capsys):
 
 def test_a_disagreement_exits_3_and_still_writes_the_files(tmp_path, monkeypatch):
     wrong = sampled("rainfall", "chen", PRIOR)
-    monkeypatch.setattr(sampler, "mcmc", lambda *_, **__: wrong)
+    monkeypatch.setattr(sampler, "sample_posterior", lambda *_, **__: wrong)
     assert main(["analyze", "--example", "rainfall", "--out", str(tmp_path)]) == 3
     assert json.loads((tmp_path / "results.json").read_text())["cross_check"]["agrees"] is False
 
