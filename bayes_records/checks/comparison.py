@@ -10,12 +10,13 @@ import numpy as np
 from bayes_records.files.tabular import Tabular
 from bayes_records.inference.posteriors import Posterior, no_evidence, silent_posterior
 from bayes_records.priors import Prior
-from bayes_records.sampling.groups import add_log_likelihood, observation_count
+from bayes_records.sampling.groups import add_log_likelihood
 from classical.fitting.fit import mle
 from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, one_of, several
 from classical.model.families import FAMILIES, as_family
 from classical.model.family import Family
+from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
 from classical.model.samples import Sample
 from classical.model.samples.base import as_sample
@@ -86,7 +87,7 @@ def _row(
     try:
         prior = prior_for(family)
         proper = prior is not None and prior.proper
-        if loo and observation_count(data) > limits.POINTWISE_UNITS:
+        if loo and Pointwise(data, family).counts.sum() > limits.POINTWISE_UNITS:
             notes.append(f"LOO is left out above {limits.POINTWISE_UNITS:,} observations.")
             loo = False
         # With no MLE and no proper prior, a posterior rests on a limit of the family.

@@ -13,7 +13,7 @@ from classical.model.errors import DataError, whole
 from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.results import Readable
-from classical.model.samples import Design, Repairs
+from classical.model.samples import Design, padded_values
 from classical.numerics.arrays import Array, frozen, quiet
 
 
@@ -94,5 +94,4 @@ def prior_predictive(
     _, a, log_b = prior.terms(shape)
     log_rate = log_gamma_draws(a + np.zeros(size), rng) - log_b
     batch = design.draw(family, shape, log_rate, rng, size)
-    values = np.where(batch.present > 0, batch.values, np.nan) if isinstance(batch, Repairs) else batch.values
-    return Replicates(frozen(shape), frozen(log_rate), frozen(values))
+    return Replicates(frozen(shape), frozen(log_rate), frozen(padded_values(batch)))

@@ -20,11 +20,10 @@ from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import Interval, Readable, range_notes
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.floats import LOG_HUGE
 
 #: A log rate that no float can hold the rate of, to ask `range_notes` for its note.
 _OUT_OF_RANGE = -1e3
-#: Past this size of log rate, a table shows the log, since the rate is about to leave the range of a float.
-_LARGEST_LOG_RATE = 700
 #: Draws for plots where they are cheap, and the fewest that still give a smooth band.
 _CLOUD, _SMALLEST_CLOUD = 20_000, 2_000
 
@@ -167,7 +166,7 @@ class Estimates(Readable, ABC):
     def _table(self) -> list[str]:
         rows = [f"  {'':<10}{'mean':>13}{'median':>13}{'95% interval':>28}"]
         with warnings.catch_warnings(action="ignore", category=InferenceWarning):
-            for name in ("shape", "rate" if abs(self.median("log_rate")) < _LARGEST_LOG_RATE else "log_rate"):
+            for name in ("shape", "rate" if abs(self.median("log_rate")) < LOG_HUGE else "log_rate"):
                 try:
                     mean = f"{self.estimate(name):.6g}"
                 except NoEstimate:

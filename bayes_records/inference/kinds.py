@@ -4,7 +4,7 @@ The first is summed over and the second integrated. All that follows from that i
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -92,7 +92,7 @@ class Continuous(Kind):
         low, high = np.log([prior.bounds for prior in priors]).T
         breaks = np.log([prior.breaks for prior in priors]).T
         guess = likelihood.first_guess() + np.zeros(rule.members)
-        mixture = Quadrature.of(replace(rule, likelihood=tabulated(likelihood)).at_log, guess, (low, high), breaks)
+        mixture = Quadrature.of(rule.at_log, guess, (low, high), breaks)
         # With no spread the density climbs until it overflows, which could pass for decay.
         bounded = np.array([proper_in_shape(prior) for prior in priors]) | (likelihood.spread > 0)
         return mixture, bounded & ~mixture.improper

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from bayes_records.inference.bayes_rule import BayesRule
 from bayes_records.inference.kinds import kind_of
 from bayes_records.priors.base import Prior
+from classical.fitting.condensed import condensed
 from classical.integration.mixture import Mixture
 from classical.model.likelihood import Likelihood
 from classical.numerics.arrays import Array, quiet
@@ -15,4 +16,5 @@ def posterior_mixture(
     likelihood: Likelihood, priors: Sequence[Prior], *, prior_power: float = 1.0, likelihood_power: float = 1.0
 ) -> tuple[Mixture, Array]:
     """The posterior of each member of the batch, and whether it is proper. The priors are of one kind and size."""
-    return kind_of(priors[0]).mixture(BayesRule(likelihood, priors, prior_power, likelihood_power))
+    rule = BayesRule(condensed(likelihood), priors, prior_power, likelihood_power)
+    return kind_of(priors[0]).mixture(rule)

@@ -16,6 +16,7 @@ from classical.model.notes import Note
 from classical.model.samples import Sample
 from classical.model.samples.records import Records
 from classical.numerics.arrays import Array, log_softplus, quiet, softplus
+from classical.numerics.floats import HUGE, LOG_HUGE, LOG_SAFE_IN_PRODUCTS, TINY
 from classical.numerics.roots import find_root
 
 USED_TWICE = Note(
@@ -24,8 +25,6 @@ USED_TWICE = Note(
 )
 #: How far the log of a belief may be missed by a gamma prior that is said to meet it.
 _MET = 1e-8
-#: The largest log b whose b a float can hold, with room to spare.
-_LARGEST_LOG_B = 700
 
 
 class BeliefsFromData(tuple[tuple[float, float], ...]):
@@ -118,7 +117,7 @@ class Beliefs:
 
     @quiet
     def require_feasible(self, shapes: Array, way_out: str) -> None:
-        bad = self._room(np.clip(shapes, 1e-300, 1e300)) <= 0
+        bad = self._room(np.clip(shapes, TINY, HUGE)) <= 0
         if bad.any():
             least = np.exp(find_root(lambda log_shape: self._room(np.exp(log_shape)), 0.0))
             works = f"Shapes above {least:.4g} would work" if np.isfinite(least) else "No shape would work"
@@ -135,7 +134,7 @@ class Beliefs:
         def gap(x: Array) -> Array:
             return log_softplus(high - low - np.sinh(x)) - log_softplus(-np.sinh(x)) - np.log(far / near)
 
-        lead = np.sinh(find_root(gap, np.zeros(np.shape(low)), reach=600))
+        lead = np.sinh(find_root(gap, np.zeros(np.shape(low)), reach=LOG_SAFE_IN_PRODUCTS))
         return near / softplus(-lead), low + lead
 
     @quiet
@@ -151,7 +150,7 @@ class Beliefs:
 
         start = np.median(log_G[0])
         log_b = find_root(lambda log_b: miss(1, log_a_at(log_b), log_b), start, slope=0.1, reach=500)
-        if not (abs(miss(1, log_a_at(log_b), log_b)) < _MET and abs(log_b) < _LARGEST_LOG_B):
+        if not (abs(miss(1, log_a_at(log_b), log_b)) < _MET and abs(log_b) < LOG_HUGE):
             raise DataError(
                 f"No single gamma prior gives {self} on average over this shape prior. "
                 "One rate cannot suit many shapes when the times are far from 1. Measure time in a unit near the "

@@ -16,9 +16,12 @@ from bayes_records.priors.continuous import DefaultPrior
 from bayes_records.priors.shape_laws import checked_support, describe, log_density, quantile
 from classical.fitting.maximum_likelihood import maximise
 from classical.model.families import BURR12, GOMPERTZ
+from classical.model.family import Family
 from classical.model.likelihood import Likelihood
+from classical.model.samples import Sample, observations_of
 from classical.model.samples.base import stopped_by_clock
-from classical.numerics.arrays import Array, Term, quiet
+from classical.model.samples.observations import joined, timed_events
+from classical.numerics.arrays import Array, Bools, Floats, quiet
 
 #: This far from the first guess, in the log shape, a likelihood that has no maximum is at its limit to rounding.
 _TO_THE_LIMIT = 20.0
@@ -50,23 +53,30 @@ class MatchingPrior(Prior):
     >>> fleet = br.Lifetimes([420, 710, 880, 1000], failed=[1, 1, 1, 0], counts=[1, 1, 1, 97])
     >>> post = br.posterior(fleet, "weibull", br.MatchingPrior(shape=br.shape_between(1.5, 3)))
     >>> round(post.prior.kappa, 2), round(post.median("shape"), 1)
-    (0.99, 2.2)
+    (0.99, 2.1)
     """
 
     proper = False
     shape: Any = None
-    kappa: Term = None
+    kappa: Floats | None = None
     _default = DefaultPrior()
     #: The power of the shape: κ, but for Burr XII at its Pareto limit.
-    _shape_power: Term = 0.0
+    _shape_power: Floats = 0.0
     #: For Gompertz, the age to which the oldest unit was watched.
-    _oldest: Term = None
+    _oldest: Floats | None = None
+    #: The sample and the family that κ was found for.
+    _fitted_to: tuple[Sample, Family] | None = None
 
     def __init__(self, shape: Any = None) -> None:
         if shape is not None:
             vars(self).update(shape=shape, bounds=checked_support(shape))
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A prior that is stored, or sent to a worker, does not take the data with it.
+        return vars(self) | {"_fitted_to": None}
+
     def terms(self, shape: Array) -> PriorTerms:
+        """The part of the prior that depends on the shape alone, and the vague law of the rate. @private"""
         if self.shape is not None:
             return PriorTerms(log_density(self.shape, shape), 0.0, -np.inf)
         log_weight, a, log_b = self._default.terms(shape)
@@ -76,6 +86,7 @@ class MatchingPrior(Prior):
         return PriorTerms(log_weight + self._shape_power * log_factor, a, log_b)
 
     def shape_quantile(self, p: Array) -> Array:
+        """The quantiles of the belief about the shape, at an array of probabilities. A vague shape has none."""
         return super().shape_quantile(p) if self.shape is None else quantile(self.shape, p)
 
     def __str__(self) -> str:
@@ -87,7 +98,7 @@ class MatchingPrior(Prior):
         return f"the matching prior (κ = {self.kappa:.3g}){belief}"
 
 
-def _best_shape(likelihood: Likelihood, belief: Any) -> Term:
+def _best_shape(likelihood: Likelihood, belief: Any) -> Array:
     """The MLE of the shape. Without one: the belief's median, or else the limit that the likelihood climbs to."""
     shape = maximise(likelihood).shape
     if not np.isnan(shape).any():
@@ -100,7 +111,7 @@ def _best_shape(likelihood: Likelihood, belief: Any) -> Term:
 
 
 @quiet
-def _kappa(likelihood: Likelihood, belief: Any) -> Term:
+def _kappa(likelihood: Likelihood, belief: Any) -> Floats:
     """The share of the summed cumulative hazard that is held by units whose watch the clock ended."""
     if stopped_by_clock(likelihood.sample) is None:
         return 0.0
@@ -111,17 +122,24 @@ def _kappa(likelihood: Likelihood, belief: Any) -> Term:
     return share if share.ndim else float(share)
 
 
-def _every_failure_above_one(likelihood: Likelihood) -> Term:
-    exposure = likelihood.sample.exposure()
-    absent = False if exposure.counts is None else exposure.counts == 0  # the padding of a batch
-    return ((exposure.events > 1) | absent).all(-1)
+def _every_failure_above_one(likelihood: Likelihood) -> Bools:
+    """Whether no unit is known to have failed by age 1."""
+    seen = observations_of(likelihood.sample)
+    failed = joined(timed_events(seen), seen.left, seen.interval and seen.interval.when_found)
+    padding = failed.sizes == 0
+    return ((failed.values > 1) | padding).all(-1)
 
 
 def matched(prior: Prior, likelihood: Likelihood) -> Prior:
     """A matching prior as it applies to one sample, or to each of a batch. Any other prior is left as it is."""
     if not isinstance(prior, MatchingPrior):
         return prior
-    family, kappa, result = likelihood.family, _kappa(likelihood, prior.shape), MatchingPrior(prior.shape)
+    sample, family = likelihood.sample, likelihood.family
+    if prior._fitted_to is not None and prior._fitted_to[0] is sample and prior._fitted_to[1] == family:
+        return prior
+    kappa = _kappa(likelihood, prior.shape)
+    result = MatchingPrior(prior.shape)
+    vars(result).update(_fitted_to=(sample, family))
     vars(result).update(kappa=kappa, _shape_power=kappa, _default=DefaultPrior().for_family(family))
     if family == GOMPERTZ:
         vars(result).update(_oldest=likelihood.exposed.z.max(0))
@@ -136,10 +154,13 @@ def matching_behind(prior: Prior) -> MatchingPrior | None:
     return origin if isinstance(origin, MatchingPrior) else None
 
 
-def hazard_power(prior: Prior) -> Term:
+def hazard_power(prior: Prior) -> Floats:
     """The power of Λ in a prior that has been `matched`."""
     matching = matching_behind(prior)
-    return matching.kappa / 2 if matching else 0.0
+    if matching is None:
+        return 0.0
+    assert matching.kappa is not None
+    return matching.kappa / 2
 
 
 def proper_in_shape(prior: Prior) -> bool:

@@ -13,6 +13,7 @@ from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.samples import Source
 from classical.numerics.arrays import Array, frozen, quiet
+from classical.numerics.floats import LOG_HUGE
 
 _PRIOR = Source("The prior")
 
@@ -126,7 +127,7 @@ class SolandPrior(Prior):
         def span(values: Array) -> str:
             return f"{values[0]:.4g}" if np.ptp(values) == 0 else f"{values[0]:.4g} to {values[-1]:.4g}"
 
-        b = f"b={span(self.b)}" if np.abs(self.log_b).max() < 700 else f"log b={span(self.log_b)}"
+        b = f"b={span(self.b)}" if np.abs(self.log_b).max() < LOG_HUGE else f"log b={span(self.log_b)}"
         shape = "known shape" if len(self.grid) == 1 else f"{len(self.grid)} shapes from"
         return f"{shape} {span(self.grid)}; rate ~ Gamma(a={span(self.a)}, {b})"
 

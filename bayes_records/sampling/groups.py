@@ -4,6 +4,7 @@ The variable "observations" has one entry for each term of the likelihood, in th
 The variable "values" is the whole experiment, sorted.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from bayes_records.priors.base import log_rate_kernel
 from bayes_records.priors.matching import hazard_power
 from classical.model import limits
 from classical.model.likelihood import Pointwise
-from classical.model.samples import Repairs, Sample
+from classical.model.notes import Note
+from classical.model.samples import lists_its_values
 from classical.model.samples.base import Spells
 from classical.numerics.arrays import Array, quiet
 
@@ -34,11 +36,6 @@ def _add(tree: Any, group: str, variables: dict[str, tuple[tuple[str, ...], Arra
     tree[group] = dataset.assign_coords({dim: np.arange(size) for dim, size in dataset.sizes.items()})
 
 
-def observation_count(data: Sample) -> float:
-    """The number of terms in the pointwise log-likelihood."""
-    return data.spells().counts.sum()
-
-
 def _one_for_each_unit(spells: Spells) -> Spells:
     start, end, event = (
         np.repeat(column, spells.counts.astype(int)) for column in (spells.start, spells.end, spells.event)
@@ -53,10 +50,10 @@ def _log_prior(source: Estimates, shape: Array, log_rate: Array) -> Array:
         _, a, log_b = source.prior.terms(shape)
         log_density = log_density + log_rate_kernel(a, log_b, log_rate) - gammaln(a)
     if power := hazard_power(source.prior):
-        spells, family, upper = source.data.spells(), source.family, source.data.upper
-        blocks = np.array_split(np.arange(shape.size), -(-shape.size * len(spells.end) // limits.DRAWS))
+        pointwise = Pointwise(source.data, source.family)
+        blocks = np.array_split(np.arange(shape.size), math.ceil(shape.size * len(pointwise.counts) / limits.DRAWS))
         parameters = [(shape.ravel()[block, None], log_rate.ravel()[block, None]) for block in blocks]
-        log_hazard = np.concatenate([Pointwise(source.data, family).log_total_hazard(*each) for each in parameters])
+        log_hazard = np.concatenate([pointwise.log_total_hazard(*each) for each in parameters])
         log_density = log_density + power * log_hazard.reshape(shape.shape)
     return log_density
 
@@ -94,30 +91,17 @@ def _sorted_experiments(
     return way * np.sort(way * observed), way * np.sort(way * replicates).reshape(*shape.shape, -1)
 
 
-@quiet
-def add_log_likelihood(tree: Any, source: Estimates) -> None:
+def _has_replicates(pointwise: Pointwise) -> bool:
+    """Whether each term is the law of a next event after a start, from which its observation can be drawn again."""
+    start, end, event, *_ = pointwise.spells
+    hazards_alone = event.any() and (start[event] == end[event]).all()
+    return not pointwise.has_brackets and not hazards_alone
+
+
+def _add_replicates(tree: Any, source: Estimates, spells: Spells, rng: np.random.Generator) -> None:
     shape, log_rate = _parameters(tree)
-    spells = source.data.spells()
-    terms = Pointwise(source.data, source.family).terms(shape[..., None], log_rate[..., None])
-    by_unit = np.repeat(terms, spells.counts.astype(int), axis=-1)
-    _add(tree, "log_likelihood", {"observations": ((*_DRAW, "observation"), by_unit)})
-
-
-@quiet
-def add_groups(tree: Any, source: Estimates, rng: np.random.Generator) -> tuple[str, ...]:
-    """Add the groups to a tree of draws. Returns a note on any that are left out for size, which the tree keeps too."""
-    data, (shape, log_rate) = source.data, _parameters(tree)
-    _add(tree, "log_prior", {"log_shape_and_log_rate": (_DRAW, _log_prior(source, shape, log_rate))})
-    units = observation_count(data)
-    if units > limits.POINTWISE_UNITS or units * shape.size > 2 * limits.DRAWS:
-        note = "The pointwise log-likelihood and the replicated data are left out of the draws, for their size."
-        tree.attrs["note"] = note
-        return (note,)
-    add_log_likelihood(tree, source)
-    spells = _one_for_each_unit(data.spells())
     observed_values, replicated_values = {}, {}
-    # Replicates of systems that are watched by the clock have no fixed length.
-    if not isinstance(data, Repairs) or data.closing.sum() == data.units:
+    if lists_its_values(source.data):
         values, replicates = _sorted_experiments(source, spells, shape, log_rate, rng)
         observed_values["values"] = (("rank",), values)
         replicated_values["values"] = ((*_DRAW, "rank"), replicates)
@@ -125,6 +109,40 @@ def add_groups(tree: Any, source: Estimates, rng: np.random.Generator) -> tuple[
     _add(tree, "observed_data", {"observations": (("observation",), spells.end), **observed_values})
     _add(tree, "posterior_predictive", {"observations": ((*_DRAW, "observation"), again), **replicated_values})
     _add(tree, "constant_data", {"censored": (("observation",), ~spells.event)})
+
+
+def _left_out(tree: Any, text: str) -> tuple[Note]:
+    tree.attrs["note"] = text
+    return (Note("left-out", text),)
+
+
+@quiet
+def add_log_likelihood(tree: Any, source: Estimates) -> None:
+    """Add the log-likelihood of each unit at each draw."""
+    shape, log_rate = _parameters(tree)
+    pointwise = Pointwise(source.data, source.family)
+    terms = pointwise.terms(shape[..., None], log_rate[..., None])
+    by_unit = np.repeat(terms, pointwise.counts.astype(int), axis=-1)
+    _add(tree, "log_likelihood", {"observations": ((*_DRAW, "observation"), by_unit)})
+
+
+@quiet
+def add_groups(tree: Any, source: Estimates, rng: np.random.Generator) -> tuple[Note, ...]:
+    """Add the groups to a tree of draws. Returns a note on any that are left out, which the tree keeps too."""
+    shape, log_rate = _parameters(tree)
+    _add(tree, "log_prior", {"log_shape_and_log_rate": (_DRAW, _log_prior(source, shape, log_rate))})
+    pointwise = Pointwise(source.data, source.family)
+    units = pointwise.counts.sum()
+    if units > limits.POINTWISE_UNITS or units * shape.size > limits.POINTWISE_VALUES:
+        return _left_out(
+            tree, "The pointwise log-likelihood and the replicated data are left out of the draws, for their size."
+        )
+    add_log_likelihood(tree, source)
+    if not _has_replicates(pointwise):
+        return _left_out(
+            tree, "The replicated data are left out of the draws, since some observations are not a time to an event."
+        )
+    _add_replicates(tree, source, _one_for_each_unit(pointwise.spells), rng)
     return ()
 
 

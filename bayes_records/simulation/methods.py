@@ -10,7 +10,7 @@ import numpy as np
 from bayes_records.inference.kinds import kind_of
 from bayes_records.inference.mixtures import posterior_mixture
 from bayes_records.inference.posteriors import as_prior
-from bayes_records.losses import Loss, SquaredError, as_loss
+from bayes_records.losses import Loss, as_loss
 from bayes_records.priors import MatchingPrior, Prior
 from bayes_records.priors.matching import matched, proper_in_shape
 from bayes_records.simulation.tally import Outcome
@@ -91,7 +91,7 @@ class Trial:
     def estimated(self, quantity: Quantity, estimate: Array, loss: Loss | None = None) -> Outcome:
         estimate = np.where(np.isfinite(estimate), estimate, np.nan)
         truth = self.truth(quantity)
-        return {"error": estimate - truth, "risk": (loss or SquaredError()).cost(estimate, truth)}
+        return {"error": estimate - truth, "risk": np.asarray(as_loss(loss).cost(estimate, truth))}
 
     def bounded(self, quantity: Quantity, ends: Array) -> Outcome:
         lower, upper = ends

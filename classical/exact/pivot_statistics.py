@@ -15,19 +15,20 @@ from classical.exact.pivot_laws import ChiSquare, FRatio, Law, SimulatedMeanRati
 from classical.exact.refusals import USE_PROFILE, PivotRefusal
 from classical.model.errors import DataError, one_of, tails, whole
 from classical.model.family import Family
-from classical.model.likelihood import NO_SPREAD, Likelihood, Rows
+from classical.model.likelihood import NO_SPREAD, ClosedFormLikelihood, Likelihood, Rows
 from classical.model.notes import Note
-from classical.model.samples import Repairs, Sample
-from classical.model.samples.base import Stages
+from classical.model.samples import Sample, pivot_condition, processes_of
+from classical.model.samples.base import Processes, Stages
 from classical.model.samples.records import inexact_notes
 from classical.numerics import jets
 from classical.numerics.arrays import Array, Term, quiet, running_sum
+from classical.numerics.floats import LOG_SAFE_IN_PRODUCTS
 from classical.numerics.jets import Jet
 from classical.numerics.roots import find_root
 
 PIVOTS = ("chi2", "f", "mean-ratio")
 #: log(G / last G) is held above this inside a sum, where a far outlier would underflow, and the rest is added back.
-_LOG_FLOOR = -600.0
+_LOG_FLOOR = -LOG_SAFE_IN_PRODUCTS
 #: Once this share of a batch has finished its search, computing only the rest repays the cost of picking them out.
 _FINISHED_SHARE = 0.2
 #: From this many rows on, an array of shapes by rows is too large for the cache.
@@ -154,8 +155,9 @@ def _mean_ratio(family: Family, stages: Stages) -> tuple[OfShape, Law]:
     return statistic, SimulatedMeanRatio(tuple(at_risk.tolist()), tuple(untied.tolist()))
 
 
-def _repairs_chi2(family: Family, repairs: Repairs) -> tuple[OfShape, Law]:
-    failures, ends = (Rows.of(family, values, repairs.free) for values in (repairs.values, repairs.own_ends))
+def _chi2_of_processes(family: Family, processes: Processes) -> tuple[OfShape, Law]:
+    """Given where its process ended, an event's share of G there is uniform."""
+    failures, ends = (Rows.of(family, values, processes.free) for values in (processes.values, processes.ends))
 
     def statistic(shape: Term) -> Term:
         at_ends, at_failures = (rows.sum(lambda z: family.log_G(z, shape, jets), shape) for rows in (ends, failures))
@@ -178,20 +180,13 @@ def _require_rising(likelihood: Likelihood, guess: Term) -> None:
 
 def _require_closed_form(likelihood: Likelihood) -> None:
     """Every pivot rests on the exposure's being the rate times a function of the shape."""
-    if not likelihood.conjugate:
+    if not isinstance(likelihood, ClosedFormLikelihood):
         cause = f"The {likelihood.family.name} family has no exact pivot under the {likelihood.sample.scheme} scheme."
         raise PivotRefusal.because(Note("no-pivot", cause), USE_PROFILE)
 
 
 def _no_stages(sample: Sample) -> PivotRefusal:
-    if isinstance(sample, Repairs):
-        cause = "Unless one system is watched to its last failure, repairs have only the chi2 pivot for the shape."
-    else:
-        cause = (
-            "Lifetimes have exact pivots only if they are complete, or censored only at the last failure "
-            "(declare a progressive plan with Progressive)."
-        )
-    return PivotRefusal.because(Note("no-pivot", cause), USE_PROFILE)
+    return PivotRefusal.because(Note("no-pivot", f"{pivot_condition(sample)}."), USE_PROFILE)
 
 
 def require_rate_pivot(likelihood: Likelihood) -> None:
@@ -222,9 +217,10 @@ def shape_pivot(likelihood: Likelihood, name: str = "chi2", j: int | None = None
     sample, family = likelihood.sample, likelihood.family
     stages = sample.stages(family.upper)
     if stages is None:
-        if not (isinstance(sample, Repairs) and name == "chi2"):
+        processes = processes_of(sample)
+        if processes is None or name != "chi2":
             raise _no_stages(sample)
-        statistic, law = _repairs_chi2(family, sample)
+        statistic, law = _chi2_of_processes(family, processes)
     elif j is not None:
         statistic, law = _f(family, stages, j)
     elif name == "chi2":

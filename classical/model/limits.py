@@ -40,3 +40,5 @@ FIT_TEST_ROWS = 50_000_000
 ROUTINE_TEST_ROWS = 3_000_000
 #: Local processes for one study. More is a slip of the keyboard, and would exhaust the machine.
 WORKERS = 1_024
+#: Observations times draws in the pointwise log-likelihood. It and the replicates are each an array of that size.
+POINTWISE_VALUES = 2 * DRAWS

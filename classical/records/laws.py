@@ -9,6 +9,7 @@ from scipy.special import gammaln, poch, xlogy
 from classical.model.distributions import Distribution, log_limit
 from classical.model.errors import NoEstimate, number, whole
 from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.floats import TINY
 
 
 def _log_arrival(
@@ -60,7 +61,7 @@ def record_pdf(distribution: Distribution, x: ArrayLike, m: int, *, lower: bool 
     """
     log_density = partial(_log_arrival, distribution, since=0.0, steps=whole("m", m), lower=lower, k=whole("k", k))
     at_zero = (np.asarray(x) == 0) & distribution.family.positive
-    return np.exp(np.where(at_zero, log_limit(log_density, 1e-300), log_density(x)))[()]
+    return np.exp(np.where(at_zero, log_limit(log_density, TINY), log_density(x)))[()]
 
 
 @quiet
