@@ -1,31 +1,65 @@
-"""One quantity's law under a mixture: its quantiles, probabilities and means, for a batch at a time."""
+"""One quantity's law under a mixture: its quantiles, probabilities and means, for a batch at a time.
+
+A mixture averages whatever it is given for each slice. This module supplies that for a quantity.
+
+- Probabilities. At one shape the quantity's link is monotone in the rate. So the probability that it is below a value
+  is the probability that w, the slice's variable, is on one side of a threshold.
+- Means. A quantity that is k·rate^p at each shape has moments that the slices know. Any other mean is an integral
+  over w in each slice.
+- A quantity that ignores the rate is a function of the shape alone, and needs neither.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from classical.integration.mixture import Conditional, Mixture
 from classical.integration.slices import Slices
 from classical.model.family import Family
-from classical.model.quantities import Quantity
+from classical.model.quantities import Quantity, Shape, range_at
 from classical.numerics import line
-from classical.numerics.arrays import Array, Signed, Term, log1mexp, softplus
+from classical.numerics.arrays import LOG_HALF, Array, Bools, Floats, Mask, Signed, log1mexp, softplus
+from classical.numerics.floats import LARGEST, LOG_BELOW_ROUNDING, LOG_OVERFLOW
 from classical.numerics.roots import find_root
 
-_LOG_OF_INFINITY = 710.0
-_LARGEST_FLOAT = np.finfo(float).max
+#: A function of the quantity. Both may be of any size.
+Function = Callable[[Signed], Signed]
+
+#: A threshold is searched for as far as sinh(20), or 240 million, spreads from a slice's mode.
+_THRESHOLD_REACH = 20.0
+#: Two unremarkable shapes, in rising order, to tell which way a monotone function of the shape goes.
+_TWO_SHAPES = np.array([0.7, 1.6])
+#: Links this close are equal but for rounding. It matters on a grid, where each shape has a probability of its own.
+_LINK_ROUNDING = 1e-14
+#: A slice has no weight outside these numbers of spreads from its mode. Its left tail is the longer, being exponential.
+_SLICE_EXTENT = (-40, 12)
 
 
 def _expm1(exponent: Signed) -> Signed:
-    """exp(x) - 1 for an x of any size."""
+    """exp(x) - 1 for an x of any size. For a tiny x it is x."""
     x = exponent.value
-    return Signed(np.where(exponent.log < -40, exponent.log, np.maximum(x, 0) + log1mexp(-np.abs(x))), exponent.sign)
+    log_size = np.maximum(x, 0) + log1mexp(-np.abs(x))
+    return Signed(np.where(exponent.log < LOG_BELOW_ROUNDING, exponent.log, log_size), exponent.sign)
+
+
+def _exp(exponent: Signed) -> Signed:
+    return Signed(exponent.value)
+
+
+class _Bounds(NamedTuple):
+    """What the range of a quantity shows about the mean of a function of it."""
+
+    #: The function is bounded at each shape, so its mean in each slice is finite.
+    in_each_slice: bool
+    #: The bound has a finite mean over the shapes, so the function has too.
+    mean_exists: Bools
 
 
 @dataclass(frozen=True)
 class Marginal:
-    """Means are `Signed`, with a log of +inf where they do not exist."""
+    """Means are `Signed`, with a log of +inf where they do not exist. Whatever would not settle is NaN."""
 
     mixture: Mixture
     family: Family
@@ -33,143 +67,180 @@ class Marginal:
     #: Why means were found not to exist.
     causes: list[str] = field(default_factory=list)
 
-    def _average(self, conditional: Conditional, exists: Term = False) -> Signed:
-        return self.mixture.expect(conditional, self.causes, exists)
-
-    def _known_bounds(self, function: Callable[[Signed], Signed]) -> tuple[bool, Term]:
-        """Whether a function of the quantity is bounded at every shape, and whether that shows its mean to exist.
-
-        The size of the function must be greatest at an end of the quantity's range, as it is for every power,
-        exponential and loss. Only where no bound decides is existence judged from how the integrand decays.
-        """
-
-        def ceiling(slices: Slices) -> Signed:
-            low, high = self.quantity._range_at(self.family, slices.shape)
-            return Signed(np.maximum(function(low).log, function(high).log))
-
-        log_ceiling = ceiling(self.mixture.slices).log
-        if not np.all(log_ceiling < np.inf):
-            return False, False
-        if np.ndim(log_ceiling) < self.mixture.weights.ndim:  # one bound serves every shape
-            return True, True
-        return True, self.mixture.expect(ceiling, []).log < np.inf
-
-    def _link(self, slices: Slices, w: Term) -> Term:
+    def _link(self, slices: Slices, w: Floats) -> Array:
         return self.quantity.link(self.family, slices.shape, w - slices.offset)
 
-    def _value(self, slices: Slices, w: Term) -> Signed:
+    def _value(self, slices: Slices, w: Floats) -> Signed:
         return self.quantity.unlink(self.family, self._link(slices, w))
 
-    def _threshold(self, slices: Slices, link: Term) -> Term:
-        """The w that gives a link in each slice."""
+    # Probabilities and quantiles.
+
+    def _threshold(self, slices: Slices, link: Array) -> Array:
+        """The w that gives a link in each slice. It is infinite if none does."""
         log_rate = self.quantity.log_rate_at(self.family, slices.shape, link)
         if log_rate is not None:
             return log_rate + slices.offset
-        way = 1 if self.quantity.rises(self.family) else -1
+        direction = 1 if self.quantity.rises(self.family) else -1
 
         def w_at(x: Array) -> Array:
             return slices.centre + slices.spread * np.sinh(x)
 
-        start = np.where(slices.weighty, 0.0, np.nan)
-        return w_at(find_root(lambda x: way * np.arcsinh(self._link(slices, w_at(x)) - link), start, reach=20))
+        def gap(x: Array) -> Array:  # arcsinh undoes the sinh, and keeps the function nearly straight
+            return direction * np.arcsinh(self._link(slices, w_at(x)) - link)
+
+        start = np.where(slices.has_weight, 0.0, np.nan)  # the other slices are not searched
+        return w_at(find_root(gap, start, reach=_THRESHOLD_REACH))
 
     def _distribution(self, slices: Slices, link: Array) -> Array:
+        """The probability, in each slice, of this link or less."""
         below = slices.cdf(self._threshold(slices, link))
         return below if self.quantity.rises(self.family) else 1 - below
 
+    def _distribution_ignoring_rate(self, slices: Slices, link: Array) -> Array:
+        return np.where(self._link(slices, 0.0) <= link + _LINK_ROUNDING, 1.0, 0.0)
+
     def _rises_with_shape(self) -> bool:
-        return bool(np.diff(self.quantity.link(self.family, np.array([0.7, 1.6]), 0.0))[0] > 0)
+        at_smaller, at_larger = self.quantity.link(self.family, _TWO_SHAPES, 0.0)
+        return bool(at_larger > at_smaller)
 
     def link_quantile(self, p: Array) -> Array:
         """Quantiles of the link, with axes (probability, batch)."""
         if self.quantity.ignores_rate(self.family):
             shapes = self.mixture.shape_quantile(p if self._rises_with_shape() else 1 - p)
             return self.quantity.link(self.family, shapes, 0.0)
-        if not (self.quantity.can_be_infinite and self.quantity.positive(self.family)):
-            return self.mixture.quantile(self._distribution, p, self._link)
-        infinite = p[:, None] >= self.mixture.probability(self._distribution, np.array([[_LOG_OF_INFINITY]]))
+        if self.quantity.can_be_infinite and self.quantity.positive(self.family):
+            return self._link_quantile_or_infinity(p[:, None])
+        return self.mixture.quantile(self._distribution, p, self._link)
+
+    def _link_quantile_or_infinity(self, p: Array) -> Array:
+        """For a quantity that is infinite with some probability, as a mean life can be. Its link is its log."""
+        finite_share = self.mixture.probability(self._distribution, np.array([[LOG_OVERFLOW]]))
+        infinite = p >= finite_share
         if infinite.all():
             return np.full(infinite.shape, np.inf)
-        # An infinite quantile is not searched for: its place is taken by one that is finite.
-        stand_in = np.where(infinite, 0.0, p[:, None]).max(0)
-        wanted = np.where(infinite, np.where(stand_in > 0, stand_in, 0.5), p[:, None])
-        return np.where(infinite, np.inf, self.mixture.quantile(self._distribution, wanted, self._link))
+        # An infinite quantile is not searched for: its place is taken by one that is finite, or else by the median.
+        greatest_finite = np.where(infinite, 0.0, p).max(0)
+        stand_in = np.where(greatest_finite > 0, greatest_finite, 0.5)
+        links = self.mixture.quantile(self._distribution, np.where(infinite, stand_in, p), self._link)
+        return np.where(infinite, np.inf, links)
 
     def quantile(self, p: Array) -> Array:
-        if self.quantity.label == "shape":  # a grid's own values, unrounded by a log and an exp
+        """Quantiles, with axes (probability, batch)."""
+        if isinstance(self.quantity, Shape):  # a grid's own values, unrounded by a log and an exp
             return self.mixture.shape_quantile(p)
         return self.quantity.unlink(self.family, self.link_quantile(p)).value
 
     def cdf(self, value: Array) -> Array:
         """The probability of each value or less, with axes (value, batch)."""
-        if self.quantity.label == "shape":
+        if isinstance(self.quantity, Shape):
             return self.mixture.shape_cdf(np.maximum(value, 0)[:, None])
         link = self.quantity.to_link(self.family, value)[:, None]
         if self.quantity.ignores_rate(self.family):
-            return self.mixture.probability(lambda slices, link: (self._link(slices, 0.0) <= link + 1e-14) * 1.0, link)
-        ordinary = np.isfinite(link)
-        return np.where(ordinary, self.mixture.probability(self._distribution, np.where(ordinary, link, 0.0)), link > 0)
+            return self.mixture.probability(self._distribution_ignoring_rate, link)
+        in_range = np.isfinite(link)
+        probability = self.mixture.probability(self._distribution, np.where(in_range, link, 0.0))
+        return np.where(in_range, probability, np.where(link > 0, 1.0, 0.0))
 
-    def expect(self, function: Callable[[Signed], Signed]) -> Signed:
+    # Means.
+
+    def _average(self, conditional: Conditional, exists: Bools = False) -> Signed:
+        return self.mixture.expect(conditional, self.causes, exists)
+
+    def _bounds(self, function: Function) -> _Bounds:
+        """Bound a function of the quantity. Only where no bound decides is existence judged from the integrand.
+
+        The size of the function must be greatest at an end of the quantity's range, as it is for every power,
+        exponential and loss.
+        """
+
+        def ceiling(slices: Slices) -> Signed:
+            low, high = range_at(self.quantity, self.family, slices.shape)
+            return Signed(np.maximum(function(low).log, function(high).log))
+
+        log_ceiling = ceiling(self.mixture.slices).log
+        if not np.all(log_ceiling < np.inf):
+            return _Bounds(in_each_slice=False, mean_exists=False)
+        if np.ndim(log_ceiling) < self.mixture.weights.ndim:  # one bound serves every shape
+            return _Bounds(in_each_slice=True, mean_exists=True)
+        return _Bounds(in_each_slice=True, mean_exists=self.mixture.expect(ceiling, causes=[]).log < np.inf)
+
+    def expect(self, function: Function) -> Signed:
         """The mean of a function of the quantity, whose size is greatest at an end of any range."""
-        bounded, exists = self._known_bounds(function)
+        bounds = self._bounds(function)
 
         def conditional(slices: Slices) -> Signed:
             if self.quantity.ignores_rate(self.family):
                 return function(self._value(slices, 0.0))
-            return slices.expect(lambda w: function(self._value(slices, w)), slices.log_density, bounded)
+            return slices.expect(lambda w: function(self._value(slices, w)), slices.log_density, bounds.in_each_slice)
 
-        return self._average(conditional, exists)
+        return self._average(conditional, bounds.mean_exists)
 
     def _is_power_law(self) -> bool:
         return self.quantity.power_law(self.family, 1.0) is not None
 
+    def _power_law(self, slices: Slices) -> tuple[Floats, Floats]:
+        """log k and p in each slice, for a quantity that is k·rate^p."""
+        law = self.quantity.power_law(self.family, slices.shape)
+        assert law is not None
+        return law
+
     def moment(self, order: float) -> Signed:
+        """The mean of a power of the quantity. A negative value keeps its sign, whatever the order."""
         if not self._is_power_law():
             return self.expect(lambda value: Signed(order * value.log, value.sign))
 
         def conditional(slices: Slices) -> Signed:
-            log_k, power = self.quantity.power_law(self.family, slices.shape)  # type: ignore[misc]
+            log_k, power = self._power_law(slices)
             # A k that overflows is finite all the same, and must not pass for an integral that diverges.
-            return Signed(slices.log_moment(np.minimum(order * log_k, _LARGEST_FLOAT), order * power))
+            return Signed(slices.log_moment(np.minimum(order * log_k, LARGEST), order * power))
 
         return self._average(conditional)
 
     def log_laplace(self, c: float) -> Array:
-        """log E[exp(-c·quantity)], to full relative accuracy even when it is tiny."""
-        log_c, sign = np.log(abs(c)), np.sign(c)
+        """log E[exp(-c·quantity)], to full relative accuracy even when it is tiny. It is +inf where it diverges."""
+        closed_form = self._is_power_law() and self._log_laplace_in(self.mixture.slices, c) is not None
 
-        def exponent(value: Signed) -> Signed:
-            return Signed(value.log + log_c, -sign * value.sign)
+        def mean_of(function: Function) -> Signed:
+            """The mean of a function of the exponent, or with a closed form, of each slice's own log transform."""
+            if closed_form:
+                return self._average(lambda slices: function(self._closed_exponent(slices, c)), exists=c > 0)
+            return self.expect(lambda value: function(Signed(value.log + np.log(abs(c)), -np.sign(c) * value.sign)))
 
-        def closed_form(slices: Slices) -> Term | None:
-            law = self.quantity.power_law(self.family, slices.shape)
-            return slices.log_laplace(law[0] + log_c, sign) if law and np.all(law[1] == 1) else None
-
-        closed = self._is_power_law() and closed_form(self.mixture.slices) is not None
-
-        def mean(of: Callable[[Signed], Signed]) -> Signed:
-            if closed:
-                return self._average(lambda slices: of(Signed.of(closed_form(slices))), exists=c > 0)
-            return self.expect(lambda value: of(exponent(value)))
-
-        excess = mean(_expm1)
-        result: Term = np.where(excess.sign > 0, softplus(excess.log), log1mexp(excess.log))
-        far_below = (excess.sign < 0) & (excess.log > -0.7) & (excess.log < np.inf)
-        if far_below.any():
-            result = np.where(far_below, mean(lambda x: Signed(x.value)).log, result)
+        # For a small c the mean is close to 1, and all the digits are in its excess over 1.
+        excess = mean_of(_expm1)
+        log_mean = np.where(excess.sign > 0, softplus(excess.log), log1mexp(excess.log))
         diverges = excess.log == np.inf
-        if closed and c < 0:  # one shape with η + c·k ≤ 0 is enough, however little weight it has
-            beyond = self.mixture.tallest(self._log_share) + log_c >= 0
-            diverges = diverges | beyond
-            self.causes[:0] = ["c is so far below 0 that η + c·k ≤ 0 at a shape that the prior allows"] * int(
-                beyond.any()
-            )
-        return np.where(diverges, np.inf, result)
 
-    def _log_share(self, slices: Slices) -> Array:
-        log_k, _ = self.quantity.power_law(self.family, slices.shape)  # type: ignore[misc]
-        return log_k - slices.offset
+        # A mean close to 0 is lost in an excess close to -1, so below a half it is found directly.
+        below_half = (excess.sign < 0) & (excess.log > LOG_HALF) & ~diverges
+        if below_half.any():
+            log_mean = np.where(below_half, mean_of(_exp).log, log_mean)
+
+        if closed_form and c < 0:
+            diverges = diverges | self._reaches_pole(c)
+        return np.where(diverges, np.inf, log_mean)
+
+    def _log_laplace_in(self, slices: Slices, c: float) -> Floats | None:
+        """log E[exp(-c·k·rate)] in each slice, if the quantity is k·rate and the slices have a closed form for it."""
+        log_k, power = self._power_law(slices)
+        return slices.log_laplace(log_k + np.log(abs(c)), np.sign(c)) if np.all(power == 1) else None
+
+    def _closed_exponent(self, slices: Slices, c: float) -> Signed:
+        log_transform = self._log_laplace_in(slices, c)
+        assert log_transform is not None
+        return Signed.of(log_transform)
+
+    def _reaches_pole(self, c: float) -> Mask:
+        """Whether η + c·k ≤ 0 at some shape, for a negative c. If so, that is noted as the first cause.
+
+        For a Gamma(n, η) rate the transform is (1 + c·k/η)^-n. One shape past its pole is enough, however little weight
+        it has, so the shapes between the nodes are searched too.
+        """
+        log_greatest_ratio = self.mixture.tallest(lambda slices: self._power_law(slices)[0] - slices.offset)
+        reaches = log_greatest_ratio + np.log(-c) >= 0
+        if reaches.any():
+            self.causes.insert(0, "c is so far below 0 that η + c·k ≤ 0 at a shape that the prior allows")
+        return reaches
 
     def distance_from(self, link: Array) -> Signed:
         """The mean absolute distance from the value with this link."""
@@ -180,21 +251,31 @@ class Marginal:
 
         if self.quantity.ignores_rate(self.family):
             return self.expect(distance)
-        bounded, exists = self._known_bounds(distance)
+        bounds = self._bounds(distance)
 
         def conditional(slices: Slices) -> Signed:
-            # The distance has a corner, so each side of it is a smooth integral of its own.
-            corner = np.clip(np.nan_to_num((self._threshold(slices, link) - slices.centre) / slices.spread), -40, 12)
+            corner = self._threshold(slices, link)
+            return _mean_about_corner(slices, lambda w: distance(self._value(slices, w)), corner, bounds.in_each_slice)
 
-            def side(way: int) -> Term:
-                def integrand(t: Array) -> Signed:
-                    w = slices.centre + slices.spread * (corner + way * softplus(t))
-                    jacobian = np.log(slices.spread) - softplus(-t)
-                    return Signed(distance(self._value(slices, w)).log + slices.log_pdf(w) + jacobian)
+        return self._average(conditional, bounds.mean_exists)
 
-                centre = np.maximum(-way * corner, 0)
-                return line.integrate(integrand, centre, 1.0, log_weight=slices.log_density, converges=bounded).log
 
-            return Signed(np.logaddexp(side(-1), side(1)))
+def _mean_about_corner(slices: Slices, function: line.Integrand, corner: Array, bounded: bool) -> Signed:
+    """The mean in each slice of a positive function of w that has a corner.
 
-        return self._average(conditional, exists)
+    The trapezoid rule needs a smooth integrand, so each side is an integral of its own. Its half line is stretched to
+    a whole one by taking the distance from the corner, in spreads, as softplus(t).
+    """
+    # A corner where the slice has no weight does no harm, so the cut can be made nearer.
+    cut = np.clip(np.nan_to_num((corner - slices.centre) / slices.spread), *_SLICE_EXTENT)
+
+    def log_side(direction: int) -> Array:
+        def integrand(t: Array) -> Signed:
+            w = slices.centre + slices.spread * (cut + direction * softplus(t))
+            log_jacobian = np.log(slices.spread) - softplus(-t)
+            return Signed(function(w).log + slices.log_pdf(w) + log_jacobian)
+
+        centre = np.maximum(-direction * cut, 0)  # about the slice's mode, if that is on this side
+        return line.integrate(integrand, centre, 1.0, log_weight=slices.log_density, converges=bounded).log
+
+    return Signed(np.logaddexp(log_side(-1), log_side(1)))

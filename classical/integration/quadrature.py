@@ -1,7 +1,16 @@
 """A mixture over a continuous shape, integrated on panels in the log shape that split where an integrand needs it.
 
-The outer panels reach 40 units of log shape from the data, or the prior's bounds. Their nodes are how an integrand
-that fails to decay is caught.
+`Quadrature.of` builds one in three steps:
+
+1. Scan the log shape, ever more finely, for the bulk of the probability.
+2. Cover the bulk with three panels on each side of its peak. Add an outer panel on each side, out to the prior's bound
+   or to `_REACH`. The outer panels hold next to no probability, but a mean can come from there, and their nodes are
+   how `existence` catches an integrand that fails to decay.
+3. Split the panels on which the density is rough, until there are none.
+
+Each mean or probability then repeats the last step for its own integrand, on a copy (`refined`).
+
+All the laws in a batch have the same number of panels, but each has its own edges.
 """
 
 from collections.abc import Callable
@@ -10,207 +19,253 @@ from typing import Self
 
 import numpy as np
 
-from classical.integration.mixture import Mixture, flat
+from classical.integration import existence
+from classical.integration.mixture import Mixture
 from classical.integration.slices import Slices
 from classical.numerics import panels
-from classical.numerics.arrays import Array, Term, bracket, pick
+from classical.numerics.arrays import Array, Bools, Floats, Indices, Mask, bracket, nan_as_lowest, pick
+from classical.numerics.panels import flat
 from classical.numerics.roots import find_root
 
 #: Slices at given log shapes, with their density per unit of log shape.
 Evaluate = Callable[[Array], Slices]
 
+# Finding the bulk.
+#: How far the range goes from the guess, in log shape. A factor of 2e17 shows the limits at 0 and at infinity.
 _REACH = 40.0
-_LADDER = _REACH * np.sinh(np.linspace(-5.5, 5.5, 49))[:, None] / np.sinh(5.5)
-_NEGLIGIBLE = 28.0  # a drop in the log density
-_FRACTIONS = np.array([0.0, 0.2, 0.5, 1.0])[:, None]
-_QUARTERS = np.linspace(0, 1, 5)[:, None, None]
+#: The first scan, about the guess. Its steps grow from 0.08 in the middle to 8 at the ends.
+_FIRST_SCAN = _REACH * np.sinh(np.linspace(-5.5, 5.5, 49))[:, None] / np.sinh(5.5)
+#: The bulk ends where the log density is this far below its peak: exp(-28) is 7e-13.
+_NEGLIGIBLE_DROP = 28.0
+#: The bulk has been seen well enough once it is about half a scan wide.
+_SCAN_POINTS = 25
+_LEAST_STEPS_ACROSS = 12
+#: A backstop. Each scan of a narrow peak is 12 times finer than the last.
+_MOST_SCANS = 12
+#: The first edges, as fractions of the way from the peak to an end of the bulk. Panels are narrowest at the peak.
+_EDGE_FRACTIONS = np.array([0.2, 0.5, 1.0])[:, None]
+#: An end of the range that is this close to the prior's bound is that bound, less its inset.
+_AT_THE_BOUND = 1e-9
+
+# Splitting panels.
+#: The error allowed in the density's integral on each panel, as a share of the total.
+_MASS_ERROR = 1e-10
+#: A rough panel is cut into this many. Fewer would need more rounds, and each round has a fixed cost.
+_PIECES = 4
+_CUTS = np.linspace(0, 1, _PIECES + 1)[:, None, None]
+#: A narrower panel has nodes that are only a few roundings apart. It holds a jump, which no splitting would smooth.
+_LEAST_WIDTH = 1e-12
+#: A backstop on time and memory.
 _MOST_PANELS = 2500
-_LAST_TELLING_NODE = panels.NODES - 5  # those beyond it are too close together to show a trend
-_SIDES = np.arange(2)[:, None]
-_THREE = np.arange(-2, 1)[:, None, None]
+#: Roughness measures the error of the polynomial, and that of its integral is far less. So where no more can be split,
+#: an error estimated at up to this many times the allowance is accepted.
+_ACCEPTABLE_EXCESS = 1e3
+#: The relative rounding in a term of the log density: about ten units in the last place.
+_TERM_ROUNDING = 2e-15
+
+#: `tallest` scans the nodes and then twice more, between the best point's second neighbours, each time 8 times finer.
+_TALLEST_SCANS = 3
+_TALLEST_POINTS = 33
+#: Each draw needs a slice of its own, so they are made in blocks to bound the memory.
+_DRAWS_AT_ONCE = 2000
 
 
-def _bulk(evaluate: Evaluate, grid: Array) -> tuple[Array, Array, Array]:
-    """The ends of the range that holds the probability, and its peak, by ever finer scans."""
-    for _ in range(12):
-        density = evaluate(grid[:, None]).log_density[:, 0]
-        grid = grid + np.zeros(density.shape)
-        first, last = bracket(density >= density.max(0) - _NEGLIGIBLE)
-        low, peak, high = pick(grid, first), pick(grid, density.argmax(0)), pick(grid, last)
-        if (last - first >= 12).all():
+def _first_scan(guess: Array, floor: Array, ceiling: Array) -> Array:
+    """Log shapes about the guess. Those beyond a bound are moved inside, so that a narrow range is scanned too."""
+    scan = guess + _FIRST_SCAN
+    evenly = np.linspace(floor, ceiling, len(scan)).reshape(len(scan), -1)
+    return np.sort(np.where((scan < floor) | (scan > ceiling), evenly, scan), axis=0)
+
+
+def _bulk(evaluate: Evaluate, scan: Array) -> tuple[Array, Array, Array]:
+    """The lower end, the peak and the upper end of the range that holds the probability."""
+    for _ in range(_MOST_SCANS):
+        log_density = evaluate(scan[:, None]).log_density[:, 0]
+        scan = scan + np.zeros(log_density.shape)
+        first, last = bracket(log_density >= log_density.max(0) - _NEGLIGIBLE_DROP)
+        low, peak, high = (pick(scan, index) for index in (first, log_density.argmax(0), last))
+        if (last - first >= _LEAST_STEPS_ACROSS).all():
             break
-        grid = np.linspace(low, high, 25)
+        scan = np.linspace(low, high, _SCAN_POINTS)
     return low, peak, high
+
+
+def _first_edges(bulk: tuple[Array, Array, Array], ends: Array, breaks: Array | None) -> Array:
+    """The edges of the first panels, in rising order, with axes (edge, batch)."""
+    low, peak, high = bulk
+    edges = [ends, peak[None], peak + (low - peak) * _EDGE_FRACTIONS, peak + (high - peak) * _EDGE_FRACTIONS]
+    if breaks is not None:
+        edges.append(np.clip(breaks, ends[:1], ends[1:]))
+    return np.sort(np.concatenate(edges), axis=0)
 
 
 class Quadrature(Mixture):
     """Panels from `left` to `right`, in rising order. `open_ends` marks the sides that the prior does not bound."""
 
-    def __init__(self, evaluate: Evaluate, left: Array, right: Array, slices: Slices, open_ends: Array) -> None:
-        self.evaluate, self.left, self.right, self.slices, self.open_ends = evaluate, left, right, slices, open_ends
+    open_ends: Mask
+
+    def __init__(self, evaluate: Evaluate, left: Array, right: Array, slices: Slices, open_ends: Mask) -> None:
+        self.evaluate = evaluate
+        self.left, self.right = left, right
+        self.slices = slices
+        self.open_ends = open_ends
         self.rule = panels.weights(left, right)
 
     @classmethod
     def of(
-        cls, evaluate: Evaluate, guess: Term, bounds: tuple[Term, Term] = (-np.inf, np.inf), breaks: Array | None = None
+        cls,
+        evaluate: Evaluate,
+        guess: Floats,
+        bounds: tuple[Floats, Floats] = (-np.inf, np.inf),
+        breaks: Array | None = None,
     ) -> Self:
-        """Find a law's range from a guess at its log shape. `breaks` are log shapes at which its density jumps."""
-        guess = np.minimum(np.maximum(guess, bounds[0]), bounds[1])
-        floor = np.maximum(bounds[0] + 4e-15 * (1 + np.abs(guess)), guess - _REACH)
-        ceiling = np.minimum(bounds[1] - 4e-15 * (1 + np.abs(guess)), guess + _REACH)
-        ladder = guess + _LADDER
-        # Rungs beyond a bound are moved inside, so that a narrow range is scanned too.
-        even = np.linspace(floor, ceiling, len(ladder)).reshape(len(ladder), -1)
-        ladder = np.sort(np.where((ladder < floor) | (ladder > ceiling), even, ladder), axis=0)
-        low, peak, high = _bulk(evaluate, ladder)
-        zero = np.zeros((1, len(peak)))
-        parts = [
-            floor + zero,
-            peak + (low - peak) * _FRACTIONS[:0:-1],
-            peak + (high - peak) * _FRACTIONS,
-            ceiling + zero,
-        ]
-        if breaks is not None:
-            parts.append(np.clip(breaks, floor, ceiling) + zero)
-        edges = np.sort(np.concatenate(parts), axis=0)
+        """Find a law's range from a guess at its log shape, and lay panels on which its density is smooth.
+
+        `bounds` are the prior's, in log shape. `breaks` are log shapes at which the density jumps, with axes
+        (break, batch).
+        """
+        lower, upper = bounds
+        start = np.minimum(np.maximum(guess, lower), upper)
+        floor = np.maximum(lower + panels.inset(start), start - _REACH)
+        ceiling = np.minimum(upper - panels.inset(start), start + _REACH)
+        bulk = _bulk(evaluate, _first_scan(start, floor, ceiling))
+
+        ends = np.empty((2, len(bulk[0])))
+        ends[0], ends[1] = floor, ceiling
+        open_ends = np.array([ends[0] > lower + _AT_THE_BOUND, ends[1] < upper - _AT_THE_BOUND])
+        edges = _first_edges(bulk, ends, breaks)
         left, right = edges[:-1], edges[1:]
-        open_ends = np.concatenate([floor + zero > bounds[0] + 1e-9, ceiling + zero < bounds[1] - 1e-9])
+
         mixture = cls(evaluate, left, right, evaluate(panels.nodes(left, right)), open_ends)
         while True:
-            allowed = np.where(mixture.improper, np.inf, 1e-10 * mixture._mass)
+            allowed = np.where(mixture.improper, np.inf, _MASS_ERROR * mixture._mass)
             finer, _ = mixture.refined(mixture._heights, allowed)
             if finer is None:
                 return mixture
             mixture = finer
 
     @cached_property
-    def improper(self) -> Array:
+    def improper(self) -> Mask:
         """Whether the density fails to decay at an open end, or vanishes everywhere."""
-        return self.undecayed(self.slices.log_density).any(0) | ~np.isfinite(self._peak)
+        return existence.undecayed(self.slices.log_density, self.open_ends).any(0) | ~np.isfinite(self._peak)
 
-    def undecayed(self, log_terms: Array) -> Array:
-        """Whether an integrand is still of some size at the lower and at the upper open end."""
-        return self.open_ends & (log_terms[[0, -1], [0, -1]] > flat(log_terms).max(0) - 20)
+    def beyond(self, log_terms: Array) -> tuple[Mask, Array]:
+        return existence.beyond(log_terms, self.slices.shape, self.open_ends)
 
-    def _outward(self, values: Array) -> Array:
-        """The nodes of the two outer panels, walking outward. Axes: (node, side, batch)."""
-        return np.stack([values[::-1, 0], values[:, -1]], axis=1)
-
-    def beyond(self, log_terms: Array) -> tuple[Array, Array]:
-        undecayed = self.undecayed(log_terms)
-        if not undecayed.any():
-            return undecayed, np.full(undecayed.shape, -np.inf)
-        nodes = [panels.NODES // 2, 3 * panels.NODES // 4, -1]
-        terms, u = self._outward(log_terms)[nodes], self._outward(np.log(self.slices.shape))[nodes]
-        inner, outer = -np.diff(terms, axis=0) / np.abs(np.diff(u, axis=0))
-        # A power of the shape is a straight line here, and the rest of its integral is known.
-        # A line that is only nearly straight will do where that rest is a small part of the whole.
-        doubt = np.abs(inner - outer) * np.exp(terms[-1] - flat(log_terms).max(0))
-        rest = np.where(doubt < 1e-8 * outer, terms[-1] - np.log(outer), np.nan)
-        return undecayed & ~(outer > 1e-3), np.where(undecayed, rest, -np.inf)
-
-    def runs_away(self, log_values: Array) -> Term:
-        density = self.slices.log_density - self._peak
-        gain = log_values - self.heaviest(log_values)
-        usable = self._outward(np.isfinite(density) & (log_values < np.inf))
-        whole = usable.all(0)
-        last = np.minimum(np.where(whole, panels.NODES, usable.argmin(0)) - 1, _LAST_TELLING_NODE)
-        index = np.maximum(last + _THREE, 0)  # the last three nodes that can be trusted
-        at = index, _SIDES, np.arange(len(self._peak))
-        density, gain, offset, shape = (
-            self._outward(x)[at] for x in (density, gain, self.slices.offset, self.slices.shape)
-        )
-        climbing = density[2] + gain[2] > density[1] + gain[1] + 1e-3
-        # A value that wins only beyond the last shape that can be evaluated shows in its share of the density's fall:
-        # that share rises, and does not level off. Where T is about to overflow, the fall is a multiple of log T.
-        overflowing = offset[2] > 1e30
-        share, x = gain / np.where(overflowing, offset, -density), np.where(overflowing, shape, panels.POINTS[index])
-        slope = (share[1:] - share[:-1]) / (x[1:] - x[:-1])
-        gaining = (share[2] > 1e-9) & (share[2] > 1.001 * share[1]) & (slope[1] >= (1 - 1e-6) * slope[0])
-        unseen = (self.open_ends | ~whole) & (last >= 2)
-        return unseen & ((climbing & (density[2] < -40)) | (gaining & (density[2] < -1e3)))
+    def runs_away(self, log_values: Array) -> Mask:
+        log_density = self.slices.log_density - self._peak
+        return existence.runs_away(self.slices, log_density, log_values - self.heaviest(log_values), self.open_ends)
 
     def tallest(self, function: Callable[[Slices], Array]) -> Array:
         log_shapes = np.sort(flat(np.log(self.slices.shape)), axis=0)
-        best = np.full(log_shapes.shape[1], -np.inf)
-        for _ in range(3):
-            values = function(self.evaluate(log_shapes[:, None]))[:, 0]
-            values = np.where(np.isnan(values), -np.inf, values)
-            best, at = np.maximum(best, values.max(0)), np.clip(values.argmax(0), 2, len(values) - 3)
-            log_shapes = np.linspace(pick(log_shapes, at - 2), pick(log_shapes, at + 2), 33)
-        return best
+        tallest = np.full(log_shapes.shape[1], -np.inf)
+        for _ in range(_TALLEST_SCANS):
+            values = nan_as_lowest(function(self.evaluate(log_shapes[:, None]))[:, 0])
+            tallest = np.maximum(tallest, values.max(0))
+            # Two points to each side, since neighbouring panels both have a node at their common edge.
+            best = np.clip(values.argmax(0), 2, len(values) - 3)
+            log_shapes = np.linspace(pick(log_shapes, best - 2), pick(log_shapes, best + 2), _TALLEST_POINTS)
+        return tallest
 
     @cached_property
     def _rounding(self) -> Array:
-        """The relative noise in the density. With many events it is a difference of large numbers."""
-        sizes = (np.abs(self.slices.offset) + 1) / self.slices.spread**2 + np.abs(self.slices.log_density)
-        return 2e-15 * self.heaviest(sizes)
+        """The relative noise in the density. With many events its log is a difference of large numbers.
 
-    def refined(self, values: Array, allowed: Term) -> tuple[Self | None, Term]:
+        The largest is the number of events, which is about 1/spread², times the offset.
+        """
+        sizes = (np.abs(self.slices.offset) + 1) / self.slices.spread**2 + np.abs(self.slices.log_density)
+        return _TERM_ROUNDING * self.heaviest(sizes)
+
+    def _excess_error(self, values: Array, allowed: Floats) -> Array:
+        """Each panel's error as a multiple of what is allowed: the worst, if there are several integrands."""
         width = self.right - self.left
         values = np.moveaxis(values, -3, 0)
-        noise = self._rounding * np.abs(values).max(0)
+        noise = self._rounding * np.abs(values).max(0)  # splitting would not reduce this part
         excess = (panels.roughness(values) - noise) * width / np.asarray(allowed)[..., None, :]
-        excess = np.fmax.reduce(excess.reshape(-1, *width.shape), initial=0.0)
-        splittable = np.where(width > 1e-12, excess, 0.0)
-        count = int((splittable > 1).sum(0).max())
-        if count == 0 or len(width) > _MOST_PANELS:
-            return None, (excess > 1e3).any(0)
-        batch = np.arange(width.shape[1])
-        ranked = np.argsort(-splittable, axis=0, kind="stable")
-        split, kept = ranked[:count], ranked[count:]
-        cuts = self.left[split, batch] + _QUARTERS * width[split, batch]
-        cuts[-1] = self.right[split, batch]
+        return np.fmax.reduce(excess.reshape(-1, *width.shape), initial=0.0)
+
+    def refined(self, values: Array, allowed: Floats) -> tuple[Self | None, Bools]:
+        excess = self._excess_error(values, allowed)
+        reducible = np.where(self.right - self.left > _LEAST_WIDTH, excess, 0.0)
+        count = int((reducible > 1).sum(0).max())
+        if count == 0 or len(self.left) > _MOST_PANELS:
+            return None, (excess > _ACCEPTABLE_EXCESS).any(0)
+        # The arrays stay rectangular: each law splits its worst panels, as many as the roughest law needs.
+        worst_first = np.argsort(-reducible, axis=0, kind="stable")
+        return self._split(worst_first[:count], kept=worst_first[count:]), (excess > 1).any(0)
+
+    def _split(self, chosen: Indices, kept: Indices) -> Self:
+        """A mixture with the chosen panels cut in pieces. Only the pieces are evaluated."""
+        batch = np.arange(self.left.shape[1])
+        left, right = self.left[chosen, batch], self.right[chosen, batch]
+        cuts = left + _CUTS * (right - left)
+        cuts[-1] = right  # exactly, so that rounding opens no gap
         left, right = flat(cuts[:-1]), flat(cuts[1:])
-        survivors = np.concatenate([kept, len(width) + np.arange(4 * count)[:, None] + 0 * batch])
-        middles = np.concatenate([self.left + self.right, left + right])[survivors, batch]
-        order = survivors[np.argsort(middles, axis=0, kind="stable"), batch]
+
+        # Number the pieces after the old panels, and put the kept panels and the pieces in rising order.
+        pieces = np.broadcast_to(len(self.left) + np.arange(len(left))[:, None], left.shape)
+        survivors = np.concatenate([kept, pieces])
+        twice_middles = np.concatenate([self.left + self.right, left + right])[survivors, batch]
+        order = survivors[np.argsort(twice_middles, axis=0, kind="stable"), batch]
 
         def join(old: Array, new: Array) -> Array:
             return np.concatenate([old, new], axis=-2)[..., order, batch]
 
         slices = self.slices.merged(self.evaluate(panels.nodes(left, right)), join)
-        finer = type(self)(self.evaluate, join(self.left, left), join(self.right, right), slices, self.open_ends)
-        return finer, (excess > 1).any(0)
+        return type(self)(self.evaluate, join(self.left, left), join(self.right, right), slices, self.open_ends)
 
     @cached_property
-    def _panel_masses(self) -> tuple[Array, Array]:
-        """The probability before each panel, and the density on each standard panel."""
+    def _probability_before(self) -> Array:
+        """The probability to the left of each panel."""
         masses = np.add.reduce(self.weights)
-        return np.cumsum(masses, axis=0) - masses, self._heights * ((self.right - self.left) / 2 / self._mass)
+        return np.cumsum(masses, axis=0) - masses
+
+    @cached_property
+    def _standard_density(self) -> Array:
+        """The normalised density, with each panel stretched to the standard one."""
+        return self._heights * ((self.right - self.left) / 2 / self._mass)
 
     def _log_shape_at(self, p: Array) -> Array:
-        before, density = self._panel_masses
+        """Quantiles of the log shape: find the panel, and then solve its polynomial. No slice is evaluated."""
+        before = self._probability_before
         batch = np.arange(before.shape[1])
         panel = np.maximum((before[:, None] < p).sum(0) - 1, 0)
-        values, within = density[:, panel, batch], p - before[panel, batch]
-        running = panels.running_integral(values)
-        node = np.minimum(np.maximum((running < within).sum(0), 1), panels.NODES - 1)
-        low, high = pick(running, node - 1), pick(running, node)
-        step = panels.POINTS[node] - panels.POINTS[node - 1]
-        start = panels.POINTS[node - 1] + step * np.fmin(np.fmax((within - low) / (high - low), 0), 1)
-        series = panels.integral_series(values)
-        x = find_root(lambda x: panels.series_at(series, x) - within, start, slope=(high - low) / step, reach=2)
+        x = _where_integral_reaches(p - before[panel, batch], self._standard_density[:, panel, batch])
         left, right = self.left[panel, batch], self.right[panel, batch]
-        return left + (right - left) * (np.clip(x, -1, 1) + 1) / 2
+        return left + (right - left) * (x + 1) / 2
 
     def shape_quantile(self, p: Array) -> Array:
         return np.exp(self._log_shape_at(p[:, None]))
 
     def shape_cdf(self, shape: Array) -> Array:
-        before, density = self._panel_masses
-        u, batch = np.log(shape), np.arange(before.shape[1])
-        panel = np.maximum((self.left[:, None] <= u).sum(0) - 1, 0)
+        log_shape = np.log(shape)
+        batch = np.arange(self.left.shape[1])
+        panel = np.maximum((self.left[:, None] <= log_shape).sum(0) - 1, 0)
         left, right = self.left[panel, batch], self.right[panel, batch]
-        x = np.nan_to_num((2 * u - left - right) / (right - left))
-        within = panels.series_at(panels.integral_series(density[:, panel, batch]), x)
-        return np.clip(before[panel, batch] + within, 0, 1)
+        x = np.nan_to_num((2 * log_shape - left - right) / (right - left))  # a panel may have no width
+        within = panels.series_at(panels.integral_series(self._standard_density[:, panel, batch]), x)
+        return np.clip(self._probability_before[panel, batch] + within, 0, 1)
 
     def draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         shapes, log_rates = [], []
-        for start in range(0, size, 2000):
-            p = rng.random((min(size - start, 2000), self.left.shape[1]))
+        for done in range(0, size, _DRAWS_AT_ONCE):
+            p = rng.random((min(size - done, _DRAWS_AT_ONCE), self.left.shape[1]))
             slices = self.evaluate(self._log_shape_at(p))
             shapes.append(slices.shape)
             log_rates.append(slices.draw(rng) - slices.offset)
         return np.concatenate(shapes), np.concatenate(log_rates)
+
+
+def _where_integral_reaches(target: Array, density: Array) -> Array:
+    """The point of the standard panel up to which a density, given at the nodes, has this integral."""
+    # Start from a straight line between the two nodes that enclose it.
+    running = panels.running_integral(density)
+    node = np.minimum(np.maximum((running < target).sum(0), 1), panels.NODES - 1)
+    low, high = pick(running, node - 1), pick(running, node)
+    step = panels.POINTS[node] - panels.POINTS[node - 1]
+    start = panels.POINTS[node - 1] + step * np.fmin(np.fmax((target - low) / (high - low), 0), 1)
+
+    series = panels.integral_series(density)
+    panel_width = 2.0
+    x = find_root(lambda x: panels.series_at(series, x) - target, start, slope=(high - low) / step, reach=panel_width)
+    return np.clip(x, -1, 1)  # rounding can put the target just outside the panel

@@ -19,7 +19,7 @@ Floats: TypeAlias = float | Array
 #: An array of truth values.
 Mask: TypeAlias = NDArray[np.bool_]
 #: A mask, or one truth value that stands for every element.
-Bools: TypeAlias = bool | Mask
+Bools: TypeAlias = bool | np.bool_ | Mask
 #: An array of positions.
 Indices: TypeAlias = NDArray[np.intp]
 

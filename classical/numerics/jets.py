@@ -10,7 +10,7 @@ from the direction (1, 1): its second derivative is f_xx + 2·f_xy + f_yy.
 """
 
 from collections.abc import Callable
-from typing import TypeAlias, overload
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 
@@ -39,12 +39,13 @@ class Jet:
     # Any part may be a plain float, which is not converted because that would cost more than most operations do.
     value: Array
     first: Array
-    second: _Second
+    #: None only for a function that is linear. A caller knows if its own is, so the type does not force a test.
+    second: Array | Any
 
     def __init__(self, value: Floats, first: Floats = 1.0, second: Floats | None = None) -> None:
         self.value = value  # type: ignore[assignment]
         self.first = first  # type: ignore[assignment]
-        self.second = second  # type: ignore[assignment]
+        self.second = second
 
     def linear(self, operator: Callable[[Array], Floats]) -> "Jet":
         """Apply a linear operator, such as a sum, which acts on each derivative as it does on the value."""

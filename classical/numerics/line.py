@@ -1,143 +1,274 @@
 """Integrals of one smooth bump over the whole real line, for many integrands at once.
 
-The trapezoid rule converges geometrically on such integrands. It runs in t, where x = centre + spread·sinh(t), which
-reaches slow exponential tails in a few steps.
+Each integrand comes with a rough centre and spread, and gives its values as logs, so its size does not matter.
+
+1. Substitute x = centre + spread·sinh(t). Equal steps in t are fine near the centre and grow geometrically away from
+   it, so a slow exponential tail takes only a few.
+2. `locate` scans t for the span outside which the integrand is negligible, and notices one that does not decay.
+3. Apply the trapezoid rule on that span. The integrand vanishes at both ends, so it is as good as periodic, and the
+   rule converges geometrically (Trefethen and Weideman, SIAM Review 56, 2014). `integrate` halves the step until two
+   sums agree.
+
+A density that is needed many times is sampled once, by `tabulate`. Its distribution function (`running_share`) and
+the means of smooth functions (`reweighted`) then come from those samples.
+
+The integrands have any axes, with the batch last. The points at which they are evaluated go on a new first axis.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from classical.numerics.arrays import Array, Signed, Term, bracket, quiet
+from classical.numerics.arrays import Array, Floats, Mask, Signed, bracket, nan_as_lowest, quiet, unit_sign
+from classical.numerics.floats import LOG_SAFE_IN_PRODUCTS, SAFE_TO_SQUARE
 
 Integrand = Callable[[Array], Signed]
 
-_REACH = 15.0  # sinh(15) is 1.6 million spreads
-_SCAN_POINTS = 41
-_NEGLIGIBLE = 34.0  # a drop in the log of the integrand
-_ALL_ROUNDING = 1e12  # a log this large has no digits left for the integrand's form
+# Finding the span.
+#: The first scan covers this much of t on each side: sinh(15) is 1.6 million spreads.
+_REACH = 15.0
+#: Where a scan looks, as fractions of its span. There is an odd number, so that the first scan includes the centre.
+_SCAN = np.linspace(0, 1, 41)
+#: A span that is this many steps of its scan wide is mostly bump. A narrower one is scanned again, a few times at most.
+_LEAST_STEPS_ACROSS = 6
+_MOST_SCANS = 3
+#: The span ends where the log of the integrand is this far below its peak: exp(-34) is 2e-15.
+_NEGLIGIBLE_DROP = 34.0
+
+# Telling whether the integral diverges.
+#: An integrand has not decayed while its log is within this of its peak: exp(-20) is 2e-9, which shows in a result.
+UNDECAYED_DROP = 20.0
+#: A log this large is rounded by 1e-4, so it has too few digits left to show the form of the bump. The peak alone then
+#: gives the log of the integral to about ten digits.
+_ALL_ROUNDING = 1e12
+#: Even in such a log, a rise of this share of its size is no rounding.
+_REAL_RISE = 1e-3
+#: A distance, in spreads, far outside any bump, at which a formula that fails at the very furthest probe still works.
+_MODERATELY_FAR = 1e5
+
+# Telling whether the sum has settled. Errors are relative to the integral of the absolute value.
+_FIRST_POINTS = 32
+#: Stop when the sums on two interleaved sets of nodes differ by less than this. Halving the step about squares the
+#: error, so their mean is far better than their gap.
+_SETTLED_GAP = 1e-7
+#: When the points run out, a gap up to this is still accepted, for the same reason. A greater one gives NaN.
+_ACCEPTABLE_GAP = 1e-5
+#: The relative rounding in a computed log. It becomes noise in the integrand, which no number of points removes.
+_LOG_ROUNDING = 1e-14
+#: A tabulated density is resolved if its last few harmonics, which estimate the error in a probability, are this small.
+_RESOLVED_HARMONIC = 1e-9
+_LAST_HARMONICS = 3
+#: What lies outside a stored span is taken to be at most this many times the term at its end.
+_TAIL_TERMS = 1e3
 
 
 @dataclass(frozen=True)
 class Span:
-    """The stretch of t that holds each integrand."""
+    """The stretch of t, from `low` to `high`, that holds each integrand."""
 
-    centre: Term
-    spread: Term
+    centre: Floats
+    spread: Floats
     low: Array
     high: Array
 
     def at(self, fractions: Array) -> Array:
+        """The t at fractions of the span, along a new first axis."""
         return self.low + np.multiply.outer(fractions, self.high - self.low)
 
-    def sample(self, integrand: Integrand, fractions: Array) -> Signed:
-        """The integrand per unit of t, at fractions of the span, along a new first axis."""
-        t = self.at(fractions)
-        log, sign = integrand(self.centre + self.spread * np.sinh(t))
-        log = log + np.log(self.spread * np.cosh(t))
-        return Signed(np.where(np.isnan(log), -np.inf, log), np.where(sign < 0, -1.0, 1.0))
+    def x_at(self, t: Array) -> Array:
+        """The substitution."""
+        return self.centre + self.spread * np.sinh(t)
 
-    def fraction(self, x: Term) -> Array:
+    def fraction(self, x: Floats) -> Array:
+        """How far along the span each x lies."""
         return (np.arcsinh((x - self.centre) / self.spread) - self.low) / (self.high - self.low)
 
+    def sample(self, integrand: Integrand, fractions: Array) -> Signed:
+        """The integrand per unit of t, at fractions of the span. NaN is overflow far in a tail, and counts as 0."""
+        t = self.at(fractions)
+        log, sign = integrand(self.x_at(t))
+        return Signed(nan_as_lowest(log + np.log(self.spread * np.cosh(t))), unit_sign(sign))
 
-def far_probes(centre: Array, spread: Term) -> Array:
-    """Points as far out as arithmetic allows, to catch a growth that is only just faster than a density falls."""
-    return np.array([centre - 1e150 * spread, centre - 1e5 * spread, centre + 600])
+
+def _nodes(points: int) -> Array:
+    """The trapezoid rule's fractions. The two ends count half each and both are negligible, so one stands for both."""
+    return np.arange(points) / points
 
 
-def locate(integrand: Integrand, centre: Term, spread: Term) -> tuple[Span, Array]:
-    """Find each integrand's span, and whether it fails to decay."""
-    everywhere = np.full(np.broadcast(centre, spread).shape, _REACH)
-    span = Span(centre, spread, -everywhere, everywhere)
-    fractions = np.linspace(0, 1, _SCAN_POINTS)
-    for zoom in range(3):
-        log = span.sample(integrand, fractions).log
-        peak = log.max(0)
-        if zoom == 0:
-            resolved = (np.abs(peak) < _ALL_ROUNDING) | (peak - log[_SCAN_POINTS // 2] > 1e-3 * np.abs(peak))
-            open_ended = np.maximum(log[0], log[-1]) >= peak - 20
-            far = np.fmax.reduce(integrand(far_probes(centre + 0 * span.low, spread)).log)
-            open_ended |= (far >= peak) & (np.abs(peak) < _ALL_ROUNDING)
-            diverges = (peak == np.inf) | (open_ended & resolved & (peak > -_ALL_ROUNDING))
-        first, last = bracket(log >= peak - _NEGLIGIBLE)
+def far_probes(centre: Floats, spread: Floats) -> Array:
+    """Points as far out as arithmetic allows, to catch a growth that is only just faster than a density falls.
+
+    The variable is the log of a rate. To the left its log density is a straight line, which can be followed almost
+    without end. To the right it holds exp(x), which soon overflows.
+    """
+    return np.array(
+        [centre - SAFE_TO_SQUARE * spread, centre - _MODERATELY_FAR * spread, centre + LOG_SAFE_IN_PRODUCTS]
+    )
+
+
+def _diverges(log_scan: Array, log_far: Array) -> Mask:
+    """Whether each integral is infinite, from the integrand's log on the widest scan and its highest far probe."""
+    peak = log_scan.max(0)
+    has_digits = np.abs(peak) < _ALL_ROUNDING
+
+    # It is still of some size where the scan ends, or has come back up to its peak further out.
+    undecayed = np.maximum(log_scan[0], log_scan[-1]) >= peak - UNDECAYED_DROP
+    returns = (log_far >= peak) & has_digits
+
+    # A huge constant in the log rounds any bump flat, which looks like no decay. So a huge log is believed only if it
+    # has really risen from the centre. A hugely negative one is an integral of nothing.
+    has_risen = peak - log_scan[len(log_scan) // 2] > _REAL_RISE * np.abs(peak)
+    believable = has_digits | (has_risen & (peak > 0))
+
+    return (peak == np.inf) | ((undecayed | returns) & believable)
+
+
+def _narrowed(integrand: Integrand, span: Span, log_scan: Array) -> Span:
+    """The part of a scanned span that holds the integrand. It is scanned again while it is too thin to be seen well."""
+    for scans in range(1, _MOST_SCANS + 1):
+        first, last = bracket(log_scan >= log_scan.max(0) - _NEGLIGIBLE_DROP)
         width = span.high - span.low
-        span = Span(centre, spread, span.low + width * fractions[first], span.low + width * fractions[last])
-        if (last - first >= 6).all():
+        span = Span(span.centre, span.spread, span.low + width * _SCAN[first], span.low + width * _SCAN[last])
+        if scans == _MOST_SCANS or (last - first >= _LEAST_STEPS_ACROSS).all():
             break
-    return span, diverges
+        log_scan = span.sample(integrand, _SCAN).log
+    return span
 
 
-def _weighted(error: Array, ordinary: Array, peak: Array, log_weight: Term) -> Array:
-    """Relative errors, less their rounding, as shares of the largest term of the sum that they go into."""
-    error = np.where(ordinary, error - 1e-14 * np.abs(peak), 0.0)
+def _widest_span(centre: Floats, spread: Floats) -> Span:
+    reach = np.full(np.broadcast(centre, spread).shape, _REACH)
+    return Span(centre, spread, -reach, reach)
+
+
+def locate(integrand: Integrand, centre: Floats, spread: Floats, converges: bool = False) -> tuple[Span, Mask]:
+    """Each integrand's span, and whether its integral diverges. That is not asked of one that `converges`."""
+    span = _widest_span(centre, spread)
+    log_scan = span.sample(integrand, _SCAN).log
+    if converges:
+        diverges = np.zeros(log_scan.shape[1:], dtype=bool)
+    else:
+        probes = far_probes(centre + np.zeros(span.low.shape), spread)
+        diverges = _diverges(log_scan, np.fmax.reduce(integrand(probes).log))
+    return _narrowed(integrand, span, log_scan), diverges
+
+
+def _error_that_matters(error: Array, summed: Mask, peak: Array, log_weight: Floats | None) -> Array:
+    """Relative errors, less their rounding, as shares of the largest term of the weighted sum that they go into.
+
+    Only integrals that are `summed` have an error. The others are infinite, or are given by their peak.
+    """
+    error = np.where(summed, error - _LOG_ROUNDING * np.abs(peak), 0.0)
     if log_weight is None:
         return error
-    term = np.where(ordinary & (log_weight > -np.inf), log_weight + peak, -np.inf)
-    return np.nan_to_num(error * np.exp(term - term.reshape(-1, term.shape[-1]).max(0)))
+    log_term = np.where(summed & (log_weight > -np.inf), log_weight + peak, -np.inf)
+    log_largest = log_term.reshape(-1, log_term.shape[-1]).max(0)
+    return np.nan_to_num(error * np.exp(log_term - log_largest))
+
+
+class _Average(NamedTuple):
+    """The mean of an integrand over some nodes, and that of its absolute value. Both are in units of exp(peak)."""
+
+    peak: Array
+    signed: Array
+    absolute: Array
+
+    @classmethod
+    def of(cls, samples: Signed, peak: Array) -> "_Average":
+        sizes = np.exp(samples.log - peak)
+        return cls(peak, np.mean(samples.sign * sizes, 0), sizes.mean(0))
+
+    def with_midpoints(self, samples: Signed) -> tuple["_Average", Array]:
+        """The average over twice the nodes, and the relative gap between the old nodes' and the new ones'."""
+        new = _Average.of(samples, np.maximum(self.peak, samples.log.max(0)))
+        to_new_unit = np.exp(self.peak - new.peak)
+        old_signed = self.signed * to_new_unit
+        absolute = (self.absolute * to_new_unit + new.absolute) / 2
+        gap = np.abs(new.signed - old_signed) / absolute
+        return _Average(new.peak, (old_signed + new.signed) / 2, absolute), gap
 
 
 @quiet
 def integrate(
     integrand: Integrand,
-    centre: Term,
-    spread: Term,
+    centre: Floats,
+    spread: Floats,
     *,
-    log_weight: Term = None,
+    log_weight: Floats | None = None,
     most_points: int = 2048,
     converges: bool = False,
 ) -> Signed:
-    """The integral of each integrand; its log is +inf where it diverges, and NaN where it would not settle.
+    """The integral of each integrand over the real line.
 
-    With `log_weight` the results are terms of one weighted sum for each position on the last axis, and need only be
-    accurate beside the largest term.
+    Parameters
+    ----------
+    integrand : callable
+        Takes points along a new first axis, and returns a `Signed`.
+    centre, spread : float or array
+        Roughly where each bump is, and how wide.
+    log_weight : array, optional
+        Says that the results are terms of one weighted sum for each position on the last axis. They then need only be
+        accurate beside the largest term.
+    most_points : int
+        The step is not halved again once there are this many nodes.
+    converges : bool
+        Says that the integrand is a density times a bounded function. Such a one can still be rising where the scan
+        ends, but only where the density, and so the whole integral, is nil.
 
-    `converges` says that the integrand is a density times a bounded function. Such a one can still be rising where the
-    scan ends, but only where the density, and so the whole integral, is nil.
+    Returns
+    -------
+    Signed
+        Its log is +inf where the integral diverges, and NaN where it did not settle.
     """
-    span, diverges = locate(integrand, centre, spread)
-    if converges:
-        diverges = np.zeros_like(diverges)
-    points = 32
-    log, sign = span.sample(integrand, np.arange(points) / points)
-    peak = log.max(0)
-    size = np.exp(log - peak)
-    total, magnitude = np.mean(sign * size, 0), size.mean(0)
+    span, diverges = locate(integrand, centre, spread, converges)
+    points = _FIRST_POINTS
+    samples = span.sample(integrand, _nodes(points))
+    average = _Average.of(samples, samples.log.max(0))
     while True:
-        log, sign = span.sample(integrand, (np.arange(points) + 0.5) / points)
-        higher = np.maximum(peak, log.max(0))
-        size, kept = np.exp(log - higher), np.exp(peak - higher)
-        midpoints, peak, points = np.mean(sign * size, 0), higher, 2 * points
-        magnitude = (magnitude * kept + size.mean(0)) / 2
-        change = np.abs(midpoints - total * kept) / magnitude
-        total = (total * kept + midpoints) / 2
-        ordinary = ~diverges & (np.abs(peak) < _ALL_ROUNDING)
-        change = _weighted(change, ordinary, peak, log_weight)
-        # Halving the step about squares the error, so the finer sum is far better than this gap.
-        if points >= most_points or (change < 1e-7).all():
+        average, gap = average.with_midpoints(span.sample(integrand, (np.arange(points) + 0.5) / points))
+        points *= 2
+        summed = ~diverges & (np.abs(average.peak) < _ALL_ROUNDING)
+        error = _error_that_matters(gap, summed, average.peak, log_weight)
+        if points >= most_points or (error < _SETTLED_GAP).all():
             break
-    log = np.where(ordinary, peak + np.log(np.abs(total) * (span.high - span.low)), peak)
-    log = np.where(change < 1e-5, log, np.nan)
-    return Signed(np.where(diverges, np.inf, log), np.where(total < 0, -1.0, 1.0))
+    log = np.where(summed, average.peak + np.log(np.abs(average.signed) * (span.high - span.low)), average.peak)
+    log = np.where(error < _ACCEPTABLE_GAP, log, np.nan)
+    return Signed(np.where(diverges, np.inf, log), unit_sign(average.signed))
 
 
-def tabulate(density: Integrand, centre: Term, spread: Term, points: int) -> tuple[Span, Array, Array, Array]:
-    """A density's span, the log of its integral, the harmonics for `running_share`, and its normalised log samples."""
-    span, _ = locate(density, centre, spread)
-    log = span.sample(density, np.arange(points) / points).log
+class Table(NamedTuple):
+    """A density, sampled at equal steps over its span."""
+
+    span: Span
+    #: The log of the density's integral.
+    log_total: Array
+    #: The Fourier coefficients of the distribution function, for `running_share`. NaN if the points were too few.
+    harmonics: Array
+    #: The log of each node's share of the probability, for `reweighted`.
+    samples: Array
+
+
+def tabulate(density: Integrand, centre: Floats, spread: Floats, points: int) -> Table:
+    """Sample a density, which need not be normalised, at a fixed and even number of points."""
+    span, _ = locate(density, centre, spread, converges=True)
+    log = span.sample(density, _nodes(points)).log
     peak = log.max(0)
     series = np.fft.rfft(np.exp(log - peak), axis=0)
     total = series[0].real
-    orders = np.arange(1, len(series) - 1).reshape(-1, *[1] * peak.ndim)
     log_total = peak + np.log(total / points * (span.high - span.low))
+    # Integrating the wave of order k divides it by 2πik, and its mirror image of order -k doubles it.
+    orders = np.arange(1, len(series) - 1).reshape(-1, *[1] * peak.ndim)
     harmonics = series[1:-1] / (total * 1j * np.pi * orders)
-    resolved = np.abs(harmonics[-3:]).max(0) < 1e-9
-    return span, log_total, np.where(resolved, harmonics, np.nan), log - peak - np.log(total)
+    resolved = np.abs(harmonics[-_LAST_HARMONICS:]).max(0) < _RESOLVED_HARMONIC
+    return Table(span, log_total, np.where(resolved, harmonics, np.nan), log - peak - np.log(total))
 
 
-def running_share(span: Span, harmonics: Array, x: Term) -> Array:
-    """A tabulated density's integral up to x: a Fourier series, since the density vanishes at both ends of its span."""
+def running_share(span: Span, harmonics: Array, x: Floats) -> Array:
+    """A tabulated density's probability up to x.
+
+    At the fraction f of the span it is f + Re Σ h_k·(exp(2πikf) - 1). The sum is taken by Horner's rule.
+    """
     fraction = np.clip(span.fraction(x), 0, 1)
     turn = np.exp(2j * np.pi * fraction)
     wave = np.zeros(turn.shape, dtype=complex)
@@ -146,19 +277,29 @@ def running_share(span: Span, harmonics: Array, x: Term) -> Array:
     return np.clip(fraction + wave.real - harmonics.sum(0).real, 0, 1)
 
 
-def reweighted(span: Span, samples: Array, function: Integrand, beyond: Array, log_weight: Term) -> Signed | None:
-    """A function's mean on a tabulated density's own nodes, or None if those do not resolve it.
+def reweighted(
+    span: Span, samples: Array, function: Integrand, beyond: Array, log_weight: Floats | None
+) -> Signed | None:
+    """A function's mean on a tabulated density's own nodes, or None if those will not do and `integrate` must be used.
 
-    `beyond` is the log of the integrand far outside the span.
+    `beyond` is the highest log of function times density at the `far_probes`. `log_weight` is as for `integrate`.
     """
-    log, sign = function(span.centre + span.spread * np.sinh(span.at(np.arange(len(samples)) / len(samples))))
-    log = np.where(np.isnan(log + samples), -np.inf, log + samples)
+    log, sign = function(span.x_at(span.at(_nodes(len(samples)))))
+    log = nan_as_lowest(log + samples)
     peak = log.max(0)
-    terms = np.where(sign < 0, -1.0, 1.0) * np.exp(log - peak)
+    terms = unit_sign(sign) * np.exp(log - peak)
     total = terms.sum(0)
-    error = np.maximum(np.abs(2 * terms[::2].sum(0) - total), 1e3 * np.abs(terms[[0, -1]]).max(0))
-    ordinary = np.abs(peak) < _ALL_ROUNDING
-    error = _weighted(error / np.abs(terms).sum(0), ordinary, peak, log_weight)
-    if (error > 1e-7).any() or (ordinary & (beyond > peak - 20) & (beyond > 0) | (peak >= _ALL_ROUNDING)).any():
+    summed = np.abs(peak) < _ALL_ROUNDING
+
+    # The nodes may be too coarse for the function, or the function may move the bump toward an end of the span.
+    coarseness = np.abs(2 * terms[::2].sum(0) - total)
+    cut_off = _TAIL_TERMS * np.abs(terms[[0, -1]]).max(0)
+    error = _error_that_matters(np.maximum(coarseness, cut_off) / np.abs(terms).sum(0), summed, peak, log_weight)
+
+    # The mean may not exist if the integrand is huge here, or if far out it is above 1 and not far below its peak.
+    returns = summed & (beyond > peak - UNDECAYED_DROP) & (beyond > 0)
+    may_diverge = returns | (peak >= _ALL_ROUNDING)
+
+    if (error > _SETTLED_GAP).any() or may_diverge.any():
         return None
-    return Signed(np.where(ordinary, peak + np.log(np.abs(total)), peak), np.where(total < 0, -1.0, 1.0))
+    return Signed(np.where(summed, peak + np.log(np.abs(total)), peak), unit_sign(total))
