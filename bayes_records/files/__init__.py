@@ -1,1 +1,12 @@
-"""Files in and out: bytes to table to sample, prior files, and the bundled examples."""
+"""Files in and out: data files, prior files, the bundled examples, and safe writing.
+
+`reading.read` takes data through three steps, and each imports only from the steps before it:
+
+1. `text`: bytes to rows of cells. A new file format or separator goes here.
+2. `tables`: cells to named columns. A new layout (a kind of header, title or footer) goes here.
+3. `schemes`: columns to a sample. A new --scheme is one module there, and one line in `schemes.readers.READERS`.
+
+`cautions` serves the third step. It guesses whether a sample may mislead, and never changes what is read.
+
+Each sentence in a sample's `source` is a `Note`. docs/input.md lists the codes.
+"""

@@ -5,10 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from classical.model.errors import DataError, number, one_of, whole
-
-RECORD_SCHEMES = ("upper-records", "lower-records")
-SCHEMES = (*RECORD_SCHEMES, "progressive", "lifetimes", "repairs")
+from classical.model.errors import DataError, number, whole
 
 
 @dataclass(frozen=True)
@@ -25,10 +22,6 @@ class Options:
     encoding: str | None
     k: int
     end: float | dict[str, float] | None
-
-    @property
-    def records(self) -> bool:
-        return self.scheme in RECORD_SCHEMES
 
     @property
     def no_status(self) -> bool:
@@ -65,9 +58,9 @@ def _end(end: Any) -> float | dict[str, float] | None:
     return None if end is None else number("--end", _numeric(end), above=0)
 
 
-def checked(scheme: Any, series: Any, where: Any, missing: Any, k: Any, end: Any, **texts: Any) -> Options:
+def checked(scheme: str | None, series: Any, where: Any, missing: Any, k: Any, end: Any, **texts: Any) -> Options:
     options = Options(
-        scheme=None if scheme is None else one_of("--scheme", scheme, SCHEMES),
+        scheme=scheme,
         series=bool(series),
         where=_conditions(where),
         missing=tuple(str(code).strip() for code in _several(missing)),
@@ -77,11 +70,4 @@ def checked(scheme: Any, series: Any, where: Any, missing: Any, k: Any, end: Any
     )
     if options.decimal not in (None, ".", ","):
         raise DataError(f"--decimal is {options.decimal!r}, but it must be '.' or ','.")
-    if not options.records and (options.series or options.k != 1):
-        flag = "--series" if options.series else "--k"
-        raise DataError(f"{flag} is for records. Add --scheme upper-records or --scheme lower-records.")
-    if options.end is not None and scheme != "repairs":
-        raise DataError("--end is the age to which repaired systems were watched. Add --scheme repairs, or drop --end.")
-    if options.failed_code is not None and (options.records or scheme == "progressive" or options.no_status):
-        raise DataError("--failed-code is for lifetimes or repairs with a status column. Leave it out.")
     return options

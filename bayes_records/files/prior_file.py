@@ -116,7 +116,8 @@ def prior_from(table: Any, family: str | Family, data: Sample | None = None) -> 
     rate_keys = {key for key in _RATE_KEYS[:4] if key in table}
     if rate_keys not in ({"a", "b"}, {"beliefs"}, {"plotting_positions"}):
         raise DataError("the rate's prior needs one of: a and b, beliefs, or plotting_positions.")
-    continuous, averaged = isinstance(table.get("shape"), dict), table.get("averaged", False)
+    continuous = isinstance(table.get("shape"), dict)
+    averaged = table.get("averaged", False)
     if not isinstance(averaged, bool) or (averaged and ("a" in table or not continuous)):
         raise DataError("averaged must be true or false, and goes with beliefs under a continuous shape prior.")
     if "weights" in table and "shapes" not in table:
@@ -145,10 +146,32 @@ def read_prior(path: PathLike, family: str | Family, data: Sample | None = None)
     Parameters
     ----------
     path : path
+        The file. docs/priors.md gives its format. Nothing in it is evaluated.
     family : str or Family
         The family for which beliefs about reliability are translated.
     data : Sample, optional
         Needed only by Selim's plotting-position beliefs.
+
+    Returns
+    -------
+    Prior
+        A `SolandPrior`, `ContinuousPrior`, `MatchingPrior` or `DefaultPrior`, as the file's keys say.
+
+    Raises
+    ------
+    DataError
+        With the file, the key and the way out. An unknown key is refused.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import bayes_records as br
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "prior.toml")
+    ...     _ = path.write_text("shapes = [1, 2, 3]\\na = 2\\nb = 100\\n")
+    ...     prior = br.read_prior(path, "weibull")
+    >>> prior.shapes.tolist()
+    [1.0, 2.0, 3.0]
     """
     family = as_family(family)
     with toml.inside(Path(path).name):

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from bayes_records.files.columns import select
-from bayes_records.files.life import life_sample
-from bayes_records.files.opening import open_table
 from bayes_records.files.options import checked
-from bayes_records.files.records import record_sample
+from bayes_records.files.schemes.readers import READERS, reader_for
+from bayes_records.files.tables.columns import select
+from bayes_records.files.tables.opening import open_table
+from classical.model.errors import one_of
 from classical.model.samples import Sample
 
 
@@ -65,6 +65,7 @@ def read(
     Sample
         Its ``source.notes`` say what was read, and its ``source.warnings`` what was left out or assumed.
         Its ``source.cautions`` are the warnings that put the sample itself in doubt.
+        Each is a string with a ``code`` for programs; docs/input.md lists the codes.
 
     Raises
     ------
@@ -74,11 +75,20 @@ def read(
     Examples
     --------
     >>> import io
-    >>> read(io.StringIO("hours,status\\n412,F\\n750,S\\n"))
-    Lifetimes([412, 750], failed=[ True, False], units=2, events=1)
+    >>> import bayes_records as br
+    >>> data = br.read(io.StringIO("hours,status\\n412,F\\n750,S\\n"))
+    >>> data.times.tolist(), data.failed.tolist()
+    ([412.0, 750.0], [True, False])
+
+    The records of a series with a missing year:
+
+    >>> table = io.StringIO("year,peak\\n2001,35.3\\n2002,NA\\n2003,71.4\\n2004,50.2\\n")
+    >>> records = br.read(table, "upper-records", series=True)
+    >>> records.values.tolist(), [warning.code for warning in records.source.warnings]
+    ([35.3, 71.4], ['rows-left-out'])
     """
     options = checked(
-        scheme,
+        None if scheme is None else one_of("--scheme", scheme, READERS),
         series,
         where,
         missing,
@@ -91,6 +101,6 @@ def read(
         decimal=decimal,
         encoding=encoding,
     )
-    whole = open_table(source, options)
-    table = select(whole, options)
-    return record_sample(table, options) if options.records else life_sample(table, options, whole)
+    reader = reader_for(options)
+    table = select(open_table(source, options), options)
+    return reader.read(table, options)

@@ -8,29 +8,31 @@ from pathlib import Path
 from typing import Any
 
 from bayes_records.files.atomic import PathLike
+from classical.model import limits
 from classical.model.errors import DataError, TooLarge
 
 FORMAT = 1
-_MOST_BYTES = 16 * 2**20
 
 
 @contextmanager
 def inside(place: str) -> Iterator[None]:
-    """Put a place before any refusal raised in the block."""
+    """Put a place before any refusal raised in the block. Its class and its code stay."""
     try:
         yield
     except DataError as error:
-        raise type(error)(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}", code=error.code) from None
 
 
 def load(path: PathLike) -> dict[str, Any]:
     try:
         with Path(path).open("rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
+            raw = file.read(limits.TOML_BYTES + 1)
     except OSError as error:
         raise DataError(f"the file cannot be opened ({error.strerror}). Check the path.") from None
-    if len(raw) > _MOST_BYTES:
-        raise TooLarge(f"the file is past the limit of {_MOST_BYTES >> 20} MB. Give a grid by its ends and points.")
+    if len(raw) > limits.TOML_BYTES:
+        raise TooLarge(
+            f"the file is past the limit of {limits.TOML_BYTES >> 20} MB. Give a grid by its ends and points."
+        )
     try:
         table = tomllib.loads(raw.decode("utf-16" if raw[:2] in (codecs.BOM_LE, codecs.BOM_BE) else "utf-8-sig"))
     except UnicodeError:

@@ -3,14 +3,16 @@
 from collections.abc import Iterable
 from itertools import islice
 
+from bayes_records import plain_text
+
 
 def quoted(text: str, most: int = 40) -> str:
     return repr(text if len(text) <= most else text[:most] + "…")
 
 
-def printable(text: str, most: int = 120) -> str:
-    """Unquoted text on one line, with control characters escaped."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in " ".join(text.split())[:most])
+def one_line(text: str, most: int = 120) -> str:
+    """The start of a text, unquoted and printable, with each run of blanks as one space."""
+    return plain_text.printable(" ".join(text.split())[:most])
 
 
 def listed(items: Iterable[object], total: int | None = None, most: int = 6) -> str:

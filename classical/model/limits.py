@@ -42,3 +42,19 @@ ROUTINE_TEST_ROWS = 3_000_000
 WORKERS = 1_024
 #: Observations times draws in the pointwise log-likelihood. It and the replicates are each an array of that size.
 POINTWISE_VALUES = 2 * DRAWS
+#: Bytes in a data file, which is held in memory while it is decoded.
+FILE_BYTES = 500_000_000
+#: Characters on a line of a data file, which is split whole.
+LINE_CHARACTERS = 1_000_000
+#: Columns of a table: the width of an Excel sheet.
+COLUMNS = 16_384
+#: Cells of a table, each of which takes at least 16 bytes.
+CELLS = 50_000_000
+#: Bytes in an unpacked workbook, since a small archive can unpack to any size.
+WORKBOOK_BYTES = 250_000_000
+#: Rows of a sheet: the height of one in Excel.
+SHEET_ROWS = 1_048_576
+#: Rows in which a table's header and first number are sought. Every separator is tried on each.
+HEAD_ROWS = 500
+#: Bytes in a prior or plan file, which is parsed whole.
+TOML_BYTES = 16 * 2**20

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from bayes_records import read
-from bayes_records.files.association import log_rank_scores, p_of_groups
+from bayes_records.files.cautions.association import log_rank_scores, p_of_groups
 
 INPUTS = Path(__file__).parent / "inputs"
 SERIES = {"scheme": "upper-records", "series": True}

@@ -12,7 +12,6 @@ import polars as pl
 import pytest
 from scipy import stats
 
-from bayes_records.files import sizes
 from bayes_records.files.reading import read
 from classical.model import limits
 from classical.model.errors import DataError, TooLarge
@@ -195,21 +194,21 @@ def test_control_characters_do_not_reach_messages():
 
 
 @pytest.mark.parametrize(
-    ("module", "limit", "message"),
+    ("limit", "message"),
     [
-        (limits, "ROWS", "rows"),
-        (sizes, "FILE_BYTES", "bytes"),
-        (sizes, "LINE_CHARACTERS", "characters"),
-        (sizes, "COLUMNS", "columns"),
-        (sizes, "CELLS", "cells"),
-        (sizes, "WORKBOOK_BYTES", "bytes"),
-        (sizes, "SHEET_ROWS", "rows"),
+        ("ROWS", "rows"),
+        ("FILE_BYTES", "bytes"),
+        ("LINE_CHARACTERS", "characters"),
+        ("COLUMNS", "columns"),
+        ("CELLS", "cells"),
+        ("WORKBOOK_BYTES", "bytes"),
+        ("SHEET_ROWS", "rows"),
     ],
 )
-def test_limits(module, limit, message, monkeypatch, tmp_path):
+def test_limits(limit, message, monkeypatch, tmp_path):
     path = tmp_path / "data"
     path.write_bytes(workbook(A=ROWS) if limit in ("WORKBOOK_BYTES", "SHEET_ROWS") else b"time,failed\n4,1\n7,0\n")
-    monkeypatch.setattr(module, limit, 1)
+    monkeypatch.setattr(limits, limit, 1)
     with pytest.raises(TooLarge, match=f"limit of 1 {message}"):
         read(path)
 

@@ -1,0 +1,210 @@
+"""The account of the columns that were not used: a note of all, and one caution for those that could matter."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bayes_records.files.cautions import suspects
+from bayes_records.files.cautions.association import log_rank_scores, p_of_groups
+from bayes_records.files.cautions.evidence import LARGEST_COUNT, Lives, Spare, rows_to_judge
+from bayes_records.files.cautions.inspections import caution_of_inspections
+from bayes_records.files.tables.columns import groups_in, pick_one
+from bayes_records.files.tables.table import Column, Table
+from bayes_records.files.text.cells import code_of
+from bayes_records.files.text.names import LIFE_UNITS, UNITS, Role, phrases, words
+from bayes_records.files.wording import listed, quoted
+from classical.model.notes import Note
+from classical.numerics.arrays import Array
+
+#: The chance that any of a table's harmless columns seems to go with the values. It is shared among them.
+_LEVEL = 0.01
+#: The checks for mixed units and pooled rows stop after this many columns, to keep a wide table cheap.
+_MOST_CHECKED = 50
+_FLAG_WORDS = phrases("cd code codes flag flags qualifier quality")
+_REPAIR_WORDS = phrases("repair repairs repaired")
+_AS_REPAIRS = "If these are the ages of repaired systems, give --scheme repairs."
+#: What each kind of column may hold, and what to do about it. The kinds that matter most come first.
+_KINDS = {
+    "systems": ("names the system on each row", f"Each row was read as a new unit. {_AS_REPAIRS}"),
+    "counts": (
+        "holds numbers of units",
+        "Units may have been lost. If it is the number on each row, name it count; for a life table, give the "
+        "numbers that left at each time as time,failed,suspended.",
+    ),
+    "weights": ("holds numbers of values", "Each row was read as one value. Give each value a row of its own."),
+    "interval ends": (
+        "holds the other end of an interval",
+        "The times were read as exact. Interval censoring is not supported: use a tool that has it.",
+    ),
+    "entry ages": (
+        "holds the age at which watching began",
+        "Units were read as watched from new, which overstates life. Late entry is not supported: use a tool that "
+        "has it.",
+    ),
+    "groups": ("holds groups or a stress", "Its rows are pooled. To take one group, give {where}."),
+    "a covariate": (
+        "holds a stress or covariate",
+        "Its rows are pooled. Regression is not supported: keep rows that are alike, or use a tool that has it.",
+    ),
+    "modes": (
+        "holds failure modes",
+        "Failures of every kind are pooled. To study one mode, mark the other modes' failures as still running; "
+        "do not drop them.",
+    ),
+    "repeated ids": ("names some units more than once", "Each row was read as a new unit. Keep one row for each."),
+}
+
+
+class _Finding(NamedTuple):
+    kind: str
+    column: Column
+
+
+def _rest(table: Table, used: Sequence[Column | None]) -> list[Column]:
+    rest = [column for column in table.columns if column not in used]
+    if rest:
+        table.notes.append(Note("unused-column", f"Not used: {listed(rest, most=12)}."))
+    for column in rest[:_MOST_CHECKED]:
+        if len(units := set(map(words, column.glimpse))) > 1 and units <= UNITS and units & LIFE_UNITS:
+            raise table.refusal(f"{column} mixes units, {listed(sorted(units))}. Convert the values to one.")
+    return rest
+
+
+def _caution(table: Table, findings: list[_Finding]) -> None:
+    first, *others = sorted(findings, key=lambda finding: list(_KINDS).index(finding.kind))
+    holds, advice = _KINDS[first.kind]
+    if first.kind == "groups":
+        advice = advice.format(where=pick_one(first.column, groups_in(first.column) or first.column.glimpse))
+    text = f"{first.column} was not used, but looks as if it {holds}. {advice}"
+    if others:
+        text += f" Also not used: {listed((f'{column} ({kind}?)' for kind, column in others), most=4)}."
+    table.caution(Note("unused-column", text[0].upper() + text[1:]))
+
+
+def _warn_of_rest(table: Table, rest: list[Column]) -> None:
+    """One warning of columns that give no sign of mattering, but that only their owner can be sure of."""
+    for column in rest[:_MOST_CHECKED]:
+        integers = column.role is Role.UNKNOWN and all(code_of(cell).isdecimal() for cell in column.glimpse)
+        hint = " If it holds numbers of units, name it count." if integers else ""
+        if groups := groups_in(column):
+            table.warnings.append(
+                Note(
+                    "unused-column",
+                    f"Rows with different values of {column} ({listed(map(quoted, groups), most=4)}) are pooled. "
+                    f"To take one group, give {pick_one(column, groups)}.{hint}",
+                )
+            )
+            return
+        if integers and column.glimpse and not column.serial and set(column.glimpse) != {"1"}:
+            table.warnings.append(Note("unused-column", f"The whole numbers in {column} are not used.{hint}"))
+            return
+
+
+def _kind_beside_lives(spare: Spare, lives: Lives, level: float, repairs: bool) -> str | None:
+    if not spare.levels or spare.column.role is Role.DATE or (spare.numbers is None and spare.column.dated):
+        return None
+    if not repairs and spare.column.role is not Role.REMARK and suspects.is_system(spare, lives):
+        return "systems"
+    if suspects.is_named_counts(spare, lives):
+        return "counts"
+    if suspects.is_interval_end(spare, lives):
+        # Between one repair and the next, a system is watched without a break.
+        return None if repairs else "interval ends"
+    if suspects.is_mode(spare, lives):
+        return "modes"
+    if suspects.is_entry(spare, lives):
+        return "entry ages"
+    if suspects.is_counts(spare, lives):
+        return "counts"
+    if not repairs and suspects.is_repeated_unit(spare, lives):
+        return "repeated ids"
+    if suspects.is_group_or_stress(spare, lives, level):
+        return "groups" if spare.numbers is None or suspects.splits_rows(spare) or spare.levels <= 4 else "a covariate"
+    if not repairs and suspects.is_system_without_ends(spare, lives):
+        return "systems"
+    return None
+
+
+def lives_of(time: Column, times: Array, failures: Array, units: Array | None, columns: int = 1) -> Lives | None:
+    """The rows by which some columns are judged, or None if the sample has none that can be used."""
+    sizes = np.ones(len(times)) if units is None else units
+    # A row that is not valid is left for the sample to refuse.
+    valid = np.flatnonzero(np.isfinite(times) & (times >= 0) & (sizes > 0) & (sizes < LARGEST_COUNT))
+    if not len(valid):
+        return None
+    rows = valid[rows_to_judge(len(valid), columns)]
+    return Lives(time, rows, times[rows], failures[rows] * 1.0, sizes[rows], units is not None)
+
+
+def account_beside_lives(
+    table: Table,
+    time: Column,
+    used: Sequence[Column | None],
+    times: Array,
+    failures: Array,
+    units: Array | None = None,
+    repairs: bool = False,
+) -> None:
+    """Account for the other columns of lifetimes or `repairs`. `failures` and `units` are numbers on each row."""
+    rest = _rest(table, used)
+    findings = []
+    if rest and (lives := lives_of(time, times, failures, units, len(rest))):
+        for column in rest:
+            if kind := _kind_beside_lives(Spare(column, lives.rows), lives, _LEVEL / len(rest), repairs):
+                findings.append(_Finding(kind, column))
+    if findings:
+        _caution(table, findings)
+    else:
+        _warn_of_rest(table, rest)
+    kinds = {finding.kind for finding in findings}
+    if not repairs and "systems" not in kinds:
+        _caution_of_repairs(table, [column for column in used if column])
+    if not repairs and "interval ends" not in kinds:
+        caution_of_inspections(table, time, times, failures)
+
+
+def _caution_of_repairs(table: Table, used: list[Column]) -> None:
+    for column in used:
+        if not column.numeric and not _REPAIR_WORDS.isdisjoint(map(words, column.glimpse)):
+            table.caution(
+                Note("wrong-scheme", f"{column} marks repairs, but each row was read as a new unit. {_AS_REPAIRS}")
+            )
+
+
+def _holds_several_series(spare: Spare, scores: Array, level: float, dated: bool) -> bool:
+    if spare.levels < 2 or not _FLAG_WORDS.isdisjoint(spare.words) or spare.column.role in (Role.DATE, Role.REMARK):
+        return False
+    labelled = spare.numbers is None or (spare.counts is not None and suspects.splits_rows(spare))
+    if not labelled or suspects.is_named_stress(spare) or spare.column.dated:
+        return False
+    if spare.column.role in (Role.GROUP, Role.SYSTEM):
+        return True
+    # With one value at each time, series can only follow one another. Labels that come and go are measurements.
+    in_turn = np.count_nonzero(np.diff(spare.labels)) < spare.levels
+    if not (spare.filled.all() and suspects.splits_rows(spare) and (in_turn or (spare.numbers is None and not dated))):
+        return False
+    return p_of_groups(spare.labels, scores, np.ones(len(scores))) < level
+
+
+def _weighs_the_values(spare: Spare, dated: bool) -> bool:
+    if spare.column.role not in (Role.COUNT, Role.REMOVED) or spare.counts is None or spare.numbers_the_rows:
+        return False
+    # Beside dates, a count is more often another measurement, such as the days that went into a mean.
+    return spare.counts.max() > 1 and (not dated or np.mean(spare.counts == 1) > 0.5)
+
+
+def account_beside_series(table: Table, used: Sequence[Column], values: Array, rows: Array, dated: bool) -> None:
+    """Account for the other columns of a series or its records. `rows` are those that were kept, oldest first."""
+    rest = _rest(table, used)
+    rows = rows[rows_to_judge(len(rows), len(rest))]
+    scores = log_rank_scores(values[rows], np.ones(len(rows)), np.ones(len(rows)))
+    findings = []
+    for column in rest:
+        spare = Spare(column, rows)
+        if _weighs_the_values(spare, dated):
+            findings.append(_Finding("weights", column))
+        elif _holds_several_series(spare, scores, _LEVEL / len(rest), dated):
+            findings.append(_Finding("groups", column))
+    if findings:
+        _caution(table, findings)

@@ -1,0 +1,48 @@
+"""The one table of schemes. To add a --scheme, write its reader in a module of this folder, and list it in READERS."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from bayes_records.files.options import Options
+from bayes_records.files.schemes.lifetimes import read_lifetimes
+from bayes_records.files.schemes.progressive import read_progressive
+from bayes_records.files.schemes.records import read_records
+from bayes_records.files.schemes.repairs import read_repairs
+from bayes_records.files.schemes.unstated import read_unstated
+from bayes_records.files.tables.table import Table
+from classical.model.errors import DataError
+from classical.model.samples import LowerRecords, Sample, UpperRecords
+
+
+@dataclass(frozen=True)
+class Reader:
+    """How a scheme is read, and which it takes of the options that only some schemes do."""
+
+    read: Callable[[Table, Options], Sample]
+    takes_series_and_k: bool = False
+    takes_failed_code: bool = False
+    takes_end: bool = False
+
+
+READERS = {
+    "upper-records": Reader(partial(read_records, UpperRecords), takes_series_and_k=True),
+    "lower-records": Reader(partial(read_records, LowerRecords), takes_series_and_k=True),
+    "progressive": Reader(read_progressive),
+    "lifetimes": Reader(read_lifetimes, takes_failed_code=True),
+    "repairs": Reader(read_repairs, takes_failed_code=True, takes_end=True),
+}
+_UNSTATED = Reader(read_unstated, takes_failed_code=True)
+
+
+def reader_for(options: Options) -> Reader:
+    """The reader of the scheme asked for. An option that it would ignore is refused."""
+    reader = _UNSTATED if options.scheme is None else READERS[options.scheme]
+    if (options.series or options.k != 1) and not reader.takes_series_and_k:
+        flag = "--series" if options.series else "--k"
+        raise DataError(f"{flag} is for records. Add --scheme upper-records or --scheme lower-records.")
+    if options.end is not None and not reader.takes_end:
+        raise DataError("--end is the age to which repaired systems were watched. Add --scheme repairs, or drop --end.")
+    if options.failed_code is not None and (options.no_status or not reader.takes_failed_code):
+        raise DataError("--failed-code is for lifetimes or repairs with a status column. Leave it out.")
+    return reader
