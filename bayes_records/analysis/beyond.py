@@ -8,8 +8,7 @@ from bayes_records.analysis.answers import Answer, Beyond
 from bayes_records.analysis.phrases import figure, with_unit
 from classical import Distribution
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel, Scale
-from classical.model.samples import Sample
-from classical.model.samples.records import series_of
+from classical.model.samples import Sample, first_failure_by, series_of, values_seen, watched_from
 
 #: A value is far out if it is this many times rarer, under the fit, than the most extreme one seen.
 _RARER = 10.0
@@ -36,8 +35,10 @@ def _much_rarer(log_chance: float, log_chance_of_extreme: float) -> bool:
 
 
 def _beyond_the_ages(age: float, data: Sample, law: Distribution) -> Beyond | None:
-    spells = data.spells()
-    oldest, first_failure = spells.end.max(), spells.end[spells.event].min(initial=np.inf)
+    oldest = values_seen(data).max()
+    first_failure = first_failure_by(data)
+    if (entry := watched_from(data)) is not None and age < entry:
+        return Beyond("before", _landmark("the earliest age at which a unit was watched", entry, data))
     # A repaired system goes on long after its first failure is certain, so rarity says nothing of its later ages.
     if age > 2 * oldest or (not data.counts_events and _much_rarer(law.logsf(age), law.logsf(oldest))):
         how_far = f"at {figure(age / oldest, 2)} times" if 1.1 <= age / oldest < np.inf else "well beyond"

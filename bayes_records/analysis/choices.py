@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from bayes_records.analysis.classical_part import default_family
 from bayes_records.analysis.main_job import classical_analysis, full_analysis
 from bayes_records.analysis.result import Analysis
 from bayes_records.checks.comparison import compare
@@ -15,8 +14,7 @@ from bayes_records.files.reading import read
 from bayes_records.priors import MatchingPrior, Prior, shape_between
 from classical.model.errors import DataError
 from classical.model.family import Family
-from classical.model.samples import Sample
-from classical.model.samples.records import series_of
+from classical.model.samples import Sample, default_family, series_of
 
 #: In place of a family: rank them all, and go on with the best.
 ALL = "all"

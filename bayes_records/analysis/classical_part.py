@@ -12,15 +12,21 @@ from classical.checks.systems import systems_alike
 from classical.exact.generalised import interval_from_fit
 from classical.model import limits
 from classical.model.errors import several, tails
-from classical.model.families import CHEN, INVERSE_WEIBULL, as_family
+from classical.model.families import INVERSE_WEIBULL, as_family
 from classical.model.family import Family
 from classical.model.notes import Note
-from classical.model.quantities import NAMED, Hazard, Quantile, Quantity, Reliability, ReturnLevel
+from classical.model.quantities import NAMED, Hazard, Quantity, Reliability, ReturnLevel
 from classical.model.results import range_notes
-from classical.model.samples import LowerRecords, Repairs, Sample
+from classical.model.samples import (
+    LowerRecords,
+    Sample,
+    default_family,
+    series_of,
+    still_watched,
+    tail_of,
+    usual_quantities,
+)
 from classical.model.samples.base import as_sample
-from classical.model.samples.records import series_of
-from classical.model.samples.series import tail_of
 
 #: Beyond this log rate (a rate of 1e±100) the rate is hard to read, so its log is given too.
 _EXTREME_LOG_RATE = 230
@@ -66,10 +72,6 @@ class ClassicalPart:
     systems_alike: TestResult | None = None
 
 
-def default_family(data: Sample) -> Family:
-    return INVERSE_WEIBULL if isinstance(data, LowerRecords) else CHEN
-
-
 def quantities_for(data: Sample, family: Family, at: Sequence[float], fit: Fit | None) -> tuple[Quantity, ...]:
     names = ["shape", "rate"]
     if fit and abs(fit.log_rate) > _EXTREME_LOG_RATE:
@@ -77,13 +79,7 @@ def quantities_for(data: Sample, family: Family, at: Sequence[float], fit: Fit |
     if family.log_scale:
         names.append("scale")
     chosen = [NAMED[name] for name in names] + [kind(t) for t in several(at) for kind in (Reliability, Hazard)]
-    if not data.timed:
-        # A series of lows keeps the high as well, since programs read it from the JSON.
-        chosen += [Quantile(0.5), ReturnLevel(100, "upper" if data.upper else "lower"), ReturnLevel(100, tail_of(data))]
-    elif isinstance(data, Repairs):
-        chosen.append(Hazard(data.ends.max()))  # the rate of failures now
-    else:  # an integrated mean would cost more than all the rest
-        chosen += [Quantile(0.1), Quantile(0.5)] + [NAMED["mean_life"]] * bool(family.mean)
+    chosen += usual_quantities(data, family)
     for quantity in chosen:
         attempt(partial(quantity.check, family))  # a negative time is refused now, not after minutes of work
     return tuple(dict.fromkeys(chosen))
@@ -139,7 +135,7 @@ def _with_goodness(part: ClassicalPart, fit: Fit, seed: int) -> ClassicalPart:
     causes: list[str] = []
     goodness = attempt(lambda: fit_tests(fit, seed=seed), causes) or ()
     alike = None
-    if isinstance(part.data, Repairs) and part.data.units > 1:
+    if len(still_watched(part.data).systems) > 1:
         alike = attempt(lambda: systems_alike(fit, seed=seed), causes)
     return replace(part, goodness=goodness, systems_alike=alike, warnings=part.warnings + tuple(causes))
 

@@ -32,6 +32,7 @@ from classical.model import limits
 from classical.model.errors import InferenceWarning, TooLarge, several, whole
 from classical.model.families import CHEN
 from classical.model.family import Family
+from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
 from classical.model.samples import Sample
 
@@ -45,7 +46,7 @@ def _posterior(part: ClassicalPart, prior: Prior | None) -> Posterior:
 
 
 def _sample(continuous: Posterior, seed: int, progress: bool) -> Draws:
-    if len(continuous.data.spells().end) > limits.MCMC_ROWS:
+    if len(Pointwise(continuous.data, continuous.family).counts) > limits.MCMC_ROWS:
         raise TooLarge(
             f"MCMC and the cross-check are left out above {limits.MCMC_ROWS:,} distinct rows, for their cost.",
             code="left-out",

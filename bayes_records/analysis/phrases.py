@@ -35,10 +35,6 @@ def span(lower: float | None, upper: float | None, digits: int = 4) -> str:
     return "none" if lower is None and upper is None else f"{figure(lower, digits)} to {figure(upper, digits)}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def with_unit(text: str, data: Sample) -> str:
     return f"{text} {data.source.unit}".rstrip()
 

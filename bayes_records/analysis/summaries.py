@@ -1,6 +1,6 @@
 """Posteriors and predictions boiled down to the numbers that a report shows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -13,7 +13,7 @@ from bayes_records.losses import Linex
 from bayes_records.prediction.arrivals import Prediction
 from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantity, Reliability
-from classical.model.samples import Repairs
+from classical.model.samples import Repairs, entry_for, still_watched
 from classical.model.samples.records import Records
 
 
@@ -77,23 +77,34 @@ def _of_value(prediction: Prediction, level: float) -> Forecast:
     return Forecast(prediction.label, median, lower, upper, prediction)
 
 
-def _of_count(post: Posterior, age: float, level: float, seed: int) -> Forecast:
+def _of_count(post: Posterior, level: float, seed: int) -> Forecast:
     """Over about a quarter of the time watched so far."""
-    count = post.predict_count(float(f"{age / 4:.1g}"), seed=seed)
+    oldest = still_watched(post.data).ages.max()
+    count = post.predict_count(float(f"{oldest / 4:.1g}"), seed=seed)
     lower, upper = count.interval(level)
     return Forecast(count.label, count.median(), lower, upper, None, count.notes)
 
 
+_Question = Callable[[], Forecast]
+
+
+def _about_units(post: Posterior, level: float, seed: int) -> Iterator[_Question]:
+    if len(still_watched(post.data).ages):
+        yield lambda: _of_count(post, level, seed)
+    yield lambda: _of_value(post.predict_life(), level)
+
+
+def _about_records(post: Posterior, level: float, seed: int) -> Iterator[_Question]:
+    yield lambda: _of_value(post.predict_record(), level)
+
+
+def _about_repairs(post: Posterior, level: float, seed: int) -> Iterator[_Question]:
+    if post.data.units == 1:
+        yield lambda: _of_value(post.predict_failure(), level)
+    yield lambda: _of_count(post, level, seed)
+
+
 def forecasts(post: Posterior, level: float, seed: int, causes: list[str]) -> tuple[Forecast, ...]:
     """What comes next, as far as the scheme lets one ask."""
-    data = post.data
-    if isinstance(data, Records):
-        steps = [lambda: _of_value(post.predict_record(), level)]
-    elif isinstance(data, Repairs):
-        steps = [lambda: _of_value(post.predict_failure(), level)] * (data.units == 1)
-        steps.append(lambda: _of_count(post, data.ends.max(), level, seed))
-    else:
-        steps = [lambda: _of_value(post.predict_life(), level)]
-        if len(ages := data.running()[0]):
-            steps.insert(0, lambda: _of_count(post, ages.max(), level, seed))
-    return tuple(filter(None, (attempt(step, causes) for step in steps)))
+    questions = entry_for(post.data, {Records: _about_records, Repairs: _about_repairs}, _about_units)
+    return tuple(filter(None, (attempt(question, causes) for question in questions(post, level, seed))))

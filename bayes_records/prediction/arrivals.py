@@ -15,7 +15,7 @@ from classical.integration.mixture import Mixture
 from classical.integration.replies import like, probabilities, settled
 from classical.integration.slices import GammaSlices, Slices
 from classical.model.errors import DataError, tails
-from classical.model.family import Family
+from classical.model.family import Family, has_exponential_tail
 from classical.model.results import Interval, Readable, with_notes
 from classical.numerics.arrays import Array, Signed, Term, log1mexp, quiet
 
@@ -57,7 +57,7 @@ class Arrival:
     def chance(self, slices: Slices, log_hazard: Callable[[Term], Term]) -> Array:
         """The probability, in each slice, of arriving within a hazard given as a function of the log rate."""
         gamma_distance = self.replaced or self.order == 1
-        if isinstance(slices, GammaSlices) and self.upper == self.family.upper and gamma_distance:
+        if isinstance(slices, GammaSlices) and has_exponential_tail(self.family, self.upper) and gamma_distance:
             odds = log_hazard(-slices.offset) + np.log(self.units)  # exposure over η, which is BetaPrime
             return _beta_prime_cdf(self.order, slices.n, odds)
 

@@ -13,12 +13,14 @@ from classical.model import limits
 from classical.model.errors import DataError, NoEstimate, TooLarge, number, whole
 from classical.model.family import Family
 from classical.model.notes import Note
-from classical.model.samples import Repairs, Sample
+from classical.model.samples import Sample, Watched, still_watched
 from classical.model.samples.records import Records
 from classical.numerics.arrays import Array, quiet
 
 #: Binomial counts drawn for one forecast: about a second. Within that, there are 10,000 to 100,000 posterior draws.
 _BINOMIAL_DRAWS = 2e7
+#: An age that the user gives matches one in the data up to this relative rounding error.
+_SAME_AGE = 1e-12
 
 
 def _next(order: int, noun: str) -> str:
@@ -39,31 +41,41 @@ def new_life(mixture: Mixture, family: Family, data: Sample) -> Prediction:
     return Prediction(label, mixture, Arrival(family, family.upper, 1, 1, replaced=True), None)
 
 
-def _running(data: Sample) -> tuple[Array, Array]:
-    ages, counts = data.running()
-    if not len(ages):
+def _watched(data: Sample) -> Watched:
+    watched = still_watched(data)
+    if not len(watched.ages):
         raise NoEstimate(
             "No unit in these data was withdrawn or is still running. Use predict_life or predict_record.",
             code="none-running",
         )
-    distinct, group = np.unique(ages, return_inverse=True)
-    return distinct, np.bincount(group, counts)
+    return watched
+
+
+def _next_repair(
+    mixture: Mixture, family: Family, watched: Watched, order: int, age: float | None, system: Hashable | None
+) -> Prediction:
+    systems = watched.systems
+    if system is None and len(systems) == 1:
+        system = systems[0]
+    if age is not None or system not in systems:
+        raise DataError(f"Name one system to predict for, and no age. The first few are {systems[:5]}.")
+    end = watched.ages[systems.index(system)]
+    arrival = Arrival(family, True, whole("order", order), 1, replaced=True)
+    return Prediction(f"age at the {_next(order, 'failure')}", mixture, arrival, family.to_axis(end))
 
 
 def next_failure(
     mixture: Mixture, family: Family, data: Sample, order: int, age: float | None, system: Hashable | None
 ) -> Prediction:
-    if isinstance(data, Repairs):
-        if age is not None or (system not in data.systems if system is not None else data.units > 1):
-            raise DataError(f"Name one system to predict for, and no age. The first few are {data.systems[:5]}.")
-        end = data.ends[0 if system is None else data.systems.index(system)]
-        arrival = Arrival(family, True, whole("order", order), 1, replaced=True)
-        return Prediction(f"age at the {_next(order, 'failure')}", mixture, arrival, family.to_axis(end))
-    ages, counts = _running(data)
-    match = np.isclose(ages, ages[-1] if age is None else number("age", age), rtol=1e-12, atol=0)
+    watched = _watched(data)
+    if watched.systems:
+        return _next_repair(mixture, family, watched, order, age, system)
+    ages = watched.ages
+    match = np.isclose(ages, ages[-1] if age is None else number("age", age), rtol=_SAME_AGE, atol=0)
     if system is not None or not match.any():
         raise DataError(f"Give an age at which units were last seen, and no system. The last few are {ages[-5:]}.")
-    age, units = float(ages[match][0]), int(counts[match][0])
+    age = float(ages[match][0])
+    units = int(watched.counts[match][0])
     arrival = Arrival(family, True, whole("order", order, most=units), units, replaced=False)
     return Prediction(f"failure {order} of the {units} last seen at {age:g}", mixture, arrival, family.to_axis(age))
 
@@ -95,14 +107,17 @@ def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, 
     period = number("period", period, above=0)
     unit = f" {data.source.unit}" if data.source.unit else ""
     label = f"number of failures in a further {period:g}{unit}"
-    ages, counts = (data.ends, np.ones(1)) if isinstance(data, Repairs) else _running(data)
+    ages, counts, systems = _watched(data)
     if len(np.unique(ages)) > limits.FORECAST_AGES:
         raise TooLarge(
             f"The coming failures are not predicted from over {limits.FORECAST_AGES:,} different ages. Round the ages."
         )
-    if data.counts_events or len(ages) == 1:
-        at_least = partial(_chance_of, mixture, Arrival(family, True, 1, counts[0], data.counts_events), ages, period)
-        return CountPrediction(label, at_least, np.inf if data.counts_events else counts[0])
+    if systems:  # they stay at risk, so their failures pool into one process
+        arrival = Arrival(family, True, 1, 1.0, replaced=True)
+        return CountPrediction(label, partial(_chance_of, mixture, arrival, ages, period), np.inf)
+    if len(ages) == 1:
+        arrival = Arrival(family, True, 1, counts[0], replaced=False)
+        return CountPrediction(label, partial(_chance_of, mixture, arrival, ages, period), counts[0])
     # A sum of binomials with different chances has no closed form.
     failures = _simulated_counts(mixture, family, ages, counts, period, seed)
     note = f"From {len(failures):,} seeded draws, so a probability is good to about ±{len(failures) ** -0.5:.3f}."

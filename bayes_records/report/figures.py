@@ -11,10 +11,10 @@ import numpy as np
 
 from bayes_records.analysis.result import Analysis
 from bayes_records.report import plots, style
+from bayes_records.report.schemes import look_of
 from classical.model.errors import NoEstimate
 from classical.model.quantities import Quantile
-from classical.model.samples.records import Records
-from classical.model.samples.series import tail_of
+from classical.model.samples import tail_of
 
 _DPI = 150
 
@@ -35,8 +35,7 @@ class Picture(NamedTuple):
 
 def _of_the_data(analysis: Analysis) -> Iterator[Planned]:
     part = analysis.classical
-    caption = "Each step is a record." if isinstance(part.data, Records) else "What was seen, with the fitted curve."
-    yield Planned("data", "The data", caption, partial(plots.data, part.data, part.fit))
+    yield Planned("data", "The data", look_of(part.data).caption, partial(plots.data, part.data, part.fit))
     if part.fit:
         yield Planned(
             "data",

@@ -14,9 +14,10 @@ from bayes_records.analysis.classical_part import ClassicalEstimate, ClassicalPa
 from bayes_records.analysis.result import Analysis, answers, weibull_answers
 from bayes_records.analysis.summaries import Summary
 from bayes_records.analysis.verdicts.of_posterior import how_far_it_moves
+from bayes_records.report.schemes import look_of
 from classical import Blue, Fit, Interval, TestResult
 from classical.model.results import range_notes
-from classical.model.samples.records import series_of
+from classical.model.samples import series_of
 
 FORMAT = 1
 
@@ -152,7 +153,9 @@ def _answers(found: tuple[Answer, ...]) -> dict[str, Any] | None:
 
 def as_json(analysis: Analysis, command: str | None = None) -> str:
     """An analysis as the text of results.json."""
-    part, data, comparison = analysis.classical, analysis.classical.data, analysis.comparison
+    part = analysis.classical
+    data = part.data
+    comparison = analysis.comparison
     described = _fields(data, "scheme", "units", "events") or {}
     described |= _fields(data.source, "name", "column", "unit", "notes") or {}
     described["step"] = data.source.step or None
@@ -160,7 +163,7 @@ def as_json(analysis: Analysis, command: str | None = None) -> str:
         "format": FORMAT,
         "family": part.family.name,
         "level": part.level,
-        "data": described | {"records": data.values if "records" in data.scheme else None},
+        "data": described | {"records": data.values if look_of(data).lists_values else None},
         "answer": _answers(answers(analysis)),
         "weibull_answer": _answers(weibull_answers(analysis)),
         "verdicts": [_fields(verdict, "topic", "passed", "text") for verdict in analysis.verdicts],

@@ -4,30 +4,17 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from bayes_records.analysis.answers import Answer
-from bayes_records.analysis.phrases import counted, digits_for, figure, name_of, span, with_unit
+from bayes_records.analysis.phrases import digits_for, figure, name_of, span, with_unit
 from bayes_records.analysis.result import Analysis, answers, weibull_answers
 from classical.model.results import percent
-from classical.model.samples import LowerRecords, Progressive, Repairs, Sample
-from classical.model.samples.records import Records
+from classical.model.samples import Sample, in_words
 
 _FAR = "†"
 
 
 def what_was_read(data: Sample) -> list[str]:
-    failures = counted(data.events, "failure")
-    if isinstance(data, Records):
-        kind = "low" if isinstance(data, LowerRecords) else "high"
-        text = counted(data.events, f"{f'{data.k}-' if data.k > 1 else ''}record {kind}")
-        text += f" among {data.series.units:,} values" if data.series else ""
-    elif not data.timed:
-        text = f"A series of {counted(data.units, 'value')}"
-    elif isinstance(data, Repairs):
-        text = f"{failures} of {counted(data.units, 'repaired system')}"
-    else:
-        others = data.units - data.events
-        fate = "withdrawn along the way" if isinstance(data, Progressive) else "still running"
-        text = f"{failures} among {counted(data.units, 'unit')}" + f", with {others:,} {fate}" * bool(others)
-    if len(data.values):
+    text = in_words(data)
+    if data.values.size:
         text += with_unit(f", from {data.values.min():,.10g} to {data.values.max():,.10g}", data)
     return [f"{text} (scheme: {data.scheme}).", *data.source.notes]
 
@@ -73,15 +60,18 @@ def basis(analysis: Analysis) -> str:
 
 
 def what_comes_next(analysis: Analysis) -> list[str]:
-    data, sentences = analysis.classical.data, []
+    data = analysis.classical.data
+    sentences = []
     for forecast in analysis.forecasts:
         label, lower, upper = forecast.label, forecast.lower, forecast.upper
         if forecast.prediction is not None:
-            median, ends = with_unit(figure(forecast.median, digits_for(lower, upper, 3)), data), span(lower, upper, 3)
+            median = with_unit(figure(forecast.median, digits_for(lower, upper, 3)), data)
+            ends = span(lower, upper, 3)
         else:
             among = f"all {data.units} systems" if data.counts_events else "the survivors"
-            label += " of running" + f", among {among}," * (data.units > 1)
-            median, ends = f"{forecast.median:,}", f"{lower:,} to {upper:,}"
+            label += " of running" + (f", among {among}," if data.units > 1 else "")
+            median = f"{forecast.median:,}"
+            ends = f"{lower:,} to {upper:,}"
         chance = percent(analysis.classical.level)
         sentences.append(f"The {label} should be about {median}, with a {chance} chance of {ends}.")
     return sentences

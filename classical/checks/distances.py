@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from classical.model.samples.base import Steps
+from classical.model.samples.empirical import Steps
 from classical.numerics.arrays import Array
 
 

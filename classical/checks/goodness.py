@@ -1,4 +1,4 @@
-"""Goodness of fit for every scheme, calibrated by simulating the same design and fitting again.
+"""Goodness of fit, calibrated by simulating the same design and fitting again.
 
 Life tests compare the Kaplan-Meier estimate with the fitted distribution. For records and repairs, the events before
 a process's end are uniform on the scale of cumulative hazard, and it is that which is compared.
@@ -18,8 +18,8 @@ from classical.model.errors import NoEstimate, TooLarge, one_of, whole
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.results import TestResult
-from classical.model.samples import Sample
-from classical.model.samples.base import Steps
+from classical.model.samples import Sample, require_plain_rows
+from classical.model.samples.empirical import Steps
 from classical.numerics.arrays import Array, Term, frozen, quiet
 
 STATISTICS = {"ad": ("Anderson-Darling", anderson_darling), "ks": ("Kolmogorov-Smirnov", kolmogorov_smirnov)}
@@ -43,7 +43,8 @@ def _checked(steps: Steps) -> Steps:
     return steps
 
 
-def _require_spare_events(fit: Fit) -> None:
+def _require_testable(fit: Fit) -> None:
+    require_plain_rows(fit.data, "The test of fit")
     if fit.data.events <= fit.parameters:
         raise NoEstimate(
             f"The fit cannot be tested: that needs at least {fit.parameters + 1} events.", code="too-few-events"
@@ -174,7 +175,8 @@ def goodness_of_fit(
     Raises
     ------
     NoEstimate
-        If there is no fit, or no more events than parameters.
+        If there is no fit, or no more events than parameters, or if some rows are left- or interval-censored or
+        entered late.
     TooLarge
         If the replicates would have more than 50 million rows. A large fleet's survivors do not count.
 
@@ -192,7 +194,7 @@ def goodness_of_fit(
     one_of("statistic", statistic, STATISTICS)
     replications = whole("replications", replications, least=FEWEST_REPLICATES, most=limits.DRAWS)
     fit = mle(data, family, shape=shape)
-    _require_spare_events(fit)
+    _require_testable(fit)
     return _tests_within_limit(fit, replications, seed)[statistic]
 
 
@@ -227,7 +229,7 @@ def fit_tests(fit: Fit, *, seed: int, replications: int = 999) -> tuple[TestResu
     [True, True]
     """
     replications = whole("replications", replications, least=FEWEST_REPLICATES, most=limits.DRAWS)
-    _require_spare_events(fit)
+    _require_testable(fit)
     if max(fit.data.units, fit.data.events) <= _SMALL_SAMPLE:
         tests = _tests_within_limit(fit, replications, seed)
         return tests["ad"], tests["ks"]
@@ -284,6 +286,7 @@ def plot_points(fit: Fit) -> PlotPoints:
     >>> points.empirical.tolist()
     [0.125, 0.375, 0.625, 0.875]
     """
+    require_plain_rows(fit.data, "A probability plot")
     steps = _checked(fit.data.steps(fit.family, fit.shape, fit.log_rate))
     jumps = steps.after > before_steps(steps)
     values, log_fitted, after = steps.values[jumps], steps.log_fitted[jumps], steps.after[jumps]

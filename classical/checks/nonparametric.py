@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from classical.model.errors import NoEstimate
-from classical.model.samples import Repairs, Sample
+from classical.model.samples import Repairs, Sample, require_plain_rows
 from classical.model.samples.base import as_sample
 from classical.model.samples.empirical import product_limit
 from classical.numerics.arrays import Array, frozen
@@ -52,6 +52,7 @@ def kaplan_meier(data: Sample) -> KaplanMeier:
             "Kaplan-Meier is for units that fail once, not for records or repairs. Use plot_points.",
             code="wrong-scheme",
         )
+    require_plain_rows(data, "Kaplan-Meier")
     spells = data.spells()
     times, failures, reliability = product_limit(spells.end, spells.event * spells.counts, spells.counts)
     times, reliability = times[failures > 0], reliability[failures > 0]

@@ -16,7 +16,7 @@ from classical.model.errors import NoEstimate
 from classical.model.families import WEIBULL
 from classical.model.likelihood import likelihood_of
 from classical.model.results import TestResult
-from classical.model.samples import Repairs
+from classical.model.samples import Repairs, unchecked
 from classical.numerics.arrays import Array, quiet
 
 #: The test is most powerful where the systems' rates, or shapes, have these coefficients of variation.
@@ -68,7 +68,7 @@ def _evidence(systems: Histories, closed: Array, known_shape: bool) -> Array:
     total = systems.failures.sum(-1, keepdims=True)
     # Weibull's likelihood needs only the geometric mean of the ages at failure.
     log_ages = (systems.failures * np.log(systems.ends) - systems.earliness).sum(-1, keepdims=True)
-    pooled = Repairs._trusted(values=np.exp(log_ages / total), present=total * 1.0, ends=systems.ends)
+    pooled = unchecked(Repairs, values=np.exp(log_ages / total), present=total * 1.0, ends=systems.ends)
     refit = maximise(likelihood_of(pooled, WEIBULL), np.ones(len(total)) if known_shape else None)
     shape, log_rate = refit.shape[:, None], refit.log_rate[:, None]
     expected = np.exp(WEIBULL.log_hazard_to(systems.ends, shape, log_rate))

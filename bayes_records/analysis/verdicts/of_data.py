@@ -5,7 +5,7 @@ from bayes_records.analysis.phrases import figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict, answers
 from bayes_records.analysis.verdicts.significance import p_of, rejects
 from classical.model.notes import Note
-from classical.model.samples.records import series_of
+from classical.model.samples import series_of
 
 
 def _only_records(part: ClassicalPart) -> list[str]:

@@ -9,7 +9,7 @@ from bayes_records.analysis.verdicts.significance import p_of, rejects
 from bayes_records.priors.matching import matching_behind
 from classical import Fit, TestResult
 from classical.model.notes import Note
-from classical.model.samples.records import series_of
+from classical.model.samples import series_of
 
 #: With fewer events a test of fit has little power.
 _FEW_EVENTS = 20

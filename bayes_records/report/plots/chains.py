@@ -7,6 +7,7 @@ import numpy as np
 from bayes_records.analysis.bands import replicate_band
 from bayes_records.checks.predictive import PredictiveCheck
 from bayes_records.report import style
+from bayes_records.report.schemes import look_of
 from bayes_records.sampling.sampler import Draws
 from classical.model.errors import NoEstimate, one_of
 from classical.numerics.arrays import Array
@@ -183,5 +184,4 @@ def predictive(check: PredictiveCheck, *, ax: "Axes | None" = None) -> "Axes":
         ax.set_ylim(
             max(low.min(), check.observed.min() / 100) / 1.5, min(ceiling, high.max(), 1e3 * check.observed.max()) * 1.5
         )
-    xlabel = "Failure number" if check.data.timed else "Record number" if check.data.counts_events else "Rank"
-    return style.finish(ax, xlabel, style.value_label(check.data))
+    return style.finish(ax, look_of(check.data).order_label, style.value_label(check.data))

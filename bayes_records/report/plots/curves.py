@@ -14,8 +14,7 @@ from classical import Fit
 from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import percent
-from classical.model.samples import Sample
-from classical.model.samples.series import tail_of
+from classical.model.samples import Sample, tail_of, values_seen
 from classical.numerics.arrays import Array, quiet
 
 if TYPE_CHECKING:
@@ -27,7 +26,7 @@ _DRAWABLE = 1e200
 
 def _times(post: Estimates) -> Array:
     """The range of the data, and a little beyond."""
-    values = post.data.spells().end
+    values = values_seen(post.data)
     low, high = values.min(), values.max()
     width = high - low or abs(high) or 1.0
     if not post.family.positive:

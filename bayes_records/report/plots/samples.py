@@ -1,15 +1,17 @@
 """The data, and the fit against them."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 import classical
 from bayes_records.report import style
+from bayes_records.report.schemes import look_of
 from classical import Fit
 from classical.checks.nonparametric import mean_cumulative_repairs
 from classical.model.errors import one_of
-from classical.model.samples import Repairs, Sample
+from classical.model.samples import Repairs, Sample, values_seen
 from classical.model.samples.records import Records
 from classical.numerics.arrays import Array, quiet
 
@@ -22,18 +24,17 @@ def thinned(size: int, most: int = 2000) -> Array:
     return np.unique(np.linspace(0, size - 1, min(size, most)).astype(int))
 
 
-def _records(sample: Records, ax: "Axes") -> "Axes":
+def _records(sample: Records, fit: Fit | None, ax: "Axes") -> "Axes":
     from matplotlib.ticker import MaxNLocator
 
-    series, xlabel = sample.series, "Record number"
+    series = sample.series
+    xlabel = "Record number"
     when = ends = np.arange(1, sample.units + 1)
     if series is not None:
         years = series.labels is not None and series.labels.dtype.kind in "if"
         ends = series.labels if years and series.labels is not None else np.arange(1, series.units + 1)
-        when, xlabel = (
-            ends[series.record_positions(sample.upper, sample.k)[0]],
-            "Year" if years else "Position in the series",
-        )
+        when = ends[series.record_positions(sample.upper, sample.k)[0]]
+        xlabel = "Year" if years else "Position in the series"
         shown = thinned(series.units)
         ax.plot(ends[shown], series.values[shown], ".", color=style.GREY, ms=4, label="Whole series")
     ax.step(np.append(when, ends[-1]), np.append(sample.values, sample.values[-1]), where="post", color=style.BLUE)
@@ -54,10 +55,14 @@ def _repairs(sample: Repairs, fit: Fit | None, ax: "Axes") -> "Axes":
     return style.finish(ax, style.value_label(sample), "Failures so far, per system")
 
 
-def _lifetimes(sample: Sample, fit: Fit | None, ax: "Axes") -> "Axes":
-    estimate, (ages, _) = classical.kaplan_meier(sample), sample.running()
-    first, last = sample.values.min(), sample.values.max()
-    start = max(2 * first - last, 0) * (first < last) if sample.timed else first
+def _survival(sample: Sample, fit: Fit | None, ax: "Axes") -> "Axes":
+    estimate = classical.kaplan_meier(sample)
+    ages, _ = sample.running()
+    seen = values_seen(sample)
+    first, last = seen.min(), seen.max()
+    start = first
+    if sample.timed:  # from age 0, unless that would squeeze the data into a corner
+        start = max(2 * first - last, 0) if first < last else 0
     shown = thinned(len(estimate.times))
     heights = np.append(1.0, estimate.reliability[shown])
     ax.step(
@@ -77,6 +82,9 @@ def _lifetimes(sample: Sample, fit: Fit | None, ax: "Axes") -> "Axes":
     return style.finish(
         ax, style.value_label(sample), "Fraction surviving" if sample.timed else "Fraction of higher values"
     )
+
+
+_PICTURES: dict[str, Callable[..., "Axes"]] = {"survival": _survival, "records": _records, "repairs": _repairs}
 
 
 def data(sample: Sample, fit: Fit | None = None, *, ax: "Axes | None" = None) -> "Axes":
@@ -102,10 +110,7 @@ def data(sample: Sample, fit: Fit | None = None, *, ax: "Axes | None" = None) ->
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['Kaplan-Meier', 'Withdrawn or still running']
     """
-    ax = style.axes(ax)
-    if isinstance(sample, Records):
-        return _records(sample, ax)
-    return _repairs(sample, fit, ax) if isinstance(sample, Repairs) else _lifetimes(sample, fit, ax)
+    return _PICTURES[look_of(sample).picture](sample, fit, style.axes(ax))
 
 
 @quiet
@@ -134,11 +139,13 @@ def probability(fit: Fit, kind: str = "qq", *, ax: "Axes | None" = None) -> "Axe
     >>> ax.get_xlabel()
     'Expected under the fitted weibull'
     """
-    points, name = classical.plot_points(fit), style.value_label(fit.data)
+    points = classical.plot_points(fit)
+    name = style.value_label(fit.data)
     x, y, labels = points.expected, points.values, (f"Expected under the fitted {fit.family.name}", name)
     if one_of("kind", kind, ("qq", "pp")) == "pp":
         x, y, labels = points.fitted, points.empirical, ("Fitted probability", "Observed probability")
-    ax, shown = style.axes(ax), thinned(len(x))
+    ax = style.axes(ax)
+    shown = thinned(len(x))
     ends = np.array([min(x.min(), y.min()), max(x.max(), y.max())])
     ax.plot(ends, ends, color=style.GREY, lw=1)
     ax.plot(x[shown], y[shown], "o", color=style.BLUE, ms=5 if len(x) < 100 else 2)

@@ -1,21 +1,67 @@
-"""The sampling schemes. Each file defines one: its checks, its events and exposure, and how to simulate it."""
+"""The sampling schemes. Each file defines one: its checks, what each unit contributes, and how to simulate it.
 
-from classical.model.samples.base import Design, Sample
+Other packages do not ask which scheme a sample has. They call the functions in `questions`.
+"""
+
+from classical.model.samples.base import Design, Sample, Watched, has_plain_rows, observations_of, require_plain_rows
 from classical.model.samples.lifetimes import Lifetimes
+from classical.model.samples.observations import Brackets, Observations, Units
 from classical.model.samples.progressive import Progressive
-from classical.model.samples.records import LowerRecords, UpperRecords
+from classical.model.samples.questions import (
+    default_family,
+    entry_for,
+    first_failure_by,
+    in_words,
+    lists_its_values,
+    padded_values,
+    pivot_condition,
+    processes_of,
+    series_of,
+    still_watched,
+    tail_of,
+    unchecked,
+    usual_quantities,
+    values_seen,
+    watched_from,
+    with_columns,
+)
+from classical.model.samples.records import LowerRecords, UpperRecords, inexact_notes
 from classical.model.samples.repairs import Repairs
 from classical.model.samples.series import Series
 from classical.model.samples.source import Source
 
 __all__ = [
+    "Brackets",
     "Design",
     "Lifetimes",
     "LowerRecords",
+    "Observations",
     "Progressive",
     "Repairs",
     "Sample",
     "Series",
     "Source",
+    "Units",
     "UpperRecords",
+    "Watched",
+    "default_family",
+    "entry_for",
+    "first_failure_by",
+    "has_plain_rows",
+    "in_words",
+    "inexact_notes",
+    "lists_its_values",
+    "observations_of",
+    "padded_values",
+    "pivot_condition",
+    "processes_of",
+    "require_plain_rows",
+    "series_of",
+    "still_watched",
+    "tail_of",
+    "unchecked",
+    "usual_quantities",
+    "values_seen",
+    "watched_from",
+    "with_columns",
 ]

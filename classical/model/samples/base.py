@@ -1,22 +1,31 @@
-"""What every scheme provides. Arrays have rows on their last axis, and a simulated batch adds a leading one."""
+"""What every scheme provides: a `Sample`, which says what each unit contributes, and a `Design`, which simulates it.
+
+All else about a scheme has a default that follows from those two. docs/schemes.md shows how to add one.
+Arrays have rows on their last axis, and a simulated batch adds a leading one.
+"""
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from classical.model.errors import DataError, NoEstimate, number
 from classical.model.families import as_family
 from classical.model.family import Family
+from classical.model.quantities import NAMED, Quantile, Quantity, ReturnLevel
 from classical.model.samples.empirical import Steps, lifetime_steps
 from classical.model.samples.observations import Observations, Units, bracketed_events, joined, last_seen, timed_events
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Term, quiet, running_sum
 
+if TYPE_CHECKING:
+    from classical.model.samples.series import Series
+
 
 class Exposure(NamedTuple):
-    """The likelihood is ``exp(log_constant) · Π hazard(events)^counts · Π tail(exposed)^weights``. None is all ones."""
+    """The events whose values are known, and where each unit was last seen. None is all ones."""
 
     events: Array
     counts: Array | None
@@ -43,6 +52,28 @@ class Spells(NamedTuple):
     at_risk: float = 1.0
 
 
+class Watched(NamedTuple):
+    """What could still fail when the data end: `counts` units at each of the `ages`."""
+
+    ages: Array
+    counts: Array
+    #: If they stay at risk after a failure, as repaired systems do, the name of each.
+    systems: tuple[Hashable, ...] = ()
+
+
+class Processes(NamedTuple):
+    """The events of counting processes, each with the end of its own process."""
+
+    values: Array
+    ends: Array
+    #: 1 where the event is uniform on the scale of cumulative hazard, given that end.
+    free: Array
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 class Sample(ABC):
     """Data from one sampling scheme: checked once, then immutable.
 
@@ -54,6 +85,15 @@ class Sample(ABC):
     units, events : int
         The numbers of units (systems, for repairs) and of records or failures.
     source : Source
+
+    Examples
+    --------
+    >>> import classical
+    >>> data = classical.Lifetimes([3, 5, 8], failed=[1, 1, 0], counts=[1, 1, 4])
+    >>> data.scheme, data.units, data.events
+    ('lifetimes', 6, 2)
+    >>> data.plan().simulate("weibull", shape=2, rate=0.01, seed=1).units
+    6
     """
 
     scheme: ClassVar[str]
@@ -67,6 +107,10 @@ class Sample(ABC):
     complete: bool = False
     #: The attributes, besides the values, that its text shows.
     _details: ClassVar[tuple[str, ...]] = ()
+    #: The family that the main job uses when none is named.
+    _default_family: ClassVar[str] = "weibull"
+    #: When the scheme has exact pivots, for the refusal of a sample that has none.
+    _pivot_condition: ClassVar[str] = "This scheme has no exact pivots"
     values: Array
     source: Source = UNNAMED
 
@@ -78,7 +122,10 @@ class Sample(ABC):
         return sample
 
     def part(self, members: Term) -> Self:
-        """Some members of a batch."""
+        """Some members of a batch.
+
+        @private
+        """
         fields = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         return self._trusted(**{k: v[members] if getattr(v, "ndim", 0) == 2 else v for k, v in fields.items()})
 
@@ -104,21 +151,33 @@ class Sample(ABC):
 
     @property
     def units(self) -> int:
+        """The number of units, or of records or repaired systems."""
         return int(last_seen(self._observations()).sizes.sum())
 
     @property
     def events(self) -> int:
+        """The number of failures or records, whether or not their values are known."""
         seen = self._observations()
         return int(timed_events(seen).sizes.sum() + bracketed_events(seen, self.upper).sizes.sum())
 
     def exposure(self) -> Exposure:
+        """The events whose values are known, and where each unit was last seen.
+
+        @private
+        """
         seen = self._observations()
         events, watched = timed_events(seen), last_seen(seen)
         return Exposure(events.values, events.counts, watched.values, watched.counts, seen.log_constant)
 
     def spells(self) -> Spells:
+        """The units with known times, one term of the likelihood each. Left- and interval-censored rows are not here.
+
+        @private
+        """
         seen = self._observations()
-        failed, running = joined(seen.exact), joined(seen.right)
+        # After a recurrent event the watch goes on, so its spell has no length and gives the hazard alone.
+        failed = joined(seen.exact, seen.recurrent and seen.recurrent._replace(entry=seen.recurrent.values))
+        running = joined(seen.right)
         event = np.arange(len(failed.values) + len(running.values)) < len(failed.values)
         start, end, counts = (
             np.concatenate([getattr(failed, name), getattr(running, name)]) for name in ("starts", "values", "sizes")
@@ -126,18 +185,26 @@ class Sample(ABC):
         return Spells(*(column[counts > 0] for column in (start, end, event, counts)))
 
     def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
+        """The empirical distribution function, against the fitted one at these parameters.
+
+        @private
+        """
+        require_plain_rows(self, "An empirical distribution function")
         seen = self._observations()
-        watched = last_seen(seen)
-        if seen.left is not None or seen.interval is not None or watched.entry is not None:
+        if seen.recurrent is not None:
             raise NoEstimate(
-                "The fit is not checked against the data: that needs exact or right-censored times, watched from new.",
+                f"The fit is not checked: the {self.scheme} scheme gives no empirical law for its recurrent events.",
                 code="wrong-scheme",
             )
+        watched = last_seen(seen)
         failures = joined(seen.exact, seen.right and seen.right._replace(counts=0 * seen.right.sizes)).sizes
         return lifetime_steps(watched.values, failures, watched.sizes, family, shape, log_rate)
 
     def stages(self, upper: bool) -> Stages | None:
-        """The stages met from one end, or None if the exact pivots do not hold for a family with that tail."""
+        """The stages met from one end, or None if the exact pivots do not hold for a family with that tail.
+
+        @private
+        """
         return None
 
     def running(self) -> tuple[Array, Array]:
@@ -150,8 +217,60 @@ class Sample(ABC):
         return self._observations().right
 
     def check_support(self, family: Family) -> None:
-        """Life data are positive already, so only records and series have anything to check."""
+        """Refuse a family that cannot take these values. Life data are positive already, so any family can.
+
+        @private
+        """
         return
+
+    def _in_words(self) -> str:
+        """What was seen, for the top of a report."""
+        return self._failures_among_units("still running")
+
+    def _failures_among_units(self, fate_of_the_rest: str) -> str:
+        text = f"{counted(self.events, 'failure')} among {counted(self.units, 'unit')}"
+        rest = int(self.running()[1].sum())
+        return f"{text}, with {rest:,} {fate_of_the_rest}" if rest else text
+
+    def _usual_quantities(self, family: Family) -> list[Quantity]:
+        """What the main job estimates, besides the parameters."""
+        if not self.timed:
+            return [Quantile(0.5), ReturnLevel(100, "upper" if self.upper else "lower")]
+        lives: list[Quantity] = [Quantile(0.1), Quantile(0.5)]
+        # A mean with no formula would have to be integrated, which costs more than all the rest.
+        return [*lives, NAMED["mean_life"]] if family.mean else lives
+
+    def _watched(self) -> Watched:
+        """What predictions of coming failures are about. By default the running units, youngest first."""
+        ages, counts = self.running()
+        distinct, group = np.unique(ages, return_inverse=True)
+        return Watched(distinct, np.bincount(group, counts, len(distinct)))
+
+    def _whole_series(self) -> "Series | None":
+        """The whole series that the sample is, or was taken from."""
+        return None
+
+    def _processes(self) -> Processes | None:
+        """For counting processes that have a pivot for the shape even where they have no `stages`."""
+        return None
+
+
+def has_plain_rows(sample: Sample) -> bool:
+    """Whether every event has a known value, and every unit was watched from new."""
+    seen = sample._observations()
+    # Lower records leave their units below the last record, which hides no event.
+    left_censored = seen.left is not None and not sample.counts_events
+    return not left_censored and seen.interval is None and last_seen(seen).entry is None
+
+
+def require_plain_rows(sample: Sample, method: str) -> None:
+    """Refuse a sample on behalf of a `method` that would otherwise leave out its other rows."""
+    if not has_plain_rows(sample):
+        raise NoEstimate(
+            f"{method} needs exact or right-censored times, watched from new, and these data have left- or "
+            "interval-censored rows, or late entry. Judge the family by comparing it with others.",
+            code="wrong-scheme",
+        )
 
 
 def observations_of(sample: Sample) -> Observations:
@@ -192,7 +311,19 @@ def log_rate_from(rate: float | None, log_rate: float | None) -> float:
 
 @dataclass(frozen=True)
 class Design(ABC):
-    """A plan for an experiment, from which samples are simulated."""
+    """A plan for an experiment, from which samples are simulated.
+
+    A scheme's ``design`` makes one, and a sample's ``plan`` gives the one that repeats it.
+
+    Examples
+    --------
+    >>> import classical
+    >>> design = classical.Progressive.design([2, 0, 1])
+    >>> print(design)
+    progressive(2, 0, 1)
+    >>> design.simulate("weibull", shape=2, rate=1, seed=1).units
+    6
+    """
 
     @property
     @abstractmethod
@@ -217,8 +348,22 @@ class Design(ABC):
         log_rate: float | None = None,
         seed: int | np.random.Generator | None = None,
     ) -> Sample:
-        """Draw one sample from a family, at a shape and a rate (or its log)."""
-        shape, rng = number("shape", shape, above=0), np.random.default_rng(seed)
+        """Draw one sample.
+
+        Parameters
+        ----------
+        family : str or Family
+        shape : float
+        rate, log_rate : float
+            Give one of them.
+        seed : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        Sample
+        """
+        shape = number("shape", shape, above=0)
+        rng = np.random.default_rng(seed)
         return self.first(self.draw(as_family(family), shape, log_rate_from(rate, log_rate), rng, 1))
 
 

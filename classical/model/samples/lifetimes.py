@@ -47,10 +47,22 @@ class Lifetimes(Sample):
     Notes
     -----
     The exact pivots hold if the sample is complete, or censored only at its last failure.
+
+    Examples
+    --------
+    >>> import classical
+    >>> data = classical.Lifetimes([120, 340, 500], failed=[1, 1, 0], counts=[1, 2, 17])
+    >>> data.units, data.events
+    (20, 3)
     """
 
     scheme = "lifetimes"
     _details = ("failed",)
+    _default_family = "chen"
+    _pivot_condition = (
+        "Lifetimes have exact pivots only if they are complete, or censored only at the last failure "
+        "(declare a progressive plan with Progressive)"
+    )
     failed: Array
     _counts: Array | None = None
 
@@ -90,14 +102,17 @@ class Lifetimes(Sample):
 
     @property
     def times(self) -> Array:
+        """The age of each row, at its failure or when last seen."""
         return self.values
 
     @property
     def counts(self) -> Array:
+        """The number of units in each row."""
         return np.broadcast_to(1.0, self.values.shape[-1]) if self._counts is None else self._counts
 
     @property
     def units(self) -> int:
+        """The number of units, failed or not."""
         return int(self.counts.sum())
 
     @cached_property
@@ -135,6 +150,7 @@ class Lifetimes(Sample):
         return distinct, np.bincount(group, None if counts is None else counts[chosen], len(distinct)) * 1.0
 
     def running(self) -> tuple[Array, Array]:
+        """The distinct ages of the units that had not failed, and the number at each."""
         return self._merged(failed=False)
 
     @cached_property
@@ -148,14 +164,23 @@ class Lifetimes(Sample):
         return times, counts, removed
 
     def stages(self, upper: bool) -> Stages | None:
+        """The stages for the exact pivots, if they hold.
+
+        @private
+        """
         return None if self._type_two is None else stages_of(*self._type_two, upper)
 
     def spells(self) -> Spells:
+        """The terms of the likelihood, one by one.
+
+        @private
+        """
         (times, failures), (ages, running) = self._merged(failed=True), self.running()
         end = np.concatenate([times, ages])
         return Spells(end * np.nan, end, np.arange(len(end)) < len(times), np.concatenate([failures, running]))
 
     def plan(self) -> Design:
+        """The design that repeats this test: to the same number of failures, or censored as these units were."""
         units = int(self.spells().counts.sum())
         if self._type_two is not None:
             failures = whole("the number of failures to simulate", self.events, most=limits.SIMULATED_UNITS)

@@ -55,8 +55,8 @@ class Observations(NamedTuple):
     left: Units | None = None
     #: Failed between a and b: R(a) - R(b).
     interval: Brackets | None = None
-    #: An event after which the watch goes on, as a repair or a record does: the hazard, f(t)/R(t). That is an exact term
-    #: and a new entry at once. For a scheme that watches the lower tail it is f(t)/F(t).
+    #: An event after which the watch goes on, as a repair or a record does: the hazard, f(t)/R(t). That is an exact
+    #: term and a new entry at once. For a scheme that watches the lower tail it is f(t)/F(t).
     recurrent: Units | None = None
     log_constant: float = 0.0
 

@@ -30,10 +30,18 @@ class Progressive(Sample):
         The failure times, in order.
     removed : array_like
         The number withdrawn at each failure. The last includes all that were left.
+
+    Examples
+    --------
+    >>> import classical
+    >>> data = classical.Progressive([0.19, 0.78, 1.31], removed=[0, 3, 2])
+    >>> data.units, data.events
+    (8, 3)
     """
 
     scheme = "progressive"
     _details = ("removed",)
+    _default_family = "chen"
     removed: Array
 
     def __init__(self, times: ArrayLike, removed: ArrayLike, *, source: Source = UNNAMED) -> None:
@@ -57,10 +65,12 @@ class Progressive(Sample):
 
     @property
     def times(self) -> Array:
+        """The failure times, in order."""
         return self.values
 
     @property
     def units(self) -> int:
+        """The number of units, failed or not."""
         return len(self.removed) + int(self.removed.sum())
 
     def _observations(self) -> Observations:
@@ -70,15 +80,25 @@ class Progressive(Sample):
     def _stopped_by_clock(self) -> None:
         """Each unit is withdrawn at a failure."""
 
+    def _in_words(self) -> str:
+        return self._failures_among_units("withdrawn along the way")
+
     def stages(self, upper: bool) -> Stages | None:
+        """The stages for the exact pivots, if they hold.
+
+        @private
+        """
         return stages_of(self.values, np.ones(len(self.removed)), self.removed, upper)
 
     def plan(self) -> Design:
+        """The design with the same removals."""
         return self.design(self.removed)
 
 
 @dataclass(frozen=True)
 class ProgressiveDesign(Design):
+    """A test that withdraws so many units at each successive failure."""
+
     removed: tuple[int, ...]
 
     def __str__(self) -> str:

@@ -10,32 +10,21 @@ from numpy.typing import ArrayLike
 from classical.model import limits
 from classical.model.errors import DataError, whole
 from classical.model.family import Family
-from classical.model.samples.base import Design, Sample, Spells, Stages, arrivals, require_support
+from classical.model.notes import Note
+from classical.model.samples.base import Design, Sample, Spells, Stages, arrivals, counted, require_support
 from classical.model.samples.empirical import Steps, process_steps
 from classical.model.samples.observations import Observations, Units
-from classical.model.samples.series import Series, tail_of
+from classical.model.samples.series import Series, Tail
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Term
 
 
 class Records(Sample):
-    """Successive record values.
-
-    Parameters
-    ----------
-    values : array_like
-        The records, oldest first. Each is strictly beyond the one before.
-    k : int
-        For k-records: the successive values of the k-th most extreme observation so far.
-
-    Attributes
-    ----------
-    series : Series or None
-        The whole series, if the records were taken from one.
-    """
+    """What upper and lower records share. Each record is an event of a counting process on the scale of hazard."""
 
     counts_events = True
     timed = False
+    _default_family = "chen"
     k: int
     series: Series | None = None
 
@@ -60,8 +49,9 @@ class Records(Sample):
             raise DataError(f"A series of {series.units} values has no {k}-record. Choose a smaller k.")
         _, positions = series.record_positions(cls.upper, int(k))
         records = cls(series.values[positions], k, source=series.source_of(positions))
-        if series.tail != tail_of(records):
-            series = Series(series.values, series.labels, tail=tail_of(records), source=series.source)
+        tail: Tail = "upper" if cls.upper else "lower"
+        if series.tail != tail:
+            series = Series(series.values, series.labels, tail=tail, source=series.source)
         vars(records)["series"] = series
         return records
 
@@ -72,9 +62,14 @@ class Records(Sample):
 
     @property
     def units(self) -> int:
+        """The number of records."""
         return self.values.shape[-1]
 
     def check_support(self, family: Family) -> None:
+        """Refuse a family that cannot take these values.
+
+        @private
+        """
         require_support(self, family)
 
     def _observations(self) -> Observations:
@@ -86,55 +81,112 @@ class Records(Sample):
     def _stopped_by_clock(self) -> None:
         """The watch ends at a record."""
 
+    def _in_words(self) -> str:
+        noun = "record" if self.k == 1 else f"{self.k}-record"
+        text = counted(self.events, f"{noun} {'high' if self.upper else 'low'}")
+        return f"{text} among {self.series.units:,} values" if self.series else text
+
+    def _whole_series(self) -> Series | None:
+        return self.series
+
     def stages(self, upper: bool) -> Stages | None:
+        """The stages for the exact pivots, if they hold.
+
+        @private
+        """
         ones = np.ones(self.units)
         return Stages(self.values, ones, self.k * ones) if upper == self.upper else None
 
     def spells(self) -> Spells:
+        """The terms of the likelihood, one by one.
+
+        @private
+        """
         start = np.concatenate([[np.nan], self.values[:-1]])
         return Spells(start, self.values, np.ones(self.units, dtype=bool), np.ones(self.units), self.k)
 
     def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
+        """The events' shares of their process's cumulative hazard.
+
+        @private
+        """
         earlier: Array = self.values[..., :-1]
         counts = np.ones(self.units - 1)
         return process_steps(earlier, self.values[..., -1:], counts, family, shape, log_rate, self.upper)
 
     def plan(self) -> Design:
+        """The design that waits for as many records."""
         return self.design(self.units, self.k)
 
 
 class UpperRecords(Records):
-    """Successive record highs: ``UpperRecords(values, k=1)``, or ``UpperRecords.from_series(values)``."""
+    """Successive record highs.
+
+    Parameters
+    ----------
+    values : array_like
+        The records, oldest first. Each is strictly above the one before.
+    k : int
+        For k-records: the successive values of the k-th highest observation so far.
+
+    Attributes
+    ----------
+    series : Series or None
+        The whole series, if the records were taken from one by `from_series`.
+
+    Examples
+    --------
+    >>> import classical
+    >>> classical.UpperRecords.from_series([3, 1, 4, 1, 5]).values.tolist()
+    [3.0, 4.0, 5.0]
+    """
 
     scheme = "upper-records"
 
 
 class LowerRecords(Records):
-    """Successive record lows: ``LowerRecords(values, k=1)``, or ``LowerRecords.from_series(values)``."""
+    """Successive record lows.
+
+    Parameters
+    ----------
+    values : array_like
+        The records, oldest first. Each is strictly below the one before.
+    k : int
+        For k-records: the successive values of the k-th lowest observation so far.
+
+    Attributes
+    ----------
+    series : Series or None
+        The whole series, if the records were taken from one by `from_series`.
+
+    Examples
+    --------
+    >>> import classical
+    >>> classical.LowerRecords.from_series([3, 4, 2, 2, 1]).values.tolist()
+    [3.0, 2.0, 1.0]
+    """
 
     scheme = "lower-records"
     upper = False
-
-
-def series_of(sample: Sample) -> Series | None:
-    """The whole series that a sample is, or that its records were taken from."""
-    if isinstance(sample, Records):
-        return sample.series
-    return sample if isinstance(sample, Series) else None
+    _default_family = "inverse-weibull"
 
 
 def inexact_notes(sample: Sample) -> tuple[str, ...]:
     """A note if the pivots, which are exact for a set number of records, are only approximate for this sample."""
-    if not isinstance(sample, Records) or sample.series is None:
+    series = sample._whole_series()
+    if series is None or series is sample:
         return ()
-    return (
+    text = (
         "These records come from a series of fixed length, so their number is random and the pivots are not exact: "
-        "one end of a 95% interval can miss about 5% of the time. The whole series has exact pivots.",
+        "one end of a 95% interval can miss about 5% of the time. The whole series has exact pivots."
     )
+    return (Note("not-exact", text),)
 
 
 @dataclass(frozen=True)
 class RecordDesign(Design):
+    """A watch that ends at a set number of k-records."""
+
     kind: type[Records]
     records: int
     k: int

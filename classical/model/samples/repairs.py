@@ -10,11 +10,15 @@ from numpy.typing import ArrayLike
 from classical.model import limits
 from classical.model.errors import DataError, TooLarge, number, whole
 from classical.model.family import Family
-from classical.model.samples.base import Design, Sample, Spells, Stages, arrivals
+from classical.model.quantities import Hazard, Quantity
+from classical.model.samples.base import Design, Processes, Sample, Spells, Stages, Watched, arrivals, counted
 from classical.model.samples.empirical import Steps, process_steps
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Term, frozen
+
+#: The rows reckoned for a system that the clock stops, whose failures are not known until they are drawn.
+_TYPICAL_FAILURES = 30
 
 
 def _previous(times: Array, owner: Array) -> Array:
@@ -52,11 +56,22 @@ class Repairs(Sample):
     systems : tuple
     ends : ndarray
         The age to which each system was watched.
+
+    Examples
+    --------
+    >>> import classical
+    >>> data = classical.Repairs([40, 70, 55], system=["a", "a", "b"], end=100)
+    >>> data.systems, data.events
+    (('a', 'b'), 3)
     """
 
     scheme = "repairs"
     counts_events = True
     _details = ("ends",)
+    _default_family = "chen"
+    _pivot_condition = (
+        "Unless one system is watched to its last failure, repairs have only the chi2 pivot for the shape"
+    )
     systems: tuple[Hashable, ...]
     ends: Array
     #: The index of each failure's system.
@@ -95,10 +110,9 @@ class Repairs(Sample):
         last = np.full(len(names), -1)
         np.maximum.at(last, owner, np.arange(len(values)))
         ends = np.append(values, np.nan)[last]
-        for name, age in (
-            end if isinstance(end, Mapping) else {} if end is None else dict.fromkeys(names, end)
-        ).items():
-            ends[index[name]] = number(f"The end of system {name}", age, above=0)
+        if end is not None:
+            for name, age in (end if isinstance(end, Mapping) else dict.fromkeys(names, end)).items():
+                ends[index[name]] = number(f"The end of system {name}", age, above=0)
         if isinstance(end, Mapping) and not set(labels) <= set(end) and not set(end) <= set(labels):
             # Keys such as "1" for the system 1 would otherwise double the fleet.
             missing = next(label for label in labels if label not in end)
@@ -123,23 +137,35 @@ class Repairs(Sample):
 
     @property
     def times(self) -> Array:
+        """The system's age at each failure."""
         return self.values
 
     @property
     def units(self) -> int:
+        """The number of systems."""
         return self.ends.shape[-1]
 
     @property
     def own_ends(self) -> Array:
-        """The end of each failure's system."""
+        """The end of each failure's system.
+
+        @private
+        """
         return np.take_along_axis(self.ends, self.owner, -1)
 
     @property
     def free(self) -> Array:
-        """1 for each failure that is uniform on the hazard scale, given its system's end."""
-        return self.present * ~self.closing
+        """1 for each failure that is uniform on the hazard scale, given its system's end.
+
+        @private
+        """
+        return np.where(self.closing, 0.0, self.present)
 
     def check_support(self, family: Family) -> None:
+        """Refuse a family that cannot take these values.
+
+        @private
+        """
         if not family.positive:
             raise DataError(f"Repairs start at age 0, but the {family.name} family does not. Choose a positive family.")
 
@@ -151,11 +177,32 @@ class Repairs(Sample):
         np.put_along_axis(stopped, self.owner[..., self.closing], 0.0, axis=-1)
         return Units(self.ends, stopped)
 
+    def _in_words(self) -> str:
+        return f"{counted(self.events, 'failure')} of {counted(self.units, 'repaired system')}"
+
+    def _usual_quantities(self, family: Family) -> list[Quantity]:
+        """The rate of failures now."""
+        return [Hazard(self.ends.max())]
+
+    def _watched(self) -> Watched:
+        return Watched(self.ends, np.ones(self.units), self.systems)
+
+    def _processes(self) -> Processes:
+        return Processes(self.values, self.own_ends, self.free)
+
     def stages(self, upper: bool) -> Stages | None:
+        """The stages for the exact pivots, if they hold.
+
+        @private
+        """
         ones = np.ones(self.values.shape[-1])
         return Stages(self.values, ones, ones) if upper and self.units == 1 and self.closing.any() else None
 
     def spells(self) -> Spells:
+        """The terms of the likelihood, one by one.
+
+        @private
+        """
         latest = np.full(self.units, np.nan)
         np.fmax.at(latest, self.owner, self.values)
         open_ended = latest != self.ends
@@ -164,11 +211,16 @@ class Repairs(Sample):
         return Spells(start, end, np.arange(len(end)) < len(self.values), np.ones(len(end)))
 
     def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
+        """The events' shares of their process's cumulative hazard.
+
+        @private
+        """
         kept = ~self.closing
         columns = (self.values[..., kept], self.own_ends[..., kept], self.present[..., kept])
         return process_steps(*columns, family, shape, log_rate)
 
     def plan(self) -> Design:
+        """The design that watches each system as it was watched: to the same age, or the same number of failures."""
         closed = self.owner[self.closing]
         failures = np.bincount(self.owner, minlength=self.units)[closed]
         return RepairDesign(tuple(failures.tolist()), tuple(np.delete(self.ends, closed).tolist()))
@@ -187,7 +239,7 @@ class RepairDesign(Design):
 
     @property
     def size(self) -> int:
-        return sum(self.failures) + 30 * len(self.ends)
+        return sum(self.failures) + _TYPICAL_FAILURES * len(self.ends)
 
     def _by_the_clock(
         self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int
@@ -203,7 +255,7 @@ class RepairDesign(Design):
         owner = np.array([np.searchsorted(expected[:, row], marks[row]) for row in range(size)])
         reached = np.take_along_axis(log_hazard, owner.T, 0) + np.log(rng.random((width, size)))
         times = family.from_axis(family.axis_at_hazard(reached, shape, log_rate, True)).T
-        return times, owner + len(self.failures), (np.arange(width) < total[:, None]) * 1.0
+        return times, owner + len(self.failures), (np.arange(width) < total[:, None]).astype(float)
 
     def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
         parts, ends = [], []

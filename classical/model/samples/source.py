@@ -44,6 +44,7 @@ class Source:
     step: str = ""
 
     def place(self, index: int) -> str:
+        """Where a value stands, as a message names it: its line, or else its position."""
         where = f"position {index + 1}" if self.lines is None else f"line {self.lines[index]}"
         return f"{self.name}, {where}" if self.name else where.capitalize()
 

@@ -1,0 +1,111 @@
+"""What other packages ask of a sample. Each answer comes from the scheme's own file, or from its observations."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from classical.model.families import as_family
+from classical.model.family import Family
+from classical.model.quantities import Quantity
+from classical.model.samples.base import Processes, Sample, Watched, has_plain_rows, stopped_by_clock
+from classical.model.samples.observations import joined, last_seen, timed_events
+from classical.model.samples.series import Series, Tail
+from classical.numerics.arrays import Array
+
+S = TypeVar("S", bound=Sample)
+T = TypeVar("T")
+
+
+def entry_for(sample: Sample, table: Mapping[type[Sample], T], default: T) -> T:
+    """The entry for a sample's scheme, in a table of what only a higher layer knows, such as how to draw it."""
+    return next((table[kind] for kind in type(sample).__mro__ if kind in table), default)
+
+
+def default_family(sample: Sample) -> Family:
+    return as_family(sample._default_family)
+
+
+def in_words(sample: Sample) -> str:
+    return sample._in_words()
+
+
+def usual_quantities(sample: Sample, family: Family) -> list[Quantity]:
+    return sample._usual_quantities(family)
+
+
+def still_watched(sample: Sample) -> Watched:
+    return sample._watched()
+
+
+def processes_of(sample: Sample) -> Processes | None:
+    return sample._processes()
+
+
+def pivot_condition(sample: Sample) -> str:
+    return sample._pivot_condition
+
+
+def series_of(sample: Sample) -> Series | None:
+    """The whole series that a sample is, or that its records were taken from."""
+    return sample._whole_series()
+
+
+def tail_of(sample: Sample) -> Tail:
+    """The tail whose extremes matter."""
+    if (series := series_of(sample)) is not None:
+        return series.tail
+    return "upper" if sample.upper else "lower"
+
+
+def values_seen(sample: Sample) -> Array:
+    """Every value at which an event was timed, or a unit was last seen."""
+    seen = sample._observations()
+    rows = joined(seen.recurrent, last_seen(seen))
+    return rows.values[rows.sizes > 0]
+
+
+def first_failure_by(sample: Sample) -> float:
+    """The earliest age by which a unit is known to have failed; infinite if none did."""
+    seen = sample._observations()
+    failed = joined(timed_events(seen), seen.left, seen.interval and seen.interval.when_found)
+    return float(failed.values[failed.sizes > 0].min(initial=np.inf))
+
+
+def watched_from(sample: Sample) -> float | None:
+    """The earliest age at entry, or None if some unit was watched from new."""
+    units = last_seen(sample._observations())
+    earliest = float(units.starts[units.sizes > 0].min())
+    return None if np.isnan(earliest) else earliest
+
+
+def lists_its_values(sample: Sample) -> bool:
+    """Whether the values are the events and stops themselves, and as many in every replicate of the sample's plan."""
+    # The clock leaves a counting process with a random number of events.
+    random_length = sample.counts_events and stopped_by_clock(sample) is not None
+    return has_plain_rows(sample) and not random_length
+
+
+def padded_values(batch: Sample) -> Array:
+    """A batch's values, with NaN where a counting process had fewer events than the longest."""
+    events = batch._observations().recurrent
+    if events is None or events.counts is None:
+        return batch.values
+    return np.where(events.counts > 0, events.values, np.nan)
+
+
+def unchecked(kind: type[S], **fields: Any) -> S:
+    """A sample, or a batch of them, whose attributes are these fields. Its constructor's checks are not run."""
+    return kind._trusted(**fields)
+
+
+def with_columns(sample: S, **columns: Array) -> S:
+    """A sample or a batch with some attributes replaced, unchecked. What it had worked out from them is dropped."""
+    kind = type(sample)
+    kept = {
+        name: value
+        for name, value in vars(sample).items()
+        if not isinstance(getattr(kind, name, None), cached_property)
+    }
+    return unchecked(kind, **(kept | columns))
