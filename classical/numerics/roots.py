@@ -108,7 +108,7 @@ def find_root(
         How far from the start to stride in search of a change of sign. Secant steps may find a root further out.
     tolerance : float
         The search ends with a secant step shorter than this. At a simple root of a smooth function that leaves an
-        error of ``tolerance**1.5`` or less. At a jump or a multiple root it can be ten or twenty times the tolerance.
+        error of ``tolerance**1.5`` or less. At a jump it is about the tolerance, and at a multiple root far more.
 
     Returns
     -------
@@ -122,7 +122,7 @@ def find_root(
     root = x * np.nan
     active = x == x  # not NaN
     last_value: Floats = np.nan
-    last_step = step_before_last = np.full(x.shape, np.inf)  # so that there is no convergence before a secant
+    last_step = step_before_last = np.full(x.shape, np.inf)  # so the first step cannot count as converged
     stride = 1.0
     short_secant = tolerance**0.5
 

@@ -154,7 +154,7 @@ def test_means_on_the_stored_nodes():
 
 @pytest.mark.parametrize(
     "log_function",
-    [lambda w: np.where(w > 1, 0.0, -1.0), lambda w: -0.9 * w, lambda w: 1e-20 * w * w, lambda w: 1e13 + 0 * w],
+    [lambda w: np.where(w > 1, 0.0, -1.0), lambda w: -0.6 * w, lambda w: 1e-20 * w * w, lambda w: 1e13 + 0 * w],
     ids=["a step", "weight outside the span", "returns far out", "huge"],
 )
 def test_stored_nodes_decline_what_they_cannot_vouch_for(log_function):

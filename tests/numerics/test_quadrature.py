@@ -160,6 +160,24 @@ def test_a_bound_on_the_shape_leaves_nothing_to_foretell():
     assert log_mean(mixture, lambda shape: 1e-12 * shape**2) == (approx(20e-12, abs=1e-12), [])
 
 
+def test_a_mean_that_overflows_before_a_bound_is_given_no_cause():
+    overflowing = mixture_with(
+        lambda shape: 4 * np.log(shape) - shape,
+        lambda shape: np.where(shape < 1e6, 0.0, np.inf),
+        bounds=(-np.inf, 20.0),
+    )
+    assert log_mean(overflowing, lambda shape: 2 * shape) == (np.inf, [])
+
+
+def test_a_tail_that_is_not_a_power_is_not_extrapolated():
+    log, causes = log_mean(gamma_shape(4.0), lambda shape: -3.99 * np.log(shape) - 1e-4 * np.log(shape) ** 2)
+    assert np.isnan(log) and not causes
+
+
+def test_a_mean_known_to_exist_overrules_a_trend():
+    assert log_mean(gamma_shape(4.0), lambda shape: 1e-20 * shape**2, exists=True) == (approx(0, abs=1e-12), [])
+
+
 def test_a_mean_known_to_exist_is_never_called_infinite():
     log, causes = log_mean(gamma_shape(4.0), lambda shape: np.where(shape > 3, np.inf, 0.0), exists=True)
     assert np.isnan(log) and not causes

@@ -123,7 +123,25 @@ def test_overflow_hides_only_the_roots_beyond_it(side):
 
 
 def test_an_infinite_value_is_not_taken_for_convergence():
-    assert find_root(lambda x: np.log(np.maximum(x, 0)) - np.log(1e-5), 0.5) == approx(1e-5, rel=1e-6)
+    assert find_root(lambda x: np.where(x > 8e-6, np.inf, 10 * x - 1e-5), 0.0) == approx(1e-6, abs=1e-12)
+
+
+def test_no_point_is_tried_outside_the_bracket():
+    targets = np.linspace(-6, 6, 50)
+    function, points = watched(lambda x: np.cbrt(x - targets))
+    find_root(function, np.zeros(50))
+    tried = np.array(points)
+    low = np.maximum.accumulate(np.where(tried < targets, tried, -np.inf))
+    high = np.minimum.accumulate(np.where(tried > targets, tried, np.inf))
+    assert not ((tried[1:] < low[:-1]) | (tried[1:] > high[:-1])).any()
+
+
+def test_secant_steps_that_creep_give_way_to_bisection():
+    """Above its root, a secant step on this function gains only about 1/100."""
+    targets = np.linspace(-6, 6, 50)
+    function, points = watched(lambda x: np.expm1(70 * (x - targets)))
+    assert find_root(function, 0.0) == approx(targets, abs=1e-10)
+    assert len(points) < 40
 
 
 def test_a_function_that_is_never_a_number_has_no_finite_root():
