@@ -21,7 +21,3 @@ def listed(items: Iterable[object], total: int | None = None, most: int = 6) -> 
     shown = [str(item) for item in islice(rest, most)]
     more = sum(1 for _ in rest) if total is None else total - len(shown)
     return ", ".join(shown) + (f" and {more:,} more" if more else "")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -10,8 +10,8 @@ from bayes_records.files.options import Options
 from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text.cells import RUNNING_WORDS, unmarked
 from bayes_records.files.text.names import words
-from bayes_records.files.wording import counted
 from classical.model.notes import Note
+from classical.model.samples.base import counted
 from classical.numerics.arrays import Array
 
 

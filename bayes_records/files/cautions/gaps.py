@@ -3,8 +3,9 @@
 import numpy as np
 
 from bayes_records.files.tables.table import Table
-from bayes_records.files.wording import counted, listed, one_line
+from bayes_records.files.wording import listed, one_line
 from classical.model.notes import Note
+from classical.model.samples.base import counted
 from classical.model.samples.spacing import periods_of
 from classical.numerics.arrays import Array
 
