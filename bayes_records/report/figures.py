@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bayes_records.analysis.result import Analysis
+from bayes_records.priors.base import known_shape_of
 from bayes_records.report import plots, style
 from bayes_records.report.schemes import look_of
 from classical.model.errors import NoEstimate
@@ -82,7 +83,7 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
     if analysis.robustness:
         caption = "A power below 1 weakens the prior, and one above 1 strengthens it."
         yield Planned("prior", "Under other priors", caption, partial(plots.sensitivity, analysis))
-    known = post.prior.grid is not None and len(post.prior.grid) == 1
+    known = known_shape_of(post.prior) is not None
     caption = "How the best estimate shifts when an error in one direction costs more than in the other."
     yield Planned("prior", "Under LINEX loss", caption, partial(plots.linex, post, "rate" if known else "shape"))
     for variable in ("log_rate",) if known else ("shape", "log_rate"):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from bayes_records.analysis.cautious import code_of
 from bayes_records.analysis.classical_part import (
     ClassicalEstimate,
     ClassicalPart,
@@ -15,7 +16,7 @@ from bayes_records.analysis.phrases import digits_for, figure, name_of, span
 from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.summaries import Summary, grid_errors
 from classical import Blue, Interval
-from classical.model.quantities import NAMED, Quantity
+from classical.model.quantities import Quantity
 from classical.model.results import percent
 
 POSTERIOR_NAMES = {"soland": "Soland grid", "continuous": "Continuous prior", "mcmc": "MCMC (NUTS)"}
@@ -37,10 +38,8 @@ def _notes_on(
 ) -> tuple[str, ...]:
     """What the first and last intervals and the posteriors have to say, unless a warning says it."""
     notes = [note for each in (*intervals[:1], *intervals[-1:]) for note in each.notes]
-    if quantity != NAMED["shape"]:  # where there are no pivots, the shape's table says why, once for all
-        on_shape = intervals_by_method(analysis.classical, NAMED["shape"])
-        said = [note for each in on_shape if each.method == "profile" for note in each.notes]
-        notes = [note for note in notes if note not in said]
+    if quantity.label != "shape":  # where there are no pivots, the shape's table says why, once for all
+        notes = [note for note in notes if code_of(note) != "approximate"]
     notes += [cause for summary in summaries.values() for cause in summary.missing]
     notes = [note for note in dict.fromkeys(notes) if note not in analysis.warnings]
     if "soland" in summaries and "continuous" in summaries:
@@ -162,7 +161,7 @@ def sampler_tables(analysis: Analysis) -> list[Table]:
         [
             f"{gap.variable.replace('_', ' ')}, {gap.statistic}",
             figure(gap.quadrature, 6),
-            f"{gap.price:+.2g}",
+            f"{gap.grid_error:+.2g}",
             f"{gap.mcmc - gap.quadrature:+.2g}",
             f"{gap.z:+.1f}",
         ]

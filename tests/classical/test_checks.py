@@ -8,6 +8,7 @@ from scipy import stats
 import bayes_records as br
 import classical
 from classical.checks.goodness import fit_tests
+from classical.checks.nonparametric import mean_cumulative_repairs
 from classical.checks.systems import systems_alike
 from classical.model.errors import TooLarge
 from classical.model.families import WEIBULL
@@ -127,3 +128,10 @@ def test_mann_kendall_sees_a_steady_fall_and_nothing_in_a_constant():
     assert (flat.statistic, flat.pvalue) == (0, 1)
     with pytest.raises(br.DataError, match="length"):
         classical.mann_kendall([3])
+
+
+def test_the_mean_cumulative_repairs_count_only_the_systems_still_watched():
+    data = classical.Repairs([10, 50, 20], system=["a", "a", "b"], end={"a": 60, "b": 30, "c": 15})
+    ages, mean = mean_cumulative_repairs(data)
+    assert ages.tolist() == [10, 20, 50]
+    assert mean == pytest.approx([1 / 3, 1 / 3 + 1 / 2, 1 / 3 + 1 / 2 + 1])

@@ -86,3 +86,14 @@ def test_the_first_record_follows_the_family_in_either_direction():
         assert (
             stats.kstest(firsts, (stats.weibull_min if family == "weibull" else stats.invweibull)(2).cdf).pvalue > 0.01
         )
+
+
+def test_a_series_of_any_sign_simulates_its_own_plan():
+    plan = br.Series(np.linspace(-5, 5, 400)).plan()
+    drawn = plan.simulate("gumbel", shape=1, rate=1, seed=1)
+    assert drawn.values.min() < 0 and drawn.units == 400 and not drawn.removed.any()
+    assert stats.kstest(drawn.values, stats.gumbel_r.cdf).pvalue > 0.01
+    assert classical.mle(drawn, "gumbel").scale == pytest.approx(stats.gumbel_r.fit(drawn.values)[1], rel=1e-6)
+    assert drawn.plan().simulate("gumbel", shape=1, rate=1, seed=2).values.min() < 0
+    with pytest.raises(br.DataError, match="not positive"):
+        classical.mle(drawn, "weibull")

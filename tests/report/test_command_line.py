@@ -181,3 +181,18 @@ def test_a_bad_option_is_one_line_too(capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["fit", "--example", "wu", "--family", "normal"])
     assert capsys.readouterr().err.count("\n") == 1
+
+
+def test_only_a_refusal_that_a_prior_can_mend_points_to_one(capsys):
+    assert main(["analyze", str(INPUTS / "only-failure-last.csv")]) == 2
+    assert "--prior FILE, or --shape-between" in capsys.readouterr().err
+    assert main(["fit", "proper prior.csv"]) == 2
+    assert "--shape-between" not in capsys.readouterr().err
+
+
+def test_each_warning_has_a_code(capsys):
+    results = results_of(capsys, "analyze", "--example", "rainfall-series", "--family", "weibull", "--no-mcmc")
+    coded = dict(zip(results["warnings"], results["warning_codes"], strict=True))
+    assert None not in coded.values() and "not-exact" in coded.values()
+    cautions = [each for each in results["verdicts"] if each["passed"] is False]
+    assert cautions and all(coded[each["text"]] == f"verdict-{each['topic'].lower()}" for each in cautions)

@@ -182,7 +182,8 @@ class Sample(ABC):
         start, end, counts = (
             np.concatenate([getattr(failed, name), getattr(running, name)]) for name in ("starts", "values", "sizes")
         )
-        return Spells(*(column[counts > 0] for column in (start, end, event, counts)))
+        kept = counts > 0
+        return Spells(start[kept], end[kept], event[kept], counts[kept])
 
     def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
         """The empirical distribution function, against the fitted one at these parameters.
