@@ -192,7 +192,7 @@ class Marginal:
         def conditional(slices: Slices) -> Signed:
             log_k, power = self._power_law(slices)
             # A k that overflows is finite all the same, and must not pass for an integral that diverges.
-            return Signed(slices.log_moment(np.minimum(order * log_k, LARGEST), order * power))
+            return Signed(np.asarray(slices.log_moment(np.minimum(order * log_k, LARGEST), order * power)))
 
         return self._average(conditional)
 

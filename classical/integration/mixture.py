@@ -35,7 +35,7 @@ Conditional = Callable[[Slices], Signed]
 #: The probability, in each slice, that a variable is at most the given value.
 Distribution = Callable[[Slices, Array], Array]
 #: A likely value of a variable in each slice, at the given w.
-Typical = Callable[[Slices, Array], Floats]
+Typical = Callable[[Slices, Floats], Floats]
 
 T = TypeVar("T")
 
