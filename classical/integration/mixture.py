@@ -35,7 +35,7 @@ Conditional = Callable[[Slices], Signed]
 #: The probability, in each slice, that a variable is at most the given value.
 Distribution = Callable[[Slices, Array], Array]
 #: A likely value of a variable in each slice, at the given w.
-Typical = Callable[[Slices, Floats], Floats]
+Typical = Callable[[Slices, Array], Floats]
 
 T = TypeVar("T")
 
@@ -295,8 +295,9 @@ class Mixture(ABC):
     def _centre_and_scale(self, typical: Typical) -> tuple[Array, Array]:
         """A variable's rough centre and spread, from quantiles, since its moments may not exist."""
         slices = self.slices
-        at_mode = flat(self._at_every_node(typical(slices, slices.centre)))
-        one_spread_up = flat(self._at_every_node(typical(slices, slices.centre + slices.spread)))
+        mode = np.asarray(slices.centre)
+        at_mode = flat(self._at_every_node(typical(slices, mode)))
+        one_spread_up = flat(self._at_every_node(typical(slices, mode + slices.spread)))
 
         # Weighted quantiles of the value at each slice's mode.
         weights = np.where(np.isfinite(at_mode), flat(self.weights), 0.0)
