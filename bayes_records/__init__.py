@@ -11,9 +11,16 @@ from bayes_records.files.prior_file import read_prior
 from bayes_records.files.reading import read
 from bayes_records.inference.draws import prior_predictive
 from bayes_records.inference.posteriors import Posterior, posterior
-from bayes_records.losses import AbsoluteError, GeneralEntropy, Linex, SquaredError
+from bayes_records.losses import AbsoluteError, GeneralEntropy, Linex, Loss, SquaredError
 from bayes_records.prediction.arrivals import CountPrediction, Prediction
-from bayes_records.priors import ContinuousPrior, MatchingPrior, SolandPrior, plotting_position_beliefs, shape_between
+from bayes_records.priors import (
+    ContinuousPrior,
+    MatchingPrior,
+    Prior,
+    SolandPrior,
+    plotting_position_beliefs,
+    shape_between,
+)
 from bayes_records.report import plots
 from bayes_records.report.files import write_report
 from bayes_records.sampling.check import CrossCheck, cross_check
@@ -22,12 +29,12 @@ from bayes_records.simulation.methods import Bayes
 from bayes_records.simulation.plan_file import read_plan
 from bayes_records.simulation.planning import rank_plans
 from bayes_records.simulation.studies import Study, study
-from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed, TooLarge
 from classical.model.families import FAMILIES
 from classical.model.family import Family
-from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
+from classical.model.quantities import Hazard, MeanLife, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import Interval
-from classical.model.samples import Lifetimes, LowerRecords, Progressive, Repairs, Series, UpperRecords
+from classical.model.samples import Design, Lifetimes, LowerRecords, Progressive, Repairs, Sample, Series, UpperRecords
 
 __all__ = [
     "FAMILIES",
@@ -38,6 +45,7 @@ __all__ = [
     "CountPrediction",
     "CrossCheck",
     "DataError",
+    "Design",
     "Draws",
     "Family",
     "GeneralEntropy",
@@ -46,6 +54,7 @@ __all__ = [
     "Interval",
     "Lifetimes",
     "Linex",
+    "Loss",
     "LowerRecords",
     "MatchingPrior",
     "MeanLife",
@@ -53,15 +62,19 @@ __all__ = [
     "NotComputed",
     "Posterior",
     "Prediction",
+    "Prior",
     "Progressive",
     "Quantile",
+    "Quantity",
     "Reliability",
     "Repairs",
     "ReturnLevel",
+    "Sample",
     "Series",
     "SolandPrior",
     "SquaredError",
     "Study",
+    "TooLarge",
     "UpperRecords",
     "analyze",
     "compare",

@@ -40,6 +40,15 @@ def by_scipy(times: Array, failed: Array, counts: Array | None) -> tuple[float, 
 PEERS = {"SurPyval": by_surpyval, "lifelines": by_lifelines, "reliability": by_reliability, "SciPy": by_scipy}
 
 
+def surpyval_lognormal(times: Array, failed: Array) -> object:
+    """SurPyval has no inverse Weibull. Under censoring its lognormal is the same kind of job: no closed form."""
+    return surpyval.LogNormal.fit(times, (~failed).astype(int)).params
+
+
+def surpyval_lognormal_posterior(times: Array, failed: Array) -> object:
+    return surpyval.LogNormal.fit_bayes(times, (~failed).astype(int), method="grid").param_cri("sigma")
+
+
 def surpyval_posterior(times: Array, failed: Array, counts: Array) -> list[float]:
     """The shape's interval, after asking for the scale's too. SurPyval's default prior is ours."""
     model = surpyval.Weibull.fit_bayes(times, (~failed).astype(int), counts, method="grid")

@@ -17,7 +17,7 @@ from functools import partial
 from importlib import metadata
 
 import numpy as np
-from peers import PEERS, surpyval_posterior
+from peers import PEERS, surpyval_lognormal, surpyval_lognormal_posterior, surpyval_posterior
 from scipy import stats
 
 import bayes_records as br
@@ -46,9 +46,9 @@ def shown(time: float) -> str:
     return f"{time * 1e6:.3g} µs" if time < 1e-3 else f"{time * 1e3:.3g} ms" if time < 1 else f"{time:.3g} s"
 
 
-def row(job: str, ours: dict[str, float], peer: str, theirs: float, floor: float) -> bool:
+def row(job: str, ours: dict[str, float], peer: str, theirs: float, floor: float, columns=("weibull", "chen")) -> bool:
     ratio = theirs / next(iter(ours.values()))
-    times = " | ".join(shown(ours[family]) if family in ours else "" for family in ("weibull", "chen"))
+    times = " | ".join(shown(ours[family]) if family in ours else "" for family in columns)
     print(
         f"| {job} | {times} | {peer}, {shown(theirs)} | {ratio:,.{0 if ratio > 10 else 1}f}x | {floor:,}x |", flush=True
     )
@@ -116,6 +116,40 @@ def warm_pymc(data: br.Progressive, family: str) -> float:
     return seconds(sample)
 
 
+def censored(rows: int) -> tuple[np.ndarray, np.ndarray]:
+    """Times and failure flags, with staggered ages. A little over half fail."""
+    rng = np.random.default_rng(0)
+    lives, stops = 100 * rng.weibull(1.5, rows), rng.uniform(0, 200, rows)
+    return np.minimum(lives, stops), lives < stops
+
+
+def without_closed_form() -> list[bool]:
+    """The inverse Weibull family on censored lives."""
+
+    def fit(times: np.ndarray, failed: np.ndarray) -> classical.Fit:
+        return classical.mle(br.Lifetimes(fresh(times), failed), "inverse-weibull")
+
+    def posterior(times: np.ndarray, failed: np.ndarray) -> br.Interval:
+        return br.posterior(br.Lifetimes(fresh(times), failed), "inverse-weibull").interval("shape")
+
+    times, failed = censored(70)
+    shape, _, scale = stats.invweibull.fit(stats.CensoredData.right_censored(times, ~failed), floc=0)
+    np.testing.assert_allclose([fit(times, failed).shape, fit(times, failed).scale], [shape, scale], rtol=1e-3)
+    print("\n| job | inverse Weibull | against | ratio | floor |\n|---|--:|---|--:|--:|")
+    met = []
+    for job, rows, ours, peer, theirs, floor in (
+        ("MLE, 70 censored rows", 70, fit, "SurPyval's lognormal fit", surpyval_lognormal, 15),
+        ("posterior and one interval, 500 rows", 500, posterior, "its grid posterior", surpyval_lognormal_posterior, 3),
+    ):
+        own, other = (seconds(partial(call, *censored(rows))) for call in (ours, theirs))
+        met.append(row(job, {"inverse-weibull": own}, peer, other, floor, columns=("inverse-weibull",)))
+    growth = {rows: seconds(partial(posterior, *censored(rows))) for rows in (50, 501, 2001, 10_000, 100_000)}
+    print("That posterior on " + ", ".join(f"{rows:,} rows {shown(value)}" for rows, value in growth.items()))
+    post = br.posterior(br.Lifetimes(*censored(500)), "inverse-weibull")
+    print(f"A thousand draws from it on 500 rows: {shown(seconds(partial(post.sample, 250)))}")
+    return met
+
+
 def launch(*arguments: str) -> float:
     return seconds(partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True), least=5)
 
@@ -129,9 +163,7 @@ def main() -> bool:
     peer = fastest_peer(fluid_rows, small_fit("weibull"))
     met = [row("MLE, insulating fluid", both(small_fit), *peer, 50)]
 
-    rng = np.random.default_rng(0)
-    lives, stops = 100 * rng.weibull(1.5, 10**6), rng.uniform(0, 200, 10**6)
-    times, failed = np.minimum(lives, stops), lives < stops
+    times, failed = censored(10**6)
 
     def big_fit(family: str) -> classical.Fit:
         return classical.mle(br.Lifetimes(fresh(times), failed), family)
@@ -159,6 +191,8 @@ def main() -> bool:
     met.append(
         row("bayes-records fit", {family: launch(*command, family) for family in ("weibull", "chen")}, *importing, 1)
     )
+
+    met += without_closed_form()
 
     memory = {family: peak_megabytes(partial(big_fit, family)) for family in ("weibull", "chen")}
     print(f"Peak allocation of a million-row fit: Weibull {memory['weibull']:.0f} MB, Chen {memory['chen']:.0f} MB")

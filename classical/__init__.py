@@ -9,11 +9,11 @@ from classical.exact.regions import JointRegion, joint_region
 from classical.fitting.fit import Fit, mle
 from classical.fitting.wald_ellipse import WaldEllipse
 from classical.model.distributions import Distribution, distribution
-from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed, TooLarge
 from classical.model.family import Family
-from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
+from classical.model.quantities import Hazard, MeanLife, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import Interval, TestResult
-from classical.model.samples import Lifetimes, LowerRecords, Progressive, Repairs, Series, UpperRecords
+from classical.model.samples import Design, Lifetimes, LowerRecords, Progressive, Repairs, Sample, Series, UpperRecords
 from classical.records.laws import record_joint_pdf, record_moment, record_pdf, record_product_moment
 from classical.records.linear_estimators import Blue, blue, scale_mle_bias, unbiased_scale
 from classical.records.location import LocationFit, RelativeEfficiency, relative_efficiency
@@ -21,6 +21,7 @@ from classical.records.location import LocationFit, RelativeEfficiency, relative
 __all__ = [
     "Blue",
     "DataError",
+    "Design",
     "Distribution",
     "Family",
     "Fit",
@@ -38,12 +39,15 @@ __all__ = [
     "PlotPoints",
     "Progressive",
     "Quantile",
+    "Quantity",
     "RelativeEfficiency",
     "Reliability",
     "Repairs",
     "ReturnLevel",
+    "Sample",
     "Series",
     "TestResult",
+    "TooLarge",
     "UpperRecords",
     "WaldEllipse",
     "blue",

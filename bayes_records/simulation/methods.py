@@ -19,6 +19,7 @@ from classical.exact.generalised import pivotal_mixture
 from classical.exact.pivot_statistics import Pivot, require_rate_pivot, shape_pivot
 from classical.exact.pivots import pvalue
 from classical.fitting import maximum_likelihood
+from classical.fitting.intervals import profile_links, wald_ends
 from classical.fitting.wald_ellipse import WaldEllipse
 from classical.integration.marginal import Marginal
 from classical.model.errors import DataError, tails
@@ -127,7 +128,7 @@ def _mle(trial: Trial, known_shape: bool = False) -> Outcomes:
 
 def _wald(trial: Trial) -> Outcomes:
     for quantity in trial.quantities:
-        ends = maximum_likelihood.wald_ends(trial.likelihood, trial.maximum, trial.curvature, quantity, trial.level)
+        ends = wald_ends(trial.likelihood, trial.maximum, trial.curvature, quantity, trial.level)
         yield quantity.label, trial.bounded(quantity, ends)
 
 
@@ -135,7 +136,7 @@ def _profile(trial: Trial) -> Outcomes:
     def links(likelihood: Likelihood) -> Array:
         maximum = maximum_likelihood.maximise(likelihood)
         fit = likelihood, maximum, maximum_likelihood.curvature(likelihood, maximum)
-        return np.array([maximum_likelihood.profile_links(*fit, each, trial.level) for each in trial.quantities])
+        return np.array([profile_links(*fit, each, trial.level) for each in trial.quantities])
 
     found = trial.in_parts(links, np.isfinite(trial.maximum.loglik), nodes=_PROFILE_NODES)
     for quantity, ends in zip(trial.quantities, found, strict=True):

@@ -21,12 +21,17 @@ _RULES: WeakKeyDictionary[Sample, dict[Family, tuple[Contribution, ...]]] = Weak
 
 
 @singledispatch
-def _condensed(likelihood: ClosedFormLikelihood) -> Likelihood:
+def _condensed(likelihood: Likelihood) -> Likelihood:
+    return likelihood
+
+
+@_condensed.register
+def _by_series(likelihood: ClosedFormLikelihood) -> Likelihood:
     return tabulated(likelihood)
 
 
 @_condensed.register
-def _(likelihood: GeneralLikelihood) -> Likelihood:
+def _by_gauss_rules(likelihood: GeneralLikelihood) -> Likelihood:
     if likelihood.rows < _WORTHWHILE_ROWS or not likelihood.m:
         return likelihood
     rules = _RULES.setdefault(likelihood.sample, {})
@@ -39,5 +44,5 @@ def _(likelihood: GeneralLikelihood) -> Likelihood:
 
 @quiet
 def condensed(likelihood: Likelihood) -> Likelihood:
-    """The same likelihood to about nine digits, for shapes given as arrays. A batch, or a small sample, is unchanged."""
+    """The same likelihood to about nine digits, for shapes given as arrays. A batch or a small sample is unchanged."""
     return likelihood if np.ndim(likelihood.top) else _condensed(likelihood)

@@ -9,16 +9,21 @@ import numpy as np
 
 from classical.fitting import maximum_likelihood as kernels
 from classical.fitting.condensed import condensed
+from classical.fitting.intervals import profile_links, wald_ends
 from classical.fitting.wald_ellipse import WaldEllipse
 from classical.model.distributions import Distribution
-from classical.model.errors import NoEstimate, number, one_of, tails
+from classical.model.errors import NoEstimate, NotComputed, number, one_of, tails
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
+from classical.model.notes import Note
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import Interval, Readable, range_notes, with_notes
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, frozen, quiet
+from classical.numerics.floats import LOG_SAFE_TO_SQUARE
 from classical.records.location import LocationFit, location_mle
+
+_WALD_CUT = Note("wald-cut", "The Wald interval was cut at the quantity's bound, a sign that it is unreliable here.")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,10 +45,12 @@ class Fit(Readable):
 
     @property
     def data(self) -> Sample:
+        """The sample that was fitted."""
         return self._likelihood.sample
 
     @property
     def family(self) -> Family:
+        """The family that was fitted."""
         return self._likelihood.family
 
     @property
@@ -59,7 +66,9 @@ class Fit(Readable):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(filter(None, [self.family.caution, *range_notes("rate", self.log_rate)]))
+        """Cautions that go with the fit."""
+        of_family = (Note("family-caution", self.family.caution),) if self.family.caution else ()
+        return of_family + range_notes("rate", self.log_rate)
 
     @property
     def parameters(self) -> int:
@@ -68,6 +77,7 @@ class Fit(Readable):
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion. Lower is better."""
         return 2 * self.parameters - 2 * self.loglik
 
     @property
@@ -77,6 +87,7 @@ class Fit(Readable):
 
     @property
     def distribution(self) -> Distribution:
+        """The family at the fitted parameters."""
         return Distribution(self.family, self.shape, self.log_rate)
 
     @property
@@ -92,8 +103,8 @@ class Fit(Readable):
         return self._likelihood if self.known_shape else condensed(self._likelihood)
 
     def _rescaled(self, matrix: list[list[float]], power: int) -> Array:
-        if abs(self.log_rate) > 340:
-            raise NoEstimate("The rate's variance is beyond the range of a float. Use log_covariance instead.")
+        if abs(self.log_rate) > LOG_SAFE_TO_SQUARE:
+            raise NotComputed("The rate's variance is beyond the range of a float. Use log_covariance instead.")
         unit = np.array([1.0, self.rate**power])
         return frozen(np.array(matrix) * np.outer(unit, unit))
 
@@ -121,10 +132,13 @@ class Fit(Readable):
         quantity = as_quantity(quantity, self.family)
         if (constant := quantity.constant(self.family)) is not None:
             return constant
-        link = quantity.link(self.family, self.shape, self.log_rate)
+        link = float(quantity.link(self.family, self.shape, self.log_rate))
         value = float(quantity.value(self.family, self.shape, self.log_rate))
         if math.isnan(value) or (math.isinf(value) and not range_notes(quantity.label, link)):
-            raise NoEstimate(f"At the fitted shape, {self.shape:.4g}, the {quantity} is infinite or too large to hold.")
+            raise NoEstimate(
+                f"At the fitted shape, {self.shape:.4g}, the {quantity} is infinite or too large to hold.",
+                code="infinite",
+            )
         return value
 
     @quiet
@@ -141,27 +155,27 @@ class Fit(Readable):
             ends = np.full(2, self.estimate(quantity))
         elif method == "wald":
             self.estimate(quantity)
-            ends = kernels.wald_ends(*arguments)
+            ends = wald_ends(*arguments)
             notes = range_notes(quantity.label, self.log_rate)
             if not notes and np.isin(ends, quantity.bounds(self.family)).any():
-                notes = ("The Wald interval was cut at the quantity's bound, a sign that it is unreliable here.",)
+                notes = (_WALD_CUT,)
         else:
-            links = kernels.profile_links(self._condensed, *arguments[1:])
+            links = profile_links(self._condensed, *arguments[1:])
             ends, notes = quantity.unlink(self.family, links).value, range_notes(quantity.label, *links)
         if np.isnan(ends).any():
-            raise NoEstimate(f"The {method} interval for the {quantity} overflows. Ask for 'log_rate' or a Quantile.")
+            raise NotComputed(f"The {method} interval for the {quantity} overflows. Ask for 'log_rate' or a Quantile.")
         return Interval(float(ends[0]), float(ends[1]), level, method, False, quantity.label, notes)
 
     def ellipse(self, level: float = 0.95) -> WaldEllipse:
         """The Wald confidence ellipse for (shape, rate)."""
         tails(level)
         if self.known_shape:
-            raise NoEstimate("With a known shape there is no region. Use interval('rate').")
+            raise NoEstimate("With a known shape there is no region. Use interval('rate').", code="undefined")
         self._rescaled([[1, 1], [1, 1]], 1)
         return WaldEllipse(self._maximum, self._curvature, level)
 
     def __str__(self) -> str:
-        rows = [("shape" + " (known)" * self.known_shape, self.shape)]
+        rows = [("shape (known)" if self.known_shape else "shape", self.shape)]
         rows += [("log rate", self.log_rate) if range_notes("rate", self.log_rate) else ("rate", self.rate)]
         rows += [("scale", self.scale)] if self.scale is not None else []
         rows += [("log-likelihood", self.loglik), ("AIC", self.aic)]
@@ -198,6 +212,14 @@ def mle(data: Sample, family: str | Family, *, shape: float | None = None, locat
     ------
     NoEstimate
         If the likelihood has no maximum.
+
+    Examples
+    --------
+    >>> import classical
+    >>> data = classical.Lifetimes([1, 2, 3, 4, 5, 6], failed=[1, 1, 1, 1, 1, 0], counts=[1, 1, 1, 1, 1, 100])
+    >>> fit = classical.mle(data, "weibull")
+    >>> print(f"{fit.shape:.4f} {fit.scale:.2f}")
+    1.2155 71.83
     """
     known = None if shape is None else np.float64(number("shape", shape, above=0))
     if location:

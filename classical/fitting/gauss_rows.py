@@ -1,10 +1,10 @@
 """A large sample's rows, replaced by a few that give the same sums.
 
-A posterior with no closed form needs the likelihood at about 100,000 pairs of parameters, each a pass over the rows. But
-a term is a smooth function of a row's value, so a run of neighbouring rows can be replaced by the Gauss rule of their own
-distribution: k points that have their first 2k moments. Each rule is checked against the true rows, at parameters near
-the maximum and at shapes far above it, and its run is halved until it passes. The rows that remain grow only as the log of
-the sample's size.
+A posterior with no closed form needs the likelihood at about 100,000 pairs of parameters, each a pass over the rows.
+But a term is a smooth function of a row's value, so a run of neighbouring rows can be replaced by the Gauss rule of
+their own distribution: k points that have their first 2k moments. Each rule is checked against the true rows, at
+parameters near the maximum and at shapes far above it, and its run is halved until it passes. The rows that remain grow
+only as the log of the sample's size.
 """
 
 from collections.abc import Callable, Iterator
@@ -32,13 +32,12 @@ _ROUNDING = 1e-13
 Summands = list[Callable[[Array], Array]]
 
 
-def gauss_rule(rows: Rows, points: int = _POINTS) -> Rows:
-    """The Gauss rule of the rows' own distribution, by the method of Golub and Welsch. The values are sorted."""
-    z, weights, _ = rows
+def gauss_rule(z: Array, weights: Array) -> Rows:
+    """The Gauss rule of the distribution of some sorted values, by the method of Golub and Welsch."""
     middle, half = (z[-1] + z[0]) / 2, (z[-1] - z[0]) / 2
     x = (z - middle) / half
     # The columns of Q are the distribution's orthonormal polynomials, times the roots of the weights.
-    Q, _ = np.linalg.qr(np.sqrt(weights)[:, None] * chebyshev.chebvander(x, points - 1))
+    Q, _ = np.linalg.qr(np.sqrt(weights)[:, None] * chebyshev.chebvander(x, _POINTS - 1))
     nodes, vectors = np.linalg.eigh(Q.T @ (x[:, None] * Q))
     return Rows(middle + half * nodes, weights.sum() * vectors[0] ** 2)
 
@@ -52,15 +51,16 @@ def _agrees(rule: Rows, rows: Rows, summands: Summands, probes: Array) -> bool:
     return True
 
 
-def _rules(rows: Rows, summands: Summands, probes: Array) -> Iterator[Rows]:
-    if len(rows.z) <= _SHORTEST_RUN:
+def _rules(z: Array, weights: Array, summands: Summands, probes: Array) -> Iterator[Rows]:
+    rows = Rows(z, weights)
+    if len(z) <= _SHORTEST_RUN:
         yield rows
-    elif _agrees(rule := gauss_rule(rows), rows, summands, probes):
+    elif _agrees(rule := gauss_rule(z, weights), rows, summands, probes):
         yield rule
     else:
-        middle = np.searchsorted(rows.z, (rows.z[0] + rows.z[-1]) / 2, side="right")
-        for half in np.split(np.arange(len(rows.z)), [min(middle, len(rows.z) - 1)]):
-            yield from _rules(rows.mapped(lambda column, half=half: column[half]), summands, probes)
+        lower = z < (z[0] + z[-1]) / 2
+        yield from _rules(z[lower], weights[lower], summands, probes)
+        yield from _rules(z[~lower], weights[~lower], summands, probes)
 
 
 def _condensed(rows: Rows, top: float, summands: Summands, probes: Array) -> Rows:
@@ -69,8 +69,8 @@ def _condensed(rows: Rows, top: float, summands: Summands, probes: Array) -> Row
     z, weights = z[weights > 0], weights[weights > 0]
     # At the far shapes that decide whether a mean exists, each term is straight or nil on either side of the leading
     # value, and the row at that value outweighs the rest. So it stays as it is, and no run crosses it.
-    sides = [Rows(z[side], weights[side]) for side in (z < top, z == top, z > top)]
-    rules = [rule for side in sides for rule in _rules(side, summands, probes)]
+    sides = (z < top, z == top, z > top)
+    rules = [rule for side in sides for rule in _rules(z[side], weights[side], summands, probes)]
     return Rows(np.concatenate([rule.z for rule in rules]), np.concatenate([rule.weights for rule in rules]))
 
 

@@ -9,7 +9,14 @@ from classical.fitting.maximum_likelihood import curvature, maximise
 from classical.model.likelihood import ClosedFormLikelihood
 from classical.numerics.arrays import Array, Term
 
+#: On fewer rows, a pass over them costs no more than a long series does.
 _WORTHWHILE_ROWS = 2_000
+#: The series covers this many standard errors of the log shape either way, which holds all of the posterior.
+_STANDARD_ERRORS = 12
+#: Over a wider range of the log shape, as with few events, no short series will do.
+_WIDEST_REACH = 3.0
+#: A series is exact to rounding when its last terms are this share of its first.
+_ROUNDING = 1e-14
 
 
 class _Tabulated(ClosedFormLikelihood):
@@ -44,8 +51,8 @@ def tabulated(likelihood: ClosedFormLikelihood) -> ClosedFormLikelihood:
     if likelihood.rows < _WORTHWHILE_ROWS:
         return likelihood
     best = maximise(likelihood)
-    reach = 12 * np.sqrt(curvature(likelihood, best).shape_variance) / best.shape
-    if not 0 < reach < 3:
+    reach = _STANDARD_ERRORS * np.sqrt(curvature(likelihood, best).shape_variance) / best.shape
+    if not 0 < reach < _WIDEST_REACH:
         return likelihood
     domain = np.log(best.shape) + np.array([-reach, reach])
     for degree in (16, 64):
@@ -53,6 +60,6 @@ def tabulated(likelihood: ClosedFormLikelihood) -> ClosedFormLikelihood:
         errors = [
             np.abs(s.coef[-2:]).max() / (np.abs(s.coef).max() + n) for s, n in ((log_v, likelihood.m), (offset, 1))
         ]
-        if max(errors) < 1e-14:
+        if max(errors) < _ROUNDING:
             return _Tabulated(likelihood, log_v, offset)
     return likelihood

@@ -29,10 +29,12 @@ class WaldEllipse(Readable):
 
     @property
     def area(self) -> Term:
+        """Its area, in units of shape × rate."""
         variance, _, rest = self._curvature
         return np.pi * self._radius_squared * np.sqrt(variance * rest) * np.exp(self._maximum.log_rate)
 
     def contains(self, shape: ArrayLike, rate: ArrayLike) -> Term:
+        """Whether each (shape, rate) is in the ellipse."""
         variance, drift, rest = self._curvature
         along = np.asarray(shape) - self._maximum.shape
         across = np.asarray(rate) / np.exp(self._maximum.log_rate) - 1 - drift * along

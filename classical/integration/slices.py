@@ -1,4 +1,7 @@
-"""The law of the rate at each of many shapes: gamma where the pair is conjugate, and numerical where it is not.
+"""The law of the rate at each of many shapes: gamma where the likelihood has a closed form, and tabulated where not.
+
+Soland's idea is to cut the posterior into slices, one for each shape. Within a slice the rate can be integrated out,
+which leaves the slice's weight. `update` is Bayes' rule for a set of slices, and a mixture then adds them up.
 
 The variable is ``w = log(rate) + offset``, which is of order one however large or small the rate is.
 """
@@ -22,6 +25,11 @@ from classical.numerics.roots import find_root
 _POINTS = 160
 #: With no event the law can be a long plateau between two walls.
 _POINTS_WITH_NO_EVENT = 1280
+#: A scan reaches a million spreads, so this share of a long tail's length keeps all of it in reach and the wall
+#: resolved.
+_SHARE_OF_TAIL = 1e-4
+#: Above this n, two terms of Stirling's series are exact to rounding.
+_STIRLING = 1e3
 
 
 def log_gamma_draws(n: Array, rng: np.random.Generator) -> Array:
@@ -39,19 +47,19 @@ class Slices(ABC):
 
     @property
     @abstractmethod
-    def centre(self) -> Term:
+    def centre(self) -> Floats:
         """The mode of w."""
 
     @property
     @abstractmethod
-    def spread(self) -> Term:
+    def spread(self) -> Floats:
         """About the standard deviation of w."""
 
     @abstractmethod
-    def log_pdf(self, w: Term) -> Term: ...
+    def log_pdf(self, w: Floats) -> Array: ...
 
     @abstractmethod
-    def cdf(self, w: Term) -> Term: ...
+    def cdf(self, w: Floats) -> Array: ...
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> Array:
@@ -69,7 +77,13 @@ class Slices(ABC):
         }
         return replace(self, **{name: join(value, getattr(other, name)) for name, value in arrays.items()})
 
-    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None, bounded: bool = False) -> Signed:
+    def of_member(self, member: int) -> Self:
+        """The slices of one member of the batch, as a batch of one."""
+        return self.merged(self, lambda array, _: array if array.shape[-1] == 1 else array[..., [member]])
+
+    def expect(
+        self, function: Callable[[Array], Signed], log_weight: Floats | None = None, bounded: bool = False
+    ) -> Signed:
         """The mean of a function of w in each slice. That of a `bounded` function is never found to diverge."""
 
         def integrand(w: Array) -> Signed:
@@ -78,14 +92,14 @@ class Slices(ABC):
 
         return line.integrate(integrand, self.centre, self.spread, log_weight=log_weight, converges=bounded)
 
-    def log_moment(self, log_k: Term, power: Term) -> Term:
+    def log_moment(self, log_k: Floats, power: Floats) -> Floats:
         """log E[k·rate^power]; +inf where that diverges."""
         if not np.any(power):
             return log_k
         constant = log_k - power * self.offset
         return self.expect(lambda w: Signed(power * w), self.log_density + constant).log + constant
 
-    def log_laplace(self, log_k: Term, sign: float) -> Term | None:
+    def log_laplace(self, log_k: Floats, sign: float) -> Floats | None:
         """log E[exp(-sign·k·rate)], if it has a closed form; +inf where it diverges."""
         return None
 
@@ -97,21 +111,21 @@ class GammaSlices(Slices):
     n: Array
 
     @property
-    def centre(self) -> Term:
+    def centre(self) -> Floats:
         return np.log(self.n)
 
     @property
-    def spread(self) -> Term:
+    def spread(self) -> Floats:
         # Below n = 1 the law is a wall of unit width beside a tail of length 1/n.
-        return np.where(self.n < 1, np.maximum(1, 1e-4 / self.n), self.n**-0.5)
+        return np.where(self.n < 1, np.maximum(1, _SHARE_OF_TAIL / self.n), self.n**-0.5)
 
-    def log_pdf(self, w: Term) -> Term:
+    def log_pdf(self, w: Floats) -> Array:
         # Taken about the mode, with Stirling's series for large n, so that a million events lose no digits.
         n, move = self.n, w - self.centre
-        peak = np.where(n > 1e3, 0.5 * np.log(n / (2 * np.pi)) - 1 / (12 * n), n * (np.log(n) - 1) - gammaln(n))
+        peak = np.where(n > _STIRLING, 0.5 * np.log(n / (2 * np.pi)) - 1 / (12 * n), n * (np.log(n) - 1) - gammaln(n))
         return peak - n * (np.expm1(move) - move)
 
-    def cdf(self, w: Term) -> Term:
+    def cdf(self, w: Floats) -> Array:
         # This is where a quantile's time goes, so the other slices are skipped.
         probability = gammainc(self.n, np.where(self.has_weight, np.exp(w), 0.0))
         if self.n.min() < 1:  # much of such a law lies where exp(w) underflows
@@ -121,12 +135,12 @@ class GammaSlices(Slices):
     def draw(self, rng: np.random.Generator) -> Array:
         return log_gamma_draws(self.n, rng)
 
-    def log_moment(self, log_k: Term, power: Term) -> Term:
+    def log_moment(self, log_k: Floats, power: Floats) -> Floats:
         ratio = np.log(poch(self.n, power))
         ratio = np.where(np.isfinite(ratio), ratio, gammaln(self.n + power) - gammaln(self.n))
         return np.where(self.n + power > 0, ratio + log_k - power * self.offset, np.inf)
 
-    def log_laplace(self, log_k: Term, sign: float) -> Term:
+    def log_laplace(self, log_k: Floats, sign: float) -> Array:
         share = log_k - self.offset
         if sign > 0:
             return -self.n * np.logaddexp(0, share)
@@ -154,25 +168,30 @@ class NumericalSlices(Slices):
     samples: Array
 
     @property
-    def centre(self) -> Term:
+    def centre(self) -> Floats:
         return self.mode
 
     @property
-    def spread(self) -> Term:
+    def spread(self) -> Floats:
         return self.width
 
-    def log_pdf(self, w: Term) -> Term:
+    def of_member(self, member: int) -> Self:
+        return replace(super().of_member(member), likelihood=self.likelihood.take([member]))
+
+    def log_pdf(self, w: Floats) -> Array:
         kernel = _kernel(self.likelihood, self.power, self.hazard_power, self.shape, self.offset, self.a, self.scaled_b)
         return kernel(w) - self.log_total
 
-    def cdf(self, w: Term) -> Term:
+    def cdf(self, w: Floats) -> Array:
         return line.running_share(self._span, self.harmonics, w)
 
     @property
     def _span(self) -> line.Span:
         return line.Span(self.mode, self.width, self.low, self.high)
 
-    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None, bounded: bool = False) -> Signed:
+    def expect(
+        self, function: Callable[[Array], Signed], log_weight: Floats | None = None, bounded: bool = False
+    ) -> Signed:
         """The density costs a pass over the data at every node, so its stored nodes are tried first."""
         far = line.far_probes(self.mode, self.width)
         beyond = np.fmax.reduce(function(far).log + self.log_pdf(far))
@@ -210,7 +229,7 @@ def _kernel(
 
 
 def _with_rate_prior(lead: Array, a: Floats, log_b: Floats) -> tuple[Array, Array]:
-    """The offset log(b + exp(lead)), and the log of b^a over its a-th power, formed so that a huge a does not cancel."""
+    """The offset log(b + exp(lead)), and the log of b^a over its a-th power, formed so that a huge a cannot cancel."""
     offset = np.logaddexp(lead, log_b)
     return offset, -a * np.where(log_b > -np.inf, np.logaddexp(0, lead - log_b), offset)
 

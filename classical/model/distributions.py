@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from classical.model.errors import NoEstimate, number
+from classical.model.errors import NotComputed, number
 from classical.model.families import as_family
 from classical.model.family import Family, law_of, log_hazard
 from classical.model.quantities import MeanLife
 from classical.model.samples.base import log_rate_from
 from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.floats import HUGE, TINY
 
 
 def log_limit(log_function: Callable[[Array], Array], extreme: float) -> float:
@@ -52,35 +53,43 @@ class Distribution:
         def at(x: Array) -> Array:
             return self._log_ratio(self.family.argument(x), hazard)
 
-        below = np.where((np.asarray(x) == 0) & self.family.positive, log_limit(at, 1e-300), -np.inf)
+        below = np.where((np.asarray(x) == 0) & self.family.positive, log_limit(at, TINY), -np.inf)
         return self._evaluate(
-            x, lambda z: self._log_ratio(z, hazard), below, log_limit(at, 1e300) if hazard else -np.inf
+            x, lambda z: self._log_ratio(z, hazard), below, log_limit(at, HUGE) if hazard else -np.inf
         )
 
     def support(self) -> tuple[float, float]:
+        """The ends of the range of values."""
         return 0.0 if self.family.positive else -np.inf, np.inf
 
     def logpdf(self, x: ArrayLike) -> Term:
+        """The log of the density."""
         return self._log_density_or_hazard(x, hazard=False)
 
     def logcdf(self, x: ArrayLike) -> Term:
+        """The log of the distribution function."""
         return self._evaluate(x, lambda z: self._log_tail(z, False), -np.inf, 0.0)
 
     def logsf(self, x: ArrayLike) -> Term:
+        """The log of the reliability."""
         return self._evaluate(x, lambda z: self._log_tail(z, True), 0.0, -np.inf)
 
     @quiet
     def pdf(self, x: ArrayLike) -> Term:
+        """The density."""
         return np.exp(self.logpdf(x))
 
     def cdf(self, x: ArrayLike) -> Term:
+        """The probability of x or less."""
         return np.exp(self.logcdf(x))
 
     def sf(self, x: ArrayLike) -> Term:
+        """The reliability: the probability of more than x."""
         return np.exp(self.logsf(x))
 
     @quiet
     def hazard(self, x: ArrayLike) -> Term:
+        """The density over the reliability."""
         return np.exp(self._log_density_or_hazard(x, hazard=True))
 
     @quiet
@@ -91,24 +100,29 @@ class Distribution:
         return np.where(p == 0, at_zero, np.where(p == 1, at_one, np.where((p > 0) & (p < 1), x, np.nan)))[()]
 
     def ppf(self, q: ArrayLike) -> Term:
+        """The value with probability q below it."""
         return self._invert(q, upper=False)
 
     def isf(self, q: ArrayLike) -> Term:
+        """The value with probability q above it."""
         return self._invert(q, upper=True)
 
     def median(self) -> float:
+        """The value with half the probability on each side."""
         return float(self.ppf(0.5))
 
     @quiet
     def mean(self) -> float:
+        """The mean, which may be infinite."""
         mean = float(MeanLife().value(self.family, self.shape, self.log_rate))
         if np.isnan(mean):
-            raise NoEstimate(
+            raise NotComputed(
                 "The tail is too heavy to integrate, and the mean may be infinite. Give the Family a mean."
             )
         return mean
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Term = None) -> Term:
+        """Random values. `random_state` is a seed or a NumPy generator."""
         rng = random_state if isinstance(random_state, np.random.RandomState) else np.random.default_rng(random_state)
         return self.ppf(rng.random(size))
 
@@ -116,5 +130,24 @@ class Distribution:
 def distribution(
     family: str | Family, shape: float, rate: float | None = None, *, log_rate: float | None = None
 ) -> Distribution:
-    """A family frozen at a shape and a rate (or its log), for use like a frozen distribution of scipy.stats."""
+    """A family frozen at a shape and a rate, for use like a frozen distribution of scipy.stats.
+
+    Parameters
+    ----------
+    family : str or Family
+    shape : float
+    rate, log_rate : float
+        Give one of them. The log serves a rate that is beyond the range of a float.
+
+    Returns
+    -------
+    Distribution
+
+    Examples
+    --------
+    >>> import classical
+    >>> law = classical.distribution("weibull", shape=2, rate=0.01)
+    >>> print(f"{law.sf(10):.4f} {law.median():.4f}")
+    0.3679 8.3255
+    """
     return Distribution(as_family(family), number("shape", shape, above=0), log_rate_from(rate, log_rate))

@@ -1,13 +1,12 @@
 """The built-in families. Here z is log x. The formulas are named functions so that worker processes can load them."""
 
-from typing import Any
-
 import numpy as np
 from scipy.special import betaln, exp1, gammaln
 
 from classical.model.errors import one_of
 from classical.model.family import Family
-from classical.numerics.arrays import Term, log_expm1_exp, log_softplus, softplus
+from classical.numerics.arrays import MathModule, Term, log_expm1_exp, log_softplus, softplus
+from classical.numerics.floats import LOG_BELOW_ROUNDING, LOG_SAFE_IN_PRODUCTS, SAFE_TO_SQUARE
 
 
 def _reciprocal_spread(spread: Term, extreme: Term) -> Term:
@@ -18,11 +17,11 @@ def _reciprocal_spread(spread: Term, extreme: Term) -> Term:
 # Weibull: G = x^shape
 
 
-def _weibull_log_G(z: Term, shape: Term, xp: Any) -> Term:
+def _weibull_log_G(z: Term, shape: Term, xp: MathModule) -> Term:
     return shape * z
 
 
-def _weibull_log_g(z: Term, shape: Term, xp: Any) -> Term:
+def _weibull_log_g(z: Term, shape: Term, xp: MathModule) -> Term:
     return (shape - 1) * z + xp.log(shape)
 
 
@@ -52,11 +51,11 @@ WEIBULL = Family(
 # Chen: G = exp(x^shape) - 1
 
 
-def _chen_log_G(z: Term, shape: Term, xp: Any) -> Term:
+def _chen_log_G(z: Term, shape: Term, xp: MathModule) -> Term:
     return log_expm1_exp(shape * z, xp)
 
 
-def _chen_log_g(z: Term, shape: Term, xp: Any) -> Term:
+def _chen_log_g(z: Term, shape: Term, xp: MathModule) -> Term:
     return _weibull_log_g(z, shape, xp) + xp.exp(shape * z)
 
 
@@ -66,7 +65,7 @@ def _chen_inverse(log_G: Term, shape: Term) -> Term:
 
 def _chen_guess(spread: Term, extreme: Term) -> Term:
     """Near the largest value Chen acts as a Weibull of shape ``shape * x**shape``; this about inverts that."""
-    z = np.maximum(extreme, 1e-9)
+    z = np.maximum(extreme, 1e-9)  # for values below 1, Chen is nearly Weibull
     w = np.log1p(z / spread)
     return w * (1 - np.log1p(w) / (2 + w)) / z
 
@@ -84,11 +83,11 @@ CHEN = Family(
 # Inverse Weibull: G = x^-shape
 
 
-def _inverse_weibull_log_G(z: Term, shape: Term, xp: Any) -> Term:
+def _inverse_weibull_log_G(z: Term, shape: Term, xp: MathModule) -> Term:
     return shape * -z
 
 
-def _inverse_weibull_log_g(z: Term, shape: Term, xp: Any) -> Term:
+def _inverse_weibull_log_g(z: Term, shape: Term, xp: MathModule) -> Term:
     return (shape + 1) * -z + xp.log(shape)
 
 
@@ -119,12 +118,12 @@ INVERSE_WEIBULL = Family(
 # Gompertz: G = (exp(shape·x) - 1) / shape
 
 
-def _gompertz_log_G(x: Term, shape: Term, xp: Any) -> Term:
-    y = xp.maximum(shape * x, 1e-150)
+def _gompertz_log_G(x: Term, shape: Term, xp: MathModule) -> Term:
+    y = xp.maximum(shape * x, 1 / SAFE_TO_SQUARE)  # the derivatives divide by its square
     return y + xp.log(-xp.expm1(-y) / y * x)
 
 
-def _gompertz_log_g(x: Term, shape: Term, xp: Any) -> Term:
+def _gompertz_log_g(x: Term, shape: Term, xp: MathModule) -> Term:
     return shape * x
 
 
@@ -136,8 +135,9 @@ def _gompertz_log_mean(shape: Term, log_rate: Term) -> Term:
     """exp(y)·E1(y) / shape, for y = rate / shape, with its limits where y is out of range."""
     w = log_rate - np.log(shape)
     y = np.exp(w)
-    large = np.log1p((-1 + (2 + (-6 + 24 / y) / y) / y) / y) - w
-    return np.where(w < -40, np.log(-w - np.euler_gamma), np.where(y > 600, large, y + np.log(exp1(y)))) - np.log(shape)
+    for_large_y = np.log1p((-1 + (2 + (-6 + 24 / y) / y) / y) / y) - w  # the asymptotic series
+    ordinary = np.where(y > LOG_SAFE_IN_PRODUCTS, for_large_y, y + np.log(exp1(y)))
+    return np.where(w < LOG_BELOW_ROUNDING, np.log(-w - np.euler_gamma), ordinary) - np.log(shape)
 
 
 GOMPERTZ = Family(
@@ -153,11 +153,11 @@ GOMPERTZ = Family(
 # Burr XII: G = log(1 + x^shape)
 
 
-def _burr_log_G(z: Term, shape: Term, xp: Any) -> Term:
+def _burr_log_G(z: Term, shape: Term, xp: MathModule) -> Term:
     return log_softplus(shape * z, xp)
 
 
-def _burr_log_g(z: Term, shape: Term, xp: Any) -> Term:
+def _burr_log_g(z: Term, shape: Term, xp: MathModule) -> Term:
     return xp.log(shape) - z - softplus(shape * -z, xp)
 
 
@@ -167,7 +167,8 @@ def _burr_inverse(log_G: Term, shape: Term) -> Term:
 
 def _burr_log_mean(shape: Term, log_rate: Term) -> Term:
     excess = np.exp(log_rate) - 1 / shape
-    finite = np.where(log_rate > 600, _weibull_log_mean(shape, log_rate), betaln(excess, 1 / shape) - np.log(shape))
+    by_beta = betaln(excess, 1 / shape) - np.log(shape)
+    finite = np.where(log_rate > LOG_SAFE_IN_PRODUCTS, _weibull_log_mean(shape, log_rate), by_beta)  # its limit
     return np.where(excess > 0, finite, np.inf)
 
 
@@ -184,11 +185,11 @@ BURR12 = Family(
 # Gumbel: G = exp(-shape·x)
 
 
-def _gumbel_log_G(x: Term, shape: Term, xp: Any) -> Term:
+def _gumbel_log_G(x: Term, shape: Term, xp: MathModule) -> Term:
     return shape * -x
 
 
-def _gumbel_log_g(x: Term, shape: Term, xp: Any) -> Term:
+def _gumbel_log_g(x: Term, shape: Term, xp: MathModule) -> Term:
     return shape * -x + xp.log(shape)
 
 

@@ -5,6 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
+from classical.model.notes import Note
+from classical.numerics.floats import LOG_FULL_PRECISION
+
 K = TypeVar("K")
 V = TypeVar("V")
 
@@ -75,6 +78,7 @@ class Interval(Readable):
 
     @property
     def length(self) -> float:
+        """The upper end less the lower."""
         return self.upper - self.lower
 
     def __str__(self) -> str:
@@ -99,8 +103,13 @@ class TestResult(Readable):
         return with_notes(f"{self.method}: statistic {self.statistic:.6g}, p = {self.pvalue:.4g} ({kind})", self.notes)
 
 
-def range_notes(label: str, *links: float) -> tuple[str, ...]:
+RATE_BEYOND_FLOATS = Note(
+    "float-range", "The rate is beyond the range of a float. Use 'log_rate', or 'scale' if the family has one."
+)
+
+
+def range_notes(label: str, *links: float) -> tuple[Note, ...]:
     """A note if a rate is too small or too large for a float, and so shows as 0 or infinity."""
-    if label == "rate" and any(math.isfinite(link) and abs(link) > 708 for link in links):
-        return ("The rate is beyond the range of a float. Use 'log_rate', or 'scale' if the family has one.",)
+    if label == "rate" and any(math.isfinite(link) and abs(link) > LOG_FULL_PRECISION for link in links):
+        return (RATE_BEYOND_FLOATS,)
     return ()

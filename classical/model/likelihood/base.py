@@ -1,7 +1,7 @@
 """What both forms of the likelihood provide.
 
-The log rate is handled as ``w - offset(shape)``. The offset can be in the thousands, and is chosen so that w is of order
-one at every shape. Methods take a shape as an array, or as a `Jet` to get derivatives too.
+The log rate is handled as ``w - offset(shape)``. The offset can be in the thousands, and is chosen so that w is of
+order one at every shape. Methods take a shape as an array, or as a `Jet` to get derivatives too.
 """
 
 import copy

@@ -22,7 +22,6 @@ from classical.numerics.arrays import Term
 
 class ClosedFormLikelihood(Likelihood):
     cost = 1
-    conjugate = True
     #: The units watched from new, and those that entered late, each with its entry as its start.
     _from_new: Rows | None = None
     _late: Rows | None = None

@@ -54,7 +54,6 @@ def _contributions(seen: Observations, family: Family, upper: bool) -> Iterator[
 
 class GeneralLikelihood(Likelihood):
     cost = 20
-    conjugate = False
 
     def __init__(self, sample: Sample, seen: Observations, family: Family) -> None:
         super().__init__(sample, seen, family)

@@ -23,18 +23,18 @@ class Pointwise:
         self.family, self.upper, self.spells = family, sample.upper, sample.spells()
         self._seen = observations_of(sample)
         # A counting process's spells hold all of its terms.
-        self._left = None if sample.counts_events else self._seen.left
-        self._interval = self._seen.interval
+        self._failed_before = None if sample.counts_events else self._seen.left
+        self._failed_between = self._seen.interval
 
     @property
     def has_brackets(self) -> bool:
         """Whether some failures have no known time, so that the spells are not the whole sample."""
-        return self._left is not None or self._interval is not None
+        return self._failed_before is not None or self._failed_between is not None
 
     @property
     def counts(self) -> Array:
         """The number of units that contribute each term."""
-        bracketed = (self._left, self._interval and self._interval.when_found)
+        bracketed = (self._failed_before, self._failed_between and self._failed_between.when_found)
         return np.concatenate([self.spells.counts, *(units.sizes for units in bracketed if units is not None)])
 
     def _w(self, values: Array, shape: Term, log_rate: Term, xp: MathModule) -> Term:
@@ -67,9 +67,9 @@ class Pointwise:
     def terms(self, shape: Term, log_rate: Term, xp: MathModule = np) -> Term:
         """The log-likelihood of one unit of each row, along a last axis."""
         parts = [self._of_spells(shape, log_rate, xp)] if len(self.spells.end) else []
-        if self._left is not None:
-            parts.append(terms.left(self.family, xp, self._w(self._left.values, shape, log_rate, xp)))
-        if (brackets := self._interval) is not None:
+        if self._failed_before is not None:
+            parts.append(terms.left(self.family, xp, self._w(self._failed_before.values, shape, log_rate, xp)))
+        if (brackets := self._failed_between) is not None:
             ends = (self._w(end, shape, log_rate, xp) for end in (brackets.upper, brackets.lower))
             parts.append(
                 terms.interval(self.family, xp, *ends) + self._of_entry(brackets.when_found, shape, log_rate, xp)

@@ -1,0 +1,87 @@
+"""The parameters themselves, as quantities. Users name them by their labels."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from classical.model.errors import NoEstimate
+from classical.model.family import Family
+from classical.model.quantities.base import Quantity
+from classical.numerics.arrays import Array, Floats, Signed
+
+
+class _PowerOfRate(Quantity):
+    """k·rate^p, where k and p depend on the shape alone."""
+
+    @abstractmethod
+    def power_law(self, family: Family, shape: Floats) -> tuple[Floats, Floats]: ...
+
+    def link(self, family: Family, shape: Floats, log_rate: Floats) -> Array:
+        log_k, power = self.power_law(family, shape)
+        return np.add(log_k, power * log_rate)
+
+    def rises(self, family: Family) -> bool:
+        return bool(self.power_law(family, 1.0)[1] > 0)
+
+    def log_rate_at(self, family: Family, shape: Floats, link: Floats) -> Floats:
+        log_k, power = self.power_law(family, shape)
+        return (link - log_k) / power
+
+
+@dataclass(frozen=True)
+class Shape(_PowerOfRate):
+    label = "shape"
+
+    def power_law(self, family: Family, shape: Floats) -> tuple[Floats, Floats]:
+        return np.log(shape), 0.0
+
+    def link(self, family: Family, shape: Floats, log_rate: Floats) -> Array:
+        return np.log(shape)
+
+    def value(self, family: Family, shape: Floats, log_rate: Floats) -> Array:
+        return np.asarray(shape)  # unrounded by a log and an exp
+
+
+@dataclass(frozen=True)
+class Rate(_PowerOfRate):
+    label = "rate"
+
+    def power_law(self, family: Family, shape: Floats) -> tuple[Floats, Floats]:
+        return 0.0, 1.0
+
+
+@dataclass(frozen=True)
+class LogRate(Quantity):
+    label = "log_rate"
+
+    def link(self, family: Family, shape: Floats, log_rate: Floats) -> Array:
+        return np.asarray(log_rate)
+
+    def unlink(self, family: Family, link: Floats) -> Signed:
+        return Signed.of(link)
+
+    def positive(self, family: Family) -> bool:
+        return False
+
+    def rises(self, family: Family) -> bool:
+        return True
+
+    def log_rate_at(self, family: Family, shape: Floats, link: Floats) -> Floats:
+        return link
+
+
+@dataclass(frozen=True)
+class Scale(_PowerOfRate):
+    label = "scale"
+
+    def check(self, family: Family) -> None:
+        if family.log_scale is None:
+            raise NoEstimate(
+                f"The {family.name} family has no scale. Ask for a Quantile, such as the median life.", code="undefined"
+            )
+
+    def power_law(self, family: Family, shape: Floats) -> tuple[Floats, Floats]:
+        assert family.log_scale is not None
+        log_k = family.log_scale(shape, 0.0)
+        return log_k, family.log_scale(shape, 1.0) - log_k
