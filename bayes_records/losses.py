@@ -137,7 +137,10 @@ class GeneralEntropy(Loss):
     def estimate(self, law: Marginal) -> Array:
         """The Bayes estimate under each law of a batch. @private"""
         if not law.quantity.positive(law.family):
-            raise NoEstimate(f"The entropy loss is for positive quantities, and the {law.quantity} can be negative.")
+            raise NoEstimate(
+                f"The entropy loss is for positive quantities, and the {law.quantity} can be negative.",
+                code="undefined",
+            )
         log_moment = law.moment(-self.q).log
         return np.where(log_moment == np.inf, np.inf, np.exp(-log_moment / self.q))
 

@@ -25,16 +25,16 @@ from classical.model.notes import Note
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
 from classical.model.samples import Sample
-from classical.numerics.arrays import Array, Floats, Signed, Term
+from classical.numerics.arrays import Array, Floats, Signed
 
 
 @dataclass(frozen=True)
 class _Points(Slices):
     """Draws as slices: in each, the rate is certain."""
 
-    centre = spread = 0.0
+    centre = spread = np.zeros(())
 
-    def expect(self, function: Callable[[Array], Signed], log_weight: Term = None, bounded: bool = False) -> Signed:
+    def expect(self, function: Callable[[Array], Signed], log_weight: object = None, bounded: bool = False) -> Signed:
         return function(np.zeros(self.shape.shape))
 
     def log_pdf(self, w: Floats) -> Array:
