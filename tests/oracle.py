@@ -1,6 +1,7 @@
 """Expected values that owe nothing to the package: textbook formulas, brute force, and the reference file."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -20,18 +21,19 @@ def _chen(x, s, r):
     return -r * np.expm1(x**s), np.log(r * s) + (s - 1) * np.log(x) + x**s - r * np.expm1(x**s)
 
 
-def _scipy(distribution, x):
-    return distribution.logsf(x), distribution.logpdf(x)
+def _scipy(law, x, *shapes, **place):
+    """The law is not frozen, since freezing one costs more than all the rest."""
+    return law.logsf(x, *shapes, **place), law.logpdf(x, *shapes, **place)
 
 
 #: (log R, log f) at (x, shape, rate).
 TEXTBOOK = {
     "chen": _chen,
-    "weibull": lambda x, s, r: _scipy(stats.weibull_min(s, scale=r ** (-1 / s)), x),
-    "inverse-weibull": lambda x, s, r: _scipy(stats.invweibull(s, scale=r ** (1 / s)), x),
-    "gompertz": lambda x, s, r: _scipy(stats.gompertz(r / s, scale=1 / s), x),
-    "burr12": lambda x, s, r: _scipy(stats.burr12(s, r), x),
-    "gumbel": lambda x, s, r: _scipy(stats.gumbel_r(np.log(r) / s, 1 / s), x),
+    "weibull": lambda x, s, r: _scipy(stats.weibull_min, x, s, scale=r ** (-1 / s)),
+    "inverse-weibull": lambda x, s, r: _scipy(stats.invweibull, x, s, scale=r ** (1 / s)),
+    "gompertz": lambda x, s, r: _scipy(stats.gompertz, x, r / s, scale=1 / s),
+    "burr12": lambda x, s, r: _scipy(stats.burr12, x, s, r),
+    "gumbel": lambda x, s, r: _scipy(stats.gumbel_r, x, loc=np.log(r) / s, scale=1 / s),
 }
 
 SAMPLES = {
@@ -46,6 +48,7 @@ PAIRS = [(family, scheme) for family in TEXTBOOK for scheme in SAMPLES if (famil
 
 @np.errstate(all="ignore")
 def loglik(data, family, shape, rate):
+    @cache
     def at(x):
         return TEXTBOOK[family](x, shape, rate)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from oracle import SAMPLES, BruteForce, loglik
+from oracle import REFERENCE, SAMPLES, BruteForce, entry, loglik
 from pytest import approx
 from scipy import stats
 
@@ -11,6 +11,8 @@ import bayes_records as br
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_records.InferenceWarning")
 RAIN, FLUID = br.example("rainfall"), br.example("insulating-fluid")
+#: The reference posterior of the rainfall records, whose prior is `continuous(0.5, 10)`.
+STATED = entry(entry(REFERENCE, "rainfall:"), "prior: log")
 
 
 def continuous(spread, b):
@@ -33,7 +35,7 @@ def test_a_sweep_gives_what_single_posteriors_give():
         )
         assert (row.estimate, row.lower, row.upper, row.log_evidence) == approx(expected, rel=1e-8)
     means = sweep.table.query("quantity == 'rate' and loss == 'mean'").set_index(["spread", "b"])["estimate"]
-    assert means[0.5, 10] == approx(0.0946316076)  # the reference value
+    assert means[0.5, 10] == approx(STATED["mean"]["rate"])
     assert sweep.range("rate", br.SquaredError()) == (means.min(), means.max())
     assert sweep.plot(ax=Figure().subplots()).get_xlabel() == "spread"
 
@@ -50,7 +52,9 @@ def test_a_sweep_over_grids_reports_what_fails_and_goes_on():
         quantities=["shape"],
     )
     table = sweep.table.set_index(["start", "points"])
-    assert table.at[(0.43, 10), "estimate"] == approx(0.480331363) and "edge" in table.at[(0.43, 10), "note"]
+    mean = entry(REFERENCE, "rainfall-century")["mean"]["shape"]
+    assert table.at[(0.43, 10), "estimate"] == approx(mean) and "edge" in table.at[(0.43, 10), "note"]
+    # Below shape 0.406, G(32.76) / G(16.18) is less than log 0.42 / log 0.74, and no gamma prior fits.
     assert np.isnan(table.at[(0.3, 40), "estimate"]) and "0.406" in table.at[(0.3, 40), "note"]
     with pytest.raises(br.NoEstimate, match="2 of 4"):
         sweep.range("shape")
@@ -78,7 +82,9 @@ def test_power_scaling_against_brute_force(family):
             factor = in_logs if component == "prior" else np.exp(loglik(data, family, peer.shape, peer.rate))
         return peer.mean(np.sqrt(factor)) * peer.evidence
 
-    for row in table.query("power == 1.5").itertuples():
+    scaled = table.query("power == 1.5")
+    assert sorted(scaled["component"]) == ["likelihood", "prior"]
+    for row in scaled.itertuples():
         assert mass(row.component, row.estimate) / mass(row.component, 2.5) == approx(0.5, rel=1e-7)
 
 
@@ -87,7 +93,7 @@ def test_the_main_jobs_verdict_on_the_prior_does_not_depend_on_the_unit():
         br.analyze(br.Progressive(FLUID.times * unit, FLUID.removed), "weibull", mcmc=False).robustness.shift
         for unit in (1, 1e6)
     ]
-    assert shifts[0] == approx(shifts[1], rel=1e-6)
+    assert shifts[0] > 0 and shifts[0] == approx(shifts[1], rel=1e-6)
 
 
 @pytest.mark.parametrize("scheme", SAMPLES)
@@ -97,6 +103,7 @@ def test_predictive_checks_respect_the_scheme(scheme):
     assert not check.misfits and ("number of events" in check.pvalues) == (scheme in ("censored", "repairs"))
     peer = BruteForce(data, "weibull")
     at_risk = {"upper": 2, "lower": 1, "progressive": 9, "censored": 9, "repairs": 3}[scheme]
+    # A share of 4,000 draws has a standard error of at most 0.008.
     assert check.pvalues["first event"] == approx(peer.mean(peer.reliability(check.observed[0]) ** at_risk), abs=0.035)
 
 
@@ -111,7 +118,8 @@ def test_a_family_that_fails_is_listed_and_the_rest_are_ranked():
         and np.isnan(table.at["burr12", "rank"])
         and "no maximum" in table.at["burr12", "note"]
     )
-    assert table["rank"].iloc[:5].tolist() == [1, 2, 3, 4, 5] and table.at["chen", "aic"] == approx(4 + 2 * 18.0827859)
+    assert table["rank"].iloc[:5].tolist() == [1, 2, 3, 4, 5]
+    assert table.at["chen", "aic"] == approx(4 - 2 * entry(REFERENCE, "rainfall:")["mle"]["loglik"])
     assert br.compare(br.UpperRecords([-1, 0.5, 2, 2.5]), loo=False).best == "gumbel"
 
 
@@ -119,7 +127,8 @@ def test_evidence_needs_a_proper_prior():
     with pytest.raises(br.NoEstimate, match="improper"):
         br.compare(RAIN, by="evidence")
     table = br.compare(RAIN, ["weibull", "chen"], continuous(0.5, 10), by="evidence", loo=False).table
-    assert table.at["chen", "log_evidence"] == approx(-20.7492964) and table["log_evidence"].is_monotonic_decreasing
+    assert table.at["chen", "log_evidence"] == approx(STATED["log_evidence"])
+    assert table["log_evidence"].is_monotonic_decreasing
 
 
 def test_loo_matches_refitting_without_each_unit():

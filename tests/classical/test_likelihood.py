@@ -11,6 +11,7 @@ import classical
 from classical.numerics import jets
 
 RAIN = br.example("rainfall")
+Z_975 = stats.norm.ppf(0.975)
 
 
 @pytest.mark.parametrize(("family", "scheme"), PAIRS)
@@ -74,7 +75,7 @@ def test_profile_ends_lie_on_the_likelihood_cut(family, scheme):
 def test_wald_intervals_follow_the_delta_method():
     fit = classical.mle(br.example("aarset"), "weibull")
     gradient = fit.scale * np.array([fit.log_rate / fit.shape**2, -1 / (fit.shape * fit.rate)])
-    half = stats.norm.ppf(0.975) * np.sqrt(gradient @ fit.covariance @ gradient)
+    half = Z_975 * np.sqrt(gradient @ fit.covariance @ gradient)
     assert list(fit.interval("scale", method="wald")) == approx([fit.scale - half, fit.scale + half], rel=1e-8)
 
 
@@ -89,14 +90,23 @@ def test_a_wald_bound_on_reliability_stays_a_probability_and_says_so():
 )
 def test_asgharzadeh_information_and_ellipse(name, printed, area):
     fit = classical.mle(br.example(name), "chen")
+    # The numbers are printed in his Examples 4.1 and 4.2: the information for one record, and the 95% area.
     # The paper evaluates the matrix at an MLE that is good to four digits.
     assert (fit.information / fit.data.events)[np.triu_indices(2)] == approx(printed, rel=1e-3)
     ellipse = fit.ellipse()
     assert ellipse.area == approx(area, abs=5e-5)
     offsets = np.array(ellipse.boundary()).T - [fit.shape, fit.rate]
-    assert np.einsum("ni,ij,nj->n", offsets, fit.information, offsets) == approx(5.991465)
+    assert np.einsum("ni,ij,nj->n", offsets, fit.information, offsets) == approx(stats.chi2(2).ppf(0.95))
+    assert fit.ellipse(0.5).area / ellipse.area == approx(stats.chi2(2).ppf(0.5) / stats.chi2(2).ppf(0.95))
     assert ellipse.contains(*([fit.shape, fit.rate] + 0.99 * offsets).T).all()
     assert not ellipse.contains(*([fit.shape, fit.rate] + 1.01 * offsets).T).any()
+
+
+def test_bic_counts_the_events_and_not_the_units():
+    data = SAMPLES["censored"]  # 5 failures among 9 units
+    fit = classical.mle(data, "weibull")
+    deviance = -2 * loglik(data, "weibull", fit.shape, fit.rate)
+    assert (fit.aic, fit.bic) == approx((deviance + 4, deviance + 2 * np.log(5)))
 
 
 def test_a_known_shape_is_not_counted_as_free():
@@ -104,7 +114,7 @@ def test_a_known_shape_is_not_counted_as_free():
     assert fit.rate == approx(7 / np.expm1(37.96**0.5))  # Selim (2.4)
     assert (fit.aic, fit.bic) == approx((2 - 2 * fit.loglik, np.log(7) - 2 * fit.loglik))
     assert list(fit.interval("shape")) == [0.5, 0.5]
-    assert list(fit.interval("rate", "wald")) == approx(fit.rate * (1 + np.array([-1, 1]) * 1.959964 / 7**0.5))
+    assert list(fit.interval("rate", "wald")) == approx(fit.rate * (1 + np.array([-1, 1]) * Z_975 / 7**0.5))
     exact = classical.interval(RAIN, "chen", "rate", shape=0.5)
     assert exact.exact and list(exact) == approx(stats.chi2(14).ppf([0.025, 0.975]) / 14 * fit.rate)
 

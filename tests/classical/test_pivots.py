@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import SAMPLES, within_error
+from oracle import REFERENCE, SAMPLES, entry, within_error
 from pytest import approx
 from scipy import stats
 
@@ -38,7 +38,7 @@ def test_every_exact_interval_test_and_region_keeps_its_level(design, family, sh
     error = np.sqrt(0.9 * 0.1 / 8000)
     assert table["failures"].sum() == 0
     assert within_error(table["coverage"].dropna(), 0.9, error).all() and table["coverage"].count() > 6
-    assert within_error(table["power"].dropna(), 0.1, error).all()
+    assert within_error(table["power"].dropna(), 0.1, error).all() and table["power"].count() > 6
 
 
 @pytest.mark.parametrize(
@@ -50,6 +50,7 @@ def test_the_repairs_pivot_keeps_its_level(design):
 
 
 def test_generalised_intervals_cover_94_to_96_percent():
+    """An independent simulation of Chen samples of 5 to 15 events found 94.4 to 95.6%."""
     quantities = ["rate", br.Reliability(10), br.Quantile(0.1)]
     design = br.UpperRecords.design(7)
     table = br.study(
@@ -79,12 +80,15 @@ def test_generalised_interval_against_its_definition_by_simulation():
         (br.ReturnLevel(50), (np.log(50) / rate) ** (1 / shape)),
     ]:
         found = classical.interval(RAIN, "weibull", quantity)
+        # A share of 0.025 among a million draws has a standard error of 1.6e-4.
         assert [np.mean(draws < end) for end in found] == approx([0.025, 0.975], abs=7e-4)
 
 
 def test_one_sided_tests_point_the_right_way_and_match_the_bounds():
     bound = classical.shape_interval(RAIN, "chen", alternative="greater")
     assert bound.upper == np.inf and bound.lower == approx(classical.shape_interval(RAIN, "chen", level=0.9).lower)
+    below = classical.shape_interval(RAIN, "chen", alternative="less")
+    assert below.lower == 0 and below.upper == approx(classical.shape_interval(RAIN, "chen", level=0.9).upper)
     assert classical.shape_test(RAIN, "chen", bound.lower, alternative="greater").pvalue == approx(0.05)
     assert classical.shape_test(RAIN, "chen", 0.1, alternative="greater").pvalue < 0.001  # the MLE is 0.43
     assert classical.shape_test(RAIN, "chen", 0.1, alternative="less").pvalue > 0.999
@@ -109,7 +113,8 @@ def test_type_two_lifetimes_with_counts_equal_the_progressive_form():
 def test_a_region_holds_what_its_outline_encloses():
     region = classical.joint_region(RAIN, "chen", j=1)
     x, y = region.boundary(4000)
-    assert abs(np.sum(x[:-1] * y[1:] - x[1:] * y[:-1])) / 2 == approx(0.154452126, rel=1e-5)
+    area = entry(REFERENCE, "rainfall:")["joint_regions"]["1"]["area"]
+    assert abs(np.sum(x[:-1] * y[1:] - x[1:] * y[:-1])) / 2 == approx(area, rel=1e-5)
     edges = stats.chi2(14).ppf([(1 - 0.95**0.5) / 2, (1 + 0.95**0.5) / 2]) / (2 * np.expm1(37.96**0.4))  # Theorem 2.6
     assert region.contains(0.4, np.outer(edges, [0.999, 1.001]).ravel()).tolist() == [False, True, True, False]
     assert not region.contains(0.7, 1e-5)

@@ -58,6 +58,7 @@ def test_tables_1_to_3(n, shape):
 
 @pytest.mark.parametrize(("n", "shape", "variance"), [(4, 3, 0.7403), (7, 5, 0.2523)])
 def test_corrected_scale_variances(n, shape, variance):
+    """Table 3 misprints these. They come from generalised least squares, as in the next test."""
     assert classical.blue(records(n), shape=shape, location=True).unit_covariance[1, 1] == approx(variance, abs=5e-5)
 
 
@@ -69,16 +70,28 @@ def test_blues_equal_generalised_least_squares_on_many_records():
     columns = np.stack([np.ones(n), mean], axis=1)
     weighted = np.linalg.solve(covariance, columns).T
     found = classical.blue(records(n), shape=c, location=True)
+    np.testing.assert_allclose(found.unit_covariance, np.linalg.inv(weighted @ columns), rtol=1e-7)
     np.testing.assert_allclose(found.coefficients, np.linalg.solve(weighted @ columns, weighted), rtol=1e-7)
 
 
+def test_k_records():
+    """k·(scale / last record)^shape is Gamma(m), so the last record has mean scale·k^(1/c)·Γ(m - 1/c) / Γ(m)."""
+    data = br.LowerRecords([3.0, 2.0, 1.5, 1.2], k=2)
+    unbiased = 1.2 / (2 ** (1 / 3) * special.gamma(4 - 1 / 3) / special.gamma(4))
+    blue = classical.blue(data, shape=3)
+    assert (blue.scale, classical.unbiased_scale(data, shape=3)) == approx((unbiased, unbiased))
+    assert list(blue.interval(0.9)) == approx(1.2 * (stats.gamma(4).ppf([0.05, 0.95]) / 2) ** (1 / 3))
+
+
 def test_the_worked_example():
+    """Section 2.1 prints the BLUE and its interval. 1.63139 is from Table 1."""
     blue = classical.blue(DATA, shape=3)
     assert (blue.scale, blue.variance**0.5) == approx((1.016079, 0.166711), rel=1e-4)
     assert list(blue.interval()) == approx([0.73201, 1.35257], abs=1e-5) and blue.interval().exact
     assert classical.unbiased_scale(DATA, shape=3) == approx(1.016079, rel=1e-5)
     assert classical.scale_mle_bias(5, 3) == approx(5 ** (1 / 3) / 1.63139 - 1, abs=1e-5)
     fit = classical.mle(DATA, "inverse-weibull", shape=3, location=True)
+    # Not printed: the root of the score equation, found independently.
     assert (fit.location, fit.scale) == approx((0.0634017, 0.9566090), abs=1e-7) and not fit.local
 
 
@@ -103,12 +116,14 @@ def test_how_often_that_maximum_exists():
         designs, "inverse-weibull", shape=3, rate=1, methods=["mle-three-parameter"], replications=4000
     ).table
     shares = 1 - table.xs("scale", level="quantity")["failures"] / 4000
+    # From an independent simulation. A share of 4,000 runs has a standard error of at most 0.008.
     assert within_error(shares.to_numpy(), np.array([0.21, 0.40, 0.56, 0.71]), 0.008).all()
 
 
 def test_the_mle_varies_less_than_the_blue():
     found = classical.relative_efficiency(7, 3)
-    assert within_error(found.location, 0.0916 / 0.063, found.location_se)
+    # The BLUE's variance is from Table 3, and the MLE's from simulation/recompute.py.
+    assert within_error(found.location, 0.0916 / 0.0639, found.location_se)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 from matplotlib.figure import Figure
 from oracle import within_error
 from pytest import approx
-from scipy import stats
+from scipy import integrate, stats
 
 import bayes_records as br
 from bayes_records.cli import main
@@ -55,16 +55,49 @@ def test_measures_against_exact_theory():
 
 
 def test_bayes_risk_uses_the_methods_own_loss():
+    """The exposure t is Gamma(8), and the posterior Gamma(11, 1 + t). `miss` is 2·(estimate - 1)."""
     method = br.Bayes(br.SolandPrior.known_shape(2, 3, 1), br.Linex(2), name="cautious")
     row = br.study(**SETTING, methods=[method], quantities=["rate"], replications=5000).table.loc["cautious", "rate"]
     risk = stats.gamma(8).expect(lambda t: np.expm1(miss := 11 * np.log1p(2 / (1 + t)) - 2) - miss)
     assert within_error(row["risk"], risk, row["risk_se"])
 
 
+def test_risks_efficiency_and_standard_errors_against_exact_theory():
+    """The exposure T is Gamma(8) and the posterior Gamma(11, 1 + T), so each estimate is a constant over 1 + T."""
+    prior, runs = br.SolandPrior.known_shape(2, 3, 1), 20_000
+    losses = {"mean": br.SquaredError(), "entropy": br.GeneralEntropy(2), "median": br.AbsoluteError()}
+    methods = [br.Bayes(prior, loss, name=name) for name, loss in losses.items()]
+    table = br.study(**SETTING, methods=methods, quantities=["rate"], replications=runs).table.droplevel("quantity")
+    exposure = np.linspace(0, 60, 6001)
+    density = stats.gamma(8).pdf(exposure)
+
+    def expected(values):
+        return integrate.simpson(values * density, x=exposure)
+
+    def standard_error(values):
+        return np.sqrt(expected((values - expected(values)) ** 2) / runs)
+
+    mean, entropy, median = np.outer([11, np.sqrt(10 * 9), stats.gamma(11).median()], 1 / (1 + exposure))
+    squared = (mean - 1) ** 2
+    costs = {"mean": squared, "entropy": entropy**2 - 2 * np.log(entropy) - 1, "median": np.abs(median - 1)}
+    for name, cost in costs.items():
+        assert within_error(table.at[name, "risk"], expected(cost), standard_error(cost)), name
+    efficiency = expected(squared) / expected((entropy - 1) ** 2)
+    assert within_error(table.at["entropy", "efficiency"], efficiency, table.at["entropy", "efficiency_se"])
+    errors = {
+        "risk_se": standard_error(squared),
+        "rmse_se": standard_error(squared) / (2 * np.sqrt(expected(squared))),
+        "variance_se": standard_error((mean - expected(mean)) ** 2),
+    }
+    # These rest on a fourth moment, and so are themselves good to only a few percent.
+    assert table.loc["mean", list(errors)].to_dict() == approx(errors, rel=0.15)
+
+
 def test_replications_with_no_estimate_are_counted():
     design = br.Lifetimes.design(5, end=0.2)
     row = br.study(design, "weibull", shape=1, rate=1, methods=["mle", "profile"], replications=4000).table.iloc[-1]
-    assert within_error(row["failures"] / 4000, np.exp(-1), 0.0077)  # no unit fails
+    none_fail = np.exp(-5 * 0.2)
+    assert within_error(row["failures"] / 4000, none_fail, np.sqrt(none_fail * (1 - none_fail) / 4000))
 
 
 @pytest.mark.parametrize(
@@ -179,5 +212,25 @@ def test_planning_ranks_every_scheme_with_the_right_durations():
         assert within_error(
             table.at[removed, "duration"], np.sum(2 / np.array(at_risk)), table.at[removed, "duration_se"]
         )
+        assert table.at[removed, "duration_se"] == approx(np.linalg.norm(2 / np.array(at_risk)) / 5000**0.5, rel=0.1)
     assert table.at["0, 0, 3", "duration_rank"] == 1 and table.at["0, 0, 3", "efficient"]
     assert ranking.plot(ax=Figure().subplots()).has_data()
+
+
+def test_planning_calls_a_scheme_efficient_unless_another_is_both_sharper_and_quicker():
+    table = br.rank_plans(8, 4, "weibull", shape=1, rate=0.5, replications=300).table
+    both = table[["length", "duration"]].to_numpy()
+    beaten = [(both < each).all(axis=1).any() for each in both]
+    assert any(beaten) and table["efficient"].tolist() == [not each for each in beaten]
+
+
+def test_planning_gives_the_median_length_of_two_failures_in_closed_form():
+    """With 5 units and r left at the end, the pivot is q at shape log(1 + 5/(1 + r)·(e^(q/2) - 1)) / log(x₂/x₁).
+
+    Its median is 2·log 2, which gives the median of log(x₂/x₁).
+    """
+    table = br.rank_plans(5, 2, "weibull", shape=2, rate=1, level=0.9, replications=20_000).table
+    for left in range(4):
+        low, middle, high = np.log1p(5 / (1 + left) * np.expm1(stats.chi2(2).ppf([0.05, 0.5, 0.95]) / 2))
+        # Such a median of 20,000 has a standard error of about 1%.
+        assert table.at[f"{3 - left}, {left}", "median_length"] == approx(2 * (high - low) / middle, rel=0.04)
