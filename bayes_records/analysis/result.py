@@ -107,6 +107,16 @@ def weibull_answers(analysis: Analysis) -> tuple[Answer, ...]:
     return analysis._weibull or ()
 
 
+def chen_by_default(analysis: Analysis) -> bool:
+    """Whether the family is Chen's, and nobody chose it."""
+    return analysis._weibull is not None
+
+
+def rival_fits(analysis: Analysis) -> tuple[Fit, ...]:
+    """The fits of the other families, best first."""
+    return analysis._rivals
+
+
 def other_warnings(analysis: Analysis) -> list[str]:
     """The warnings that no verdict gives."""
     given = {each for verdict in analysis.verdicts for each in (verdict.text, *verdict._repeats)}

@@ -4,7 +4,7 @@ from bayes_records.analysis import rivals
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.classical_part import ClassicalPart
 from bayes_records.analysis.phrases import figure, name_of, span
-from bayes_records.analysis.result import Analysis, Verdict, answers
+from bayes_records.analysis.result import Analysis, Verdict, answers, chen_by_default, rival_fits, weibull_answers
 from bayes_records.analysis.verdicts.significance import p_of, rejects
 from bayes_records.priors.matching import matching_behind
 from classical import Fit, TestResult
@@ -75,7 +75,7 @@ def _objection(analysis: Analysis, fit: Fit) -> str | None:
     """What the other families have against this one: a much better fit, or as good a fit and another answer."""
     part = analysis.classical
     own = answers(analysis)
-    others = analysis._rivals
+    others = rival_fits(analysis)
     if (best := others[0]).aic < fit.aic - rivals.MUCH_BETTER:
         gaps = rivals.disagreements(part, own, best)
         widest = max(gaps, key=lambda found: found.size, default=None)
@@ -106,7 +106,7 @@ def _shape_was_stated(analysis: Analysis) -> bool:
 
 def _on_the_default(analysis: Analysis) -> tuple[str, bool]:
     """What to say when nobody chose Chen's family, and whether its shape is likely to mislead."""
-    chen, weibull = _shape_of(answers(analysis)), _shape_of(analysis._weibull or ())
+    chen, weibull = _shape_of(answers(analysis)), _shape_of(weibull_answers(analysis))
     text = "Nobody chose Chen's family: it is the default, and its shape is not Weibull's"
     if chen is None or weibull is None:
         text += "."
@@ -124,18 +124,18 @@ def _on_the_default(analysis: Analysis) -> tuple[str, bool]:
 
 def _against_rivals(analysis: Analysis) -> tuple[bool | None, str]:
     fit = analysis.classical.fit
-    if fit is None or not analysis._rivals:
+    if fit is None or not rival_fits(analysis):
         return None, "There is no pair of maximum-likelihood fits to compare."
     if objection := _objection(analysis, fit):
         return False, objection
-    best = analysis._rivals[0]
+    best = rival_fits(analysis)[0]
     closest = f"the best is {best.family.name}, with {_aics(best, fit)}"
     return True, f"No other family fits much better, or as well with another answer ({closest})."
 
 
 def family_verdict(analysis: Analysis) -> Verdict:
     passed, text = _against_rivals(analysis)
-    if analysis._weibull is not None:
+    if chen_by_default(analysis):
         on_the_default, misleads = _on_the_default(analysis)
         text = f"{on_the_default} {text}"
         if misleads:
