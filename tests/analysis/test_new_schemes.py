@@ -155,5 +155,6 @@ def test_the_main_job_reports_what_it_could_not_check(trial, tmp_path):
     assert results["goodness_of_fit"] is None and results["predictive_check"] is None
     assert "Fit: not checked" in str(analysis) and "wrong-scheme" in results["warning_codes"]
     assert len(results["predictions"]) == 2
+    assert "the data alone give no answer" in results["sensitivity"]["sentence"]
     if data.scheme == "rounds":  # the true B10 life is 3.2, and no unit was watched before age 4
         assert results["answer"]["quantile(0.1)"]["beyond_data"]
