@@ -24,9 +24,6 @@ def known_fault(reason):
     return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
 
 
-MISSED_MAXIMUM = known_fault("a Gompertz maximum near shape 0 is taken for none")
-
-
 def test_known_answers():
     """Each is the root of the textbook score equation for the shape, with the rate at events / exposure."""
     weibull, chen = (classical.mle(HEAVY, family) for family in ("weibull", "chen"))
@@ -127,9 +124,7 @@ def check_posterior(data, family):
 
 @pytest.mark.parametrize("family", existence.FAMILIES)
 @pytest.mark.parametrize("data", [TIGHT, HEAVY], ids=["tight", "heavy"])
-def test_classical_methods_on_the_standard_hard_samples(data, family, request):
-    if data is HEAVY and family == "gompertz":
-        request.applymarker(MISSED_MAXIMUM)
+def test_classical_methods_on_the_standard_hard_samples(data, family):
     check_classical_methods(data, family)
 
 
@@ -139,14 +134,12 @@ def test_posteriors_of_the_standard_hard_samples(data, family):
     check_posterior(data, family)
 
 
-@MISSED_MAXIMUM
 def test_gompertz_has_a_maximum_just_above_shape_zero():
     """The expected shape is the root of the score equation, mean(x) + 1/s = Σ x·e^(sx) / Σ (e^(sx) - 1)."""
     fit = answer(True, "the MLE", partial(classical.mle, br.Lifetimes([1, 2, 12]), "gompertz"))
     assert fit.shape == approx(0.00238934354)
 
 
-@known_fault("rounding in the score of a huge sample passes for a maximum")
 def test_burr_above_one_has_no_maximum_however_many_units_there_are():
     for first in range(2, 14):
         data = br.Lifetimes([first, 20, 50], [1, 1, 0], [1, 10**7, 10**7])

@@ -4,6 +4,7 @@ import argparse
 from importlib import metadata
 from typing import NoReturn
 
+from bayes_records.files.schemes.readers import READERS
 from bayes_records.plain_text import printable
 from classical.model.families import FAMILIES
 
@@ -56,9 +57,9 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("file options", argument_default=argparse.SUPPRESS).add_argument
     add(
         "--scheme",
-        choices=["upper-records", "lower-records", "progressive", "lifetimes", "repairs"],
+        choices=list(READERS),
         metavar="S",
-        help="upper-records, lower-records, progressive, lifetimes or repairs",
+        help=", ".join(READERS),
     )
     add("--series", action="store_true", help="the file is a whole series: take its records")
     add("--whole", action="store_true", help="with --series: analyse the whole series, not its records")

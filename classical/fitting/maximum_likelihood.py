@@ -16,7 +16,7 @@ from classical.numerics.arrays import Array, Term, pick, quiet
 from classical.numerics.jets import Jet
 from classical.numerics.roots import find_root
 
-#: Less curvature than this in the log shape is rounding on a flat profile, not a maximum.
+#: Less curvature than this in the log shape, for each event, is rounding on a flat profile, not a maximum.
 _FLAT = 1e-8
 #: Newton's method on the profile takes two to four steps from a family's guess. More are a sign of no maximum.
 _MOST_NEWTON_STEPS = 9
@@ -49,25 +49,17 @@ class Curvature(NamedTuple):
     rest_variance: Term
 
 
-class _Attempt(NamedTuple):
-    maximum: Maximum
-    #: The samples for which that is the maximum.
-    settled: Term
-    #: A log shape from which to search for the rest.
-    start: Term
-
-
 def _scanned(likelihood: Likelihood) -> Term:
     """The best of a ladder of log shapes about the first guess, for a profile that may have several peaks."""
     grid = np.add.outer(_SCAN, likelihood.first_guess())
     return pick(grid, np.nan_to_num(likelihood.profile(np.exp(grid)).loglik, nan=-np.inf, posinf=-np.inf).argmax(0))
 
 
-def _is_peaked(bend: Term, shape: Term) -> Term:
-    return bend * shape * shape < -_FLAT
+def _is_peaked(likelihood: Likelihood, bend: Term, shape: Term) -> Term:
+    return bend * shape * shape < -_FLAT * likelihood.m
 
 
-def _newton(likelihood: Likelihood, log_shape: Term) -> _Attempt:
+def _newton(likelihood: Likelihood, log_shape: Term) -> tuple[Maximum, Term]:
     """Newton's method on the profile, in 1/shape, in which the score is nearly linear."""
     shape = np.exp(log_shape)
     for _ in range(_MOST_NEWTON_STEPS):
@@ -79,18 +71,18 @@ def _newton(likelihood: Likelihood, log_shape: Term) -> _Attempt:
         shape = shape / (1 + np.minimum(np.maximum(step, 1 / _GREATEST_FACTOR - 1), _GREATEST_FACTOR - 1))
     # So short a last step needs no pass over the data.
     move = -shape * step / (1 + step)
-    settled = ~moving & _is_peaked(loglik.second, shape)
-    return _Attempt(Maximum(shape + move, log_rate.after(move), loglik.after(move)), settled, log_shape)
+    settled = ~moving & _is_peaked(likelihood, loglik.second, shape)
+    return Maximum(shape + move, log_rate.after(move), loglik.after(move)), settled
 
 
 @singledispatch
-def _quick_maximum(likelihood: Likelihood) -> _Attempt:
-    """Newton's method, from the best start that each form of the likelihood can offer."""
+def _quick_maximum(likelihood: Likelihood) -> tuple[Maximum, Term]:
+    """Newton's method, from the best start that each form of the likelihood can offer. Also says where it settled."""
     return _newton(likelihood, _scanned(likelihood))
 
 
 @_quick_maximum.register
-def _in_closed_form(likelihood: ClosedFormLikelihood) -> _Attempt:
+def _in_closed_form(likelihood: ClosedFormLikelihood) -> tuple[Maximum, Term]:
     if len(likelihood.events.z) > _MANY_EVENTS and np.ndim(likelihood.top) == 0:
         rough = maximise(likelihood.thinned(len(likelihood.events.z) // _THINNED_EVENTS)).shape
         if rough > 0:
@@ -99,22 +91,24 @@ def _in_closed_form(likelihood: ClosedFormLikelihood) -> _Attempt:
 
 
 @_quick_maximum.register
-def _in_both_parameters(likelihood: GeneralLikelihood) -> _Attempt:
+def _in_both_parameters(likelihood: GeneralLikelihood) -> tuple[Maximum, Term]:
     if not is_linear_in_shape(likelihood):
         return _newton(likelihood, _scanned(likelihood))
     shape, log_rate, loglik, bend, settled = ascend(likelihood)
-    return _Attempt(Maximum(shape, log_rate, loglik), settled & _is_peaked(bend, shape), likelihood.first_guess())
+    return Maximum(shape, log_rate, loglik), settled & _is_peaked(likelihood, bend, shape)
 
 
-def _searched(likelihood: Likelihood, start: Term) -> Term:
+def _searched(likelihood: Likelihood) -> Term:
     """The slow, sure way to the shape. NaN if the profile climbs for ever."""
 
     def falling_score(log_shape: Array) -> Array:
         shape = np.exp(log_shape)
         return np.arcsinh(-shape * likelihood.profile(Jet(shape)).loglik.first / likelihood.m)
 
-    shape = np.exp(find_root(falling_score, np.where(likelihood.spread > 0, start, np.nan)))
-    return np.where(_is_peaked(likelihood.profile(Jet(shape)).loglik.second, shape), shape, np.nan)
+    # From a mere guess, the search could stride past a peak near shape 0, to where the score is only rounding.
+    start = np.where(likelihood.spread > 0, _scanned(likelihood), np.nan)
+    shape = np.exp(find_root(falling_score, start))
+    return np.where(_is_peaked(likelihood, likelihood.profile(Jet(shape)).loglik.second, shape), shape, np.nan)
 
 
 def _at(likelihood: Likelihood, shape: Term) -> Maximum:
@@ -128,13 +122,13 @@ def maximise(likelihood: Likelihood, shape: Term = None) -> Maximum:
     """The MLE of each sample in a batch, or that of the rate alone at a known shape."""
     if shape is not None:
         return _at(likelihood, shape)
-    best, settled, start = _quick_maximum(likelihood)
+    best, settled = _quick_maximum(likelihood)
     hard = ~(settled & (likelihood.spread > 0))
     if not np.count_nonzero(hard):
         return best
     single = np.ndim(hard) == 0
     part = likelihood if single else likelihood.take(hard)
-    found = _at(part, _searched(part, start if single else start[hard])[()])
+    found = _at(part, _searched(part)[()])
     if single:
         return found
     for column, values in zip(best, found, strict=True):

@@ -21,7 +21,8 @@ import numpy as np
 
 from classical.integration import existence
 from classical.integration.mixture import Mixture
-from classical.integration.slices import Slices
+from classical.integration.rate_table import RateTable
+from classical.integration.slices import NumericalSlices, Slices
 from classical.numerics import panels
 from classical.numerics.arrays import Array, Bools, Floats, Indices, Mask, bracket, nan_as_lowest, pick
 from classical.numerics.panels import flat
@@ -225,17 +226,18 @@ class Quadrature(Mixture):
         """The normalised density, with each panel stretched to the standard one."""
         return self._heights * ((self.right - self.left) / 2 / self._mass)
 
-    def _log_shape_at(self, p: Array) -> Array:
-        """Quantiles of the log shape: find the panel, and then solve its polynomial. No slice is evaluated."""
+    def _place_of(self, p: Array) -> tuple[Indices, Array, Array]:
+        """Quantiles of the log shape, after their panels and their places on the standard one. It needs no slice."""
         before = self._probability_before
         batch = np.arange(before.shape[1])
         panel = np.maximum((before[:, None] < p).sum(0) - 1, 0)
         x = _where_integral_reaches(p - before[panel, batch], self._standard_density[:, panel, batch])
         left, right = self.left[panel, batch], self.right[panel, batch]
-        return left + (right - left) * (x + 1) / 2
+        return panel, x, left + (right - left) * (x + 1) / 2
 
     def shape_quantile(self, p: Array) -> Array:
-        return np.exp(self._log_shape_at(p[:, None]))
+        _, _, log_shape = self._place_of(p[:, None])
+        return np.exp(log_shape)
 
     def shape_cdf(self, shape: Array) -> Array:
         log_shape = np.log(shape)
@@ -246,13 +248,30 @@ class Quadrature(Mixture):
         within = panels.series_at(panels.integral_series(self._standard_density[:, panel, batch]), x)
         return np.clip(self._probability_before[panel, batch] + within, 0, 1)
 
+    @cached_property
+    def _rate_table(self) -> RateTable | None:
+        """None if the slices are so quick to build that each draw can have its own."""
+        return RateTable.of(self.slices) if isinstance(self.slices, NumericalSlices) else None
+
+    def _draw_log_rates(self, panel: Indices, x: Array, log_shape: Array, rng: np.random.Generator) -> Array:
+        if self._rate_table is None:
+            slices = self.evaluate(log_shape)
+            return slices.draw(rng) - slices.offset
+        share = rng.random(x.shape)
+        log_rate = self._rate_table.log_rate(panel, x, share)
+        if (missed := np.isnan(log_rate).any(-1)).any():
+            slices = self.evaluate(log_shape[missed])
+            assert isinstance(slices, NumericalSlices)
+            log_rate[missed] = slices.quantile(share[missed]) - slices.offset
+        return log_rate
+
     def draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         shapes, log_rates = [], []
         for done in range(0, size, _DRAWS_AT_ONCE):
             p = rng.random((min(size - done, _DRAWS_AT_ONCE), self.left.shape[1]))
-            slices = self.evaluate(self._log_shape_at(p))
-            shapes.append(slices.shape)
-            log_rates.append(slices.draw(rng) - slices.offset)
+            panel, x, log_shape = self._place_of(p)
+            shapes.append(np.exp(log_shape))
+            log_rates.append(self._draw_log_rates(panel, x, log_shape, rng))
         return np.concatenate(shapes), np.concatenate(log_rates)
 
 

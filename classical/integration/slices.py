@@ -13,7 +13,7 @@ from functools import cached_property, singledispatch
 from typing import Self
 
 import numpy as np
-from scipy.special import betaln, gammainc, gammaln, poch
+from scipy.special import betaln, gammainc, gammaln, ndtri, poch
 
 from classical.model.likelihood import ClosedFormLikelihood, GeneralLikelihood, Likelihood
 from classical.numerics import jets, line
@@ -47,12 +47,12 @@ class Slices(ABC):
 
     @property
     @abstractmethod
-    def centre(self) -> Floats:
+    def centre(self) -> Array:
         """The mode of w."""
 
     @property
     @abstractmethod
-    def spread(self) -> Floats:
+    def spread(self) -> Array:
         """About the standard deviation of w."""
 
     @abstractmethod
@@ -92,10 +92,10 @@ class Slices(ABC):
 
         return line.integrate(integrand, self.centre, self.spread, log_weight=log_weight, converges=bounded)
 
-    def log_moment(self, log_k: Floats, power: Floats) -> Floats:
+    def log_moment(self, log_k: Floats, power: Floats) -> Array:
         """log E[k·rate^power]; +inf where that diverges."""
         if not np.any(power):
-            return log_k
+            return np.asarray(log_k)
         constant = log_k - power * self.offset
         return self.expect(lambda w: Signed(power * w), self.log_density + constant).log + constant
 
@@ -111,11 +111,11 @@ class GammaSlices(Slices):
     n: Array
 
     @property
-    def centre(self) -> Floats:
+    def centre(self) -> Array:
         return np.log(self.n)
 
     @property
-    def spread(self) -> Floats:
+    def spread(self) -> Array:
         # Below n = 1 the law is a wall of unit width beside a tail of length 1/n.
         return np.where(self.n < 1, np.maximum(1, _SHARE_OF_TAIL / self.n), self.n**-0.5)
 
@@ -135,7 +135,7 @@ class GammaSlices(Slices):
     def draw(self, rng: np.random.Generator) -> Array:
         return log_gamma_draws(self.n, rng)
 
-    def log_moment(self, log_k: Floats, power: Floats) -> Floats:
+    def log_moment(self, log_k: Floats, power: Floats) -> Array:
         ratio = np.log(poch(self.n, power))
         ratio = np.where(np.isfinite(ratio), ratio, gammaln(self.n + power) - gammaln(self.n))
         return np.where(self.n + power > 0, ratio + log_k - power * self.offset, np.inf)
@@ -168,11 +168,11 @@ class NumericalSlices(Slices):
     samples: Array
 
     @property
-    def centre(self) -> Floats:
+    def centre(self) -> Array:
         return self.mode
 
     @property
-    def spread(self) -> Floats:
+    def spread(self) -> Array:
         return self.width
 
     def of_member(self, member: int) -> Self:
@@ -198,11 +198,17 @@ class NumericalSlices(Slices):
         stored = line.reweighted(self._span, self.samples, function, beyond, log_weight)
         return stored if stored is not None else super().expect(function, log_weight, bounded)
 
+    def quantile(self, share: Array) -> Array:
+        """The w below which each slice has this share."""
+
+        def gap(x: Array) -> Array:
+            return ndtri(self.cdf(self.mode + self.width * x)) - score
+
+        score = ndtri(share)  # on this scale the distribution function is nearly straight
+        return self.mode + self.width * find_root(gap, score)
+
     def draw(self, rng: np.random.Generator) -> Array:
-        share = rng.random(self.mode.shape)
-        return self.mode + self.width * find_root(
-            lambda x: self.cdf(self.mode + self.width * x) - share, 0.0, slope=0.4
-        )
+        return self.quantile(rng.random(self.mode.shape))
 
 
 def _kernel(

@@ -1,13 +1,15 @@
-"""Limits on size, all well above real use. docs/input.md gives the reason for each."""
+"""Limits on size, all well above real use. docs/input.md lists them for users."""
 
+#: Rows of a sample. Time and memory are linear in them.
 ROWS = 10_000_000
+#: Units in one count, which must stay exact in a float.
 UNITS = 10**12
+#: Shapes of a Soland prior. Each costs a pass over the data.
 GRID_POINTS = 100_000
 #: Grid points of a Soland prior whose continuous counterpart is wanted; each becomes a panel of the quadrature.
 SPREAD_GRID_POINTS = 1_000
+#: Draws, or values in replicated samples, which are held in memory.
 DRAWS = 10_000_000
-#: Rows of a pair with no closed form, whose posterior integrates over both parameters.
-NESTED_ROWS = 5_000
 #: Events for which the mean-ratio pivot's law is simulated.
 MEAN_RATIO_EVENTS = 10_000
 #: Observations for which draws keep a pointwise log-likelihood and replicated data.

@@ -81,7 +81,16 @@ def integral_series(values: Array) -> Array:
     return _apply(_TO_INTEGRAL_SERIES, values)
 
 
-def series_at(series: Array, x: Array) -> Array:
-    """A Chebyshev series at x, by T_k(cos a) = cos(k·a). Outside the standard panel it keeps its value at the end."""
+def series(values: Array) -> Array:
+    """The Chebyshev series through values at the nodes."""
+    return _apply(_TO_SERIES, values)
+
+
+def polynomials_at(x: Array, count: int = NODES) -> Array:
+    """The first Chebyshev polynomials at x, by T_k(cos a) = cos(k·a). Outside the standard panel they stay constant."""
     angle = np.arccos(np.minimum(np.maximum(x, -1), 1))
-    return (series * np.cos(np.multiply.outer(np.arange(len(series)), angle))).sum(0)
+    return np.cos(np.multiply.outer(np.arange(count), angle))
+
+
+def series_at(coefficients: Array, x: Array) -> Array:
+    return (coefficients * polynomials_at(x, len(coefficients))).sum(0)

@@ -1,7 +1,5 @@
 """Prior and plan files: every form, the refusals, and that nothing in them is run."""
 
-from contextlib import suppress
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -148,8 +146,20 @@ def damaged_priors(draw):
     return table
 
 
+@pytest.mark.parametrize("table", _VALID)
+def test_before_the_damage_each_is_a_prior(table):
+    assert 0 < br.posterior(DATA, "chen", prior_from(table, "chen", DATA)).cdf("shape", 0.47) < 1
+
+
 @settings(max_examples=300, deadline=None, derandomize=True, database=None)
 @given(damaged_priors())
 def test_a_damaged_prior_is_a_prior_or_a_refusal(table):
-    with suppress(br.DataError, br.NoEstimate):
-        assert 0 <= br.posterior(DATA, "chen", prior_from(table, "chen", DATA)).cdf("shape", 0.5) <= 1
+    """Reading may refuse the table. A prior that was read may fail only where Chen's likelihood overflows."""
+    try:
+        prior = prior_from(table, "chen", DATA)
+    except br.DataError:
+        return
+    try:
+        assert 0 <= br.posterior(DATA, "chen", prior).cdf("shape", 0.5) <= 1
+    except br.NoEstimate as refusal:
+        assert refusal.code == "improper-posterior"

@@ -124,6 +124,7 @@ OPTIONS += [{"scheme": "upper-records", "series": True}, {"scheme": "lower-recor
 @settings(SEEDED, max_examples=400)
 @given(st.lists(st.sampled_from(PIECES), max_size=30).map("".join), st.sampled_from(OPTIONS))
 def test_any_text_is_read_or_refused_in_one_printable_line(text, options):
+    """Any of these may be refused. The tests above say what must be read."""
     try:
         source = read(io.StringIO(text), **options).source
     except DataError as error:

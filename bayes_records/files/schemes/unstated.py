@@ -12,9 +12,6 @@ from bayes_records.files.text import names
 from bayes_records.files.text.names import Role
 from classical.model.samples import Sample
 
-#: The search for different labels stops once it has passed this many.
-_MOST_SYSTEMS = 1000
-
 
 def read_unstated(table: Table, options: Options) -> Sample:
     table = with_roles(table, options)
@@ -46,7 +43,7 @@ def _refuse_series(table: Table, options: Options) -> None:
 
 def _refuse_systems(table: Table) -> None:
     for column in table.having(Role.SYSTEM):
-        if len(column.levels(_MOST_SYSTEMS)) < len(column.cells):
+        if len(column.levels()) < len(column.cells):
             raise table.refusal(
                 f"{column} names a system more than once. Give --scheme repairs if the times are the ages of "
                 "repaired systems, or --scheme lifetimes if each row is a new unit."
