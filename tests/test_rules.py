@@ -25,6 +25,10 @@ FUNCTIONS = {name: thing for name, thing in EXPORTED.items() if inspect.isfuncti
 CLASSES = {name: thing for name, thing in EXPORTED.items() if inspect.isclass(thing)}
 
 
+#: SciPy has no public way to get a CensoredData's values back.
+SCIPYS = {("bayes_records/files/tables/frames.py", name) for name in ("_uncensored", "_left", "_right", "_interval")}
+
+
 def is_private(name):
     named_tuples = ("_replace", "_asdict", "_fields", "_make", "_exit")  # public, whatever they look like
     return name.startswith("_") and not name.startswith("__") and name not in named_tuples
@@ -48,11 +52,11 @@ def test_no_package_uses_anothers_private_names():
         for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom):
                 elsewhere = Path(*node.module.split(".")).parent != path.parent
-                found += [(str(path), each.name) for each in node.names if is_private(each.name) and elsewhere]
+                found += [(path.as_posix(), each.name) for each in node.names if is_private(each.name) and elsewhere]
             elif isinstance(node, ast.Attribute) and is_private(node.attr) and owners[node.attr]:
                 on_itself = ast.unparse(node.value) in ("self", "cls", "super()")
-                found += [] if on_itself or path.parent in owners[node.attr] else [(str(path), node.attr)]
-    assert not found
+                found += [] if on_itself or path.parent in owners[node.attr] else [(path.as_posix(), node.attr)]
+    assert not set(found) - SCIPYS
 
 
 def calls_of(name):
@@ -73,7 +77,7 @@ def test_the_manual_lists_the_codes_in_use_and_no_others():
     used = {each.value for each in given if isinstance(each, ast.Constant)}
     used |= {kind.code for kind in (br.DataError, br.TooLarge, br.NoEstimate, br.NotComputed)}
     pages = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-    tables = re.findall(r"^\| code \|.*?\n\n", pages + "\n", re.MULTILINE | re.DOTALL)
+    tables = re.findall(r"^\| code \|.*\n(?:\|.*\n)+", pages, re.MULTILINE)
     first_cells = [line.split("|")[1] for table in tables for line in table.strip().splitlines()]
     assert set(re.findall(r"`([a-z-]+)`", " ".join(first_cells))) == used
 

@@ -26,7 +26,7 @@ from classical.model.family import Family
 from classical.model.likelihood import NO_SPREAD, Likelihood, likelihood_of
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
-from classical.model.samples import Sample
+from classical.model.samples import Sample, watched_from
 from classical.numerics.arrays import Array, frozen, quiet
 
 #: A grid laid over a continuous posterior leaves out this much probability at each end.
@@ -176,6 +176,15 @@ def as_prior(prior: Prior | None, family: Family) -> Prior:
     return (prior or DefaultPrior()).for_family(family)
 
 
+def _levels_off_at_shape_zero(likelihood: Likelihood) -> bool:
+    """Whether every unit entered late, so that the rate can make up for any fall in the shape.
+
+    A vague posterior is then improper, unless the family's default prior allows for it, as Gompertz's does. The
+    quadrature cannot be left to find that out, since the terms cancel there and it would chase their rounding.
+    """
+    return watched_from(likelihood.sample) is not None and likelihood.family.default_prior_power >= 1
+
+
 def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
     """The refusal for a posterior that does not integrate, with its likeliest cause."""
     if proper_in_shape(prior):
@@ -188,6 +197,8 @@ def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
         cause = "There is no failure"
     elif likelihood.spread == 0:
         cause = NO_SPREAD
+    elif _levels_off_at_shape_zero(likelihood):
+        cause = "No unit was watched from new"
     else:
         cause = "There is one event" if likelihood.m == 1 else "The likelihood does not bound the shape"
     name = "matching" if isinstance(prior, MatchingPrior) else "default"
@@ -203,7 +214,7 @@ def silent_posterior(data: Sample, family: str | Family, prior: Prior | None) ->
     """`posterior`, with its cautions left in the notes."""
     likelihood = likelihood_of(data, family)
     prior = matched(as_prior(prior, likelihood.family), likelihood)
-    if not proper_in_shape(prior) and not likelihood.spread > 0:
+    if not proper_in_shape(prior) and (not likelihood.spread > 0 or _levels_off_at_shape_zero(likelihood)):
         raise why_improper(likelihood, prior)
     mixture, proper = posterior_mixture(likelihood, [prior])
     if not proper[0]:

@@ -11,7 +11,7 @@ import numpy as np
 from classical.checks.distances import anderson_darling, before_steps, kolmogorov_smirnov
 from classical.checks.replicates import Experiment, experiment_of, rows_by_unit
 from classical.checks.simulated import FEWEST_REPLICATES, affordable_replications, block_sizes, simulated_test
-from classical.fitting.fit import Fit, likelihood_behind, mle
+from classical.fitting.fit import Fit, mle
 from classical.fitting.maximum_likelihood import Maximum, maximise
 from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge, one_of, whole
@@ -200,7 +200,7 @@ def goodness_of_fit(
 
 @quiet
 def fit_tests(fit: Fit, *, seed: int, replications: int = 999) -> tuple[TestResult, TestResult]:
-    """Both tests of a fit, from one set of replicates, within a budget of about two seconds.
+    """Both tests of a fit, from one set of replicates, within a budget of a few seconds.
 
     Parameters
     ----------
@@ -234,7 +234,7 @@ def fit_tests(fit: Fit, *, seed: int, replications: int = 999) -> tuple[TestResu
         tests = _tests_within_limit(fit, replications, seed)
         return tests["ad"], tests["ks"]
     experiment = experiment_of(fit.data, fit.family, fit.shape, fit.log_rate, by_unit=False)
-    afforded = affordable_replications(replications, experiment.rows, likelihood_behind(fit).cost)
+    afforded = affordable_replications(replications, experiment.rows)
     tests = _tests(fit, experiment, block_sizes(afforded, experiment.rows), seed)
     if afforded < replications:
         cut = f" (cut from {replications} for the sample's size)"

@@ -14,13 +14,13 @@ _FEWEST_AFFORDED = 199
 FEWEST_REPLICATES = 19
 
 
-def affordable_replications(wanted: int, rows: int, cost: int = 1) -> int:
-    """As many replicates of so many rows, each at this `cost`, as the budget allows, up to the number wanted."""
-    affordable = limits.ROUTINE_TEST_ROWS // (rows * cost)
+def affordable_replications(wanted: int, rows: int) -> int:
+    """As many replicates of so many rows as the budget allows, up to the number wanted."""
+    affordable = limits.ROUTINE_TEST_ROWS // rows
     if affordable < min(wanted, _FEWEST_AFFORDED):
         raise TooLarge(
             f"Each simulated sample would have {rows:,} rows, and the limit for a routine check is "
-            f"{limits.ROUTINE_TEST_ROWS // (_FEWEST_AFFORDED * cost):,}. Test a random part of the data."
+            f"{limits.ROUTINE_TEST_ROWS // _FEWEST_AFFORDED:,}. Test a random part of the data."
         )
     return min(wanted, affordable)
 

@@ -298,6 +298,10 @@ def _numerically(
     width = (-at_mode.second) ** -0.5
     points = _POINTS if np.all(likelihood.m > 0) else _POINTS_WITH_NO_EVENT
     span, log_total, harmonics, samples = line.tabulate(lambda w: Signed(kernel(w)), mode, width, points)
+    # A slice that has a peak but no table must keep about its weight, so that what depends on it is refused. With none
+    # it would be left out in silence.
+    by_laplace = at_mode.value + np.log(width * np.sqrt(2 * np.pi))
+    log_total = np.where(log_total < np.inf, log_total, by_laplace)
     log_density = log_prior + power * likelihood.shape_terms(shape, offset) + prior_share + log_total
     log_density = _usable(log_density - np.where(log_b > -np.inf, gammaln(a), 0.0))
     table = log_total, span.low, span.high, harmonics, samples

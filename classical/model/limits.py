@@ -38,7 +38,7 @@ OTHER_PIVOT_EVENTS = 200
 FORECAST_AGES = 5_000
 #: Rows simulated by one call of `goodness_of_fit`: about half a minute.
 FIT_TEST_ROWS = 50_000_000
-#: Rows that the main job simulates for one test: about two seconds. A count, so that no result depends on the clock.
+#: Rows that the main job simulates for one test: a few seconds. A count, so that no result depends on the clock.
 ROUTINE_TEST_ROWS = 3_000_000
 #: Local processes for one study. More is a slip of the keyboard, and would exhaust the machine.
 WORKERS = 1_024

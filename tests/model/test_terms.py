@@ -120,6 +120,26 @@ def test_the_matching_posterior(name):
     assert (post.prior.kappa, post.estimate("shape")) == approx((kappa, (mass * shape).sum() / mass.sum()), rel=1e-4)
 
 
+def test_a_failed_units_hazard_that_overflows_leaves_no_hole_in_the_matching_posterior():
+    """The oldest units all failed, so far out in the rate their hazard overflows before the likelihood does."""
+    ages, failed = np.array([2.0, 4, 7, 10, 14, 20]), np.array([0.0, 2, 4, 7, 10, 10])
+    sample = Stated(left=Units(ages[1:], failed[1:]), right=Units(ages[:4], 10 - failed[:4]))
+    belief, shape, rate = (
+        br.shape_between(1, 4),
+        np.exp(np.arange(-1.5, 2.5, 0.03))[:, None],
+        np.exp(np.arange(-20, 1, 0.05)),
+    )
+    post = br.posterior(sample, "weibull", br.MatchingPrior(belief))
+    hazard = sum(10 * rate * age**shape for age in ages)
+    mass = (
+        np.exp(textbook(sample, "weibull", shape, rate)[0])
+        * hazard ** (post.prior.kappa / 2)
+        * belief.pdf(shape)
+        * shape
+    )
+    assert post.estimate("shape") == approx((mass * shape).sum() / mass.sum(), rel=1e-7)
+
+
 def test_when_every_unit_entered_late_the_improper_posterior_is_not_hidden_by_cancellation():
     late = Stated(exact=units([27.0, 49, 26, 28], [1.0] * 4, [22.0, 45, 21, 19]), right=units([35.0], [2.0], [23.0]))
     with pytest.raises(br.NoEstimate) as refusal:

@@ -18,7 +18,7 @@ from classical.model.samples.base import Sample
 from classical.model.samples.observations import Observations, bracketed_events, last_seen, late_entries
 from classical.numerics import jets
 from classical.numerics.arrays import Array, Term
-from classical.numerics.floats import LOG_HUGE
+from classical.numerics.floats import HUGE, LOG_HUGE
 from classical.numerics.jets import Jet, value_of
 from classical.numerics.roots import find_root
 
@@ -125,7 +125,8 @@ class GeneralLikelihood(Likelihood):
         for term, rows in self.contributions:
             if term in _FAILURE:
                 log_survival = log_survival + total(terms.right, Rows(rows.z, rows.weights))
-        return loglik + jets.log(-log_survival) * hazard_power
+        # The hazard of a unit that failed can overflow while the likelihood is only tiny. The product is still nil.
+        return loglik + jets.log(jets.minimum(-log_survival, HUGE)) * hazard_power
 
     def peak(self, concave: Callable[[Jet], Jet], like: Term) -> tuple[Array, Jet]:
         """The w that maximises a concave function such as `rate_terms`, and the function there."""
