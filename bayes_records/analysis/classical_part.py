@@ -27,9 +27,7 @@ from classical.model.samples import (
     usual_quantities,
 )
 from classical.model.samples.base import as_sample
-
-#: Beyond this log rate (a rate of 1e±100) the rate is hard to read, so its log is given too.
-_EXTREME_LOG_RATE = 230
+from classical.numerics.floats import LOG_UNWIELDY
 
 
 @dataclass(frozen=True)
@@ -74,7 +72,7 @@ class ClassicalPart:
 
 def quantities_for(data: Sample, family: Family, at: Sequence[float], fit: Fit | None) -> tuple[Quantity, ...]:
     names = ["shape", "rate"]
-    if fit and abs(fit.log_rate) > _EXTREME_LOG_RATE:
+    if fit and abs(fit.log_rate) > LOG_UNWIELDY:
         names.append("log_rate")
     if family.log_scale:
         names.append("scale")

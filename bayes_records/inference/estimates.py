@@ -19,7 +19,7 @@ from classical.model.likelihood import likelihood_of
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import Interval, Readable, range_notes
 from classical.model.samples import Sample
-from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.arrays import Array, AsGiven, quiet
 from classical.numerics.floats import LOG_HUGE
 
 #: A log rate that no float can hold the rate of, to ask `range_notes` for its note.
@@ -126,7 +126,7 @@ class Estimates(Readable, ABC):
         return self.estimate(quantity, AbsoluteError())
 
     @quiet
-    def quantile(self, quantity: str | Quantity, p: ArrayLike) -> Term:
+    def quantile(self, quantity: str | Quantity, p: ArrayLike) -> AsGiven:
         """Posterior quantiles of a quantity, at a probability or a list of them."""
         quantity = as_quantity(quantity, self.family)
         levels = probabilities(p)
@@ -135,7 +135,7 @@ class Estimates(Readable, ABC):
         return like(settled(self._law(quantity).quantile(levels)[:, 0], f"quantile of the {quantity}"), p)
 
     @quiet
-    def cdf(self, quantity: str | Quantity, value: ArrayLike) -> Term:
+    def cdf(self, quantity: str | Quantity, value: ArrayLike) -> AsGiven:
         """The posterior probability that a quantity is at most a value, or each of a list."""
         quantity = as_quantity(quantity, self.family)
         values = np.atleast_1d(np.asarray(value, dtype=float))

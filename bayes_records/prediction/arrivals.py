@@ -17,18 +17,20 @@ from classical.integration.slices import GammaSlices, Slices
 from classical.model.errors import DataError, tails
 from classical.model.family import Family, has_exponential_tail
 from classical.model.results import Interval, Readable, with_notes
-from classical.numerics.arrays import Array, Signed, Term, log1mexp, quiet
+from classical.numerics.arrays import Array, AsGiven, Floats, Signed, log1mexp, quiet
+from classical.numerics.floats import HUGE, LOG_SAFE_IN_PRODUCTS
 
-#: Past these log odds, 1 / (1 + odds) is about to underflow, and the tail's leading term is exact in its place.
-_HUGE_LOG_ODDS = 600
 #: A count whose quantile is above this is called infinite.
 _HUGE_COUNT = 2**40
 
 
 def _beta_prime_cdf(order: int, n: Array, log_odds: Array) -> Array:
     """Worked from the nearer end. A small n leaves much probability where 1 + odds has rounded, or overflowed."""
+    # Where 1 / (1 + odds) is about to underflow, the tail's leading term is exact in its place.
     beyond = np.where(
-        log_odds > _HUGE_LOG_ODDS, np.exp(-n * log_odds - betaln(n, order)) / n, betainc(n, order, expit(-log_odds))
+        log_odds > LOG_SAFE_IN_PRODUCTS,
+        np.exp(-n * log_odds - betaln(n, order)) / n,
+        betainc(n, order, expit(-log_odds)),
     )
     return np.where(log_odds < 0, betainc(order, n, expit(log_odds)), 1 - beyond)
 
@@ -43,10 +45,10 @@ class Arrival:
     units: float
     replaced: bool
 
-    def log_hazard(self, position: Term, shape: Term, log_rate: Term) -> Term:
+    def log_hazard(self, position: Floats, shape: Floats, log_rate: Floats) -> Floats:
         return self.family.log_cumulative_hazard(log_rate + self.family.log_G_on_axis(position, shape), self.upper)
 
-    def log_hazard_between(self, start: Term, end: Term, shape: Term, log_rate: Term) -> Term:
+    def log_hazard_between(self, start: Floats | None, end: Floats, shape: Floats, log_rate: Floats) -> Floats:
         """The log of the hazard met between two positions on the axis. No start means from new."""
         at_end = self.log_hazard(end, shape, log_rate)
         if start is None:
@@ -54,7 +56,7 @@ class Arrival:
         ratio = np.minimum(self.log_hazard(start, shape, log_rate) - at_end, 0)
         return np.where(np.isinf(at_end), at_end, at_end + log1mexp(ratio))
 
-    def chance(self, slices: Slices, log_hazard: Callable[[Term], Term]) -> Array:
+    def chance(self, slices: Slices, log_hazard: Callable[[Floats], Floats]) -> Array:
         """The probability, in each slice, of arriving within a hazard given as a function of the log rate."""
         gamma_distance = self.replaced or self.order == 1
         if isinstance(slices, GammaSlices) and has_exponential_tail(self.family, self.upper) and gamma_distance:
@@ -99,19 +101,18 @@ class Prediction(Readable):
     def _way(self) -> int:
         return 1 if self._arrival.upper else -1
 
-    def _position(self, link: Term) -> Term:
+    def _position(self, link: Floats) -> AsGiven:
         """The link is the log of the distance from the start, so that it is unbounded."""
         return self._way * link if self._start is None else self._start + self._way * np.exp(link)
 
-    def _arrived_by(self, slices: Slices, position: Term) -> Array:
+    def _arrived_by(self, slices: Slices, position: Array) -> Array:
         arrival = self._arrival
         if position.shape[0] > 1:  # one value at a time, since the inner integral has an axis of its own
             return np.concatenate([self._arrived_by(slices, position[i : i + 1]) for i in range(len(position))])
-        return arrival.chance(slices, lambda r: arrival.log_hazard_between(self._start, position[0], slices.shape, r))[
-            None
-        ]
+        chance = arrival.chance(slices, lambda r: arrival.log_hazard_between(self._start, position[0], slices.shape, r))
+        return chance[None]
 
-    def _typical(self, slices: Slices, w: Array) -> Term:
+    def _typical(self, slices: Slices, w: Array) -> Floats:
         arrival = self._arrival
         log_rate = w - slices.offset
         # The spread of the arrival itself is at least that of one exponential.
@@ -122,7 +123,7 @@ class Prediction(Readable):
         return self._way * position if self._start is None else np.log(np.abs(position - self._start))
 
     @quiet
-    def quantile(self, p: ArrayLike) -> Term:
+    def quantile(self, p: ArrayLike) -> AsGiven:
         """The value that is not exceeded with probability p, or one for each of a list of probabilities."""
         levels = probabilities(p)
         links = self._mixture.quantile(
@@ -142,17 +143,17 @@ class Prediction(Readable):
         return Interval(lower, upper, level, "posterior predictive", False, self.label)
 
     @quiet
-    def cdf(self, x: ArrayLike) -> Term:
+    def cdf(self, x: ArrayLike) -> AsGiven:
         """The probability that the value is at most x."""
         values = np.atleast_1d(np.asarray(x, dtype=float))
         family = self._arrival.family
         if np.isnan(values).any():
             raise DataError("x is missing. Give a number.")
         positions = family.to_axis(np.maximum(values, 0) if family.positive else values)
-        arrived = self._mixture.probability(self._arrived_by, np.clip(positions, -1e300, 1e300)[:, None])[:, 0]
+        arrived = self._mixture.probability(self._arrived_by, np.clip(positions, -HUGE, HUGE)[:, None])[:, 0]
         return like(settled(arrived if self._arrival.upper else 1 - arrived, self.label), x)
 
-    def sf(self, x: ArrayLike) -> Term:
+    def sf(self, x: ArrayLike) -> AsGiven:
         """The probability that the value is above x."""
         return 1 - self.cdf(x)
 
@@ -231,7 +232,7 @@ def chance_within(mixture: Mixture, arrival: Arrival, ages: Array, period: float
     starts, ends = arrival.family.to_axis(distinct), arrival.family.to_axis(distinct + period)
 
     def conditional(slices: Slices, _: Array) -> Array:
-        def log_hazard(log_rate: Term) -> Term:
+        def log_hazard(log_rate: Floats) -> Floats:
             total = -np.inf
             for start, end, count in zip(starts, ends, counts, strict=True):
                 total = np.logaddexp(

@@ -20,7 +20,7 @@ from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.results import TestResult
 from classical.model.samples import Sample, require_plain_rows
 from classical.model.samples.empirical import Steps
-from classical.numerics.arrays import Array, Term, frozen, quiet
+from classical.numerics.arrays import Array, Floats, frozen, quiet
 
 STATISTICS = {"ad": ("Anderson-Darling", anderson_darling), "ks": ("Kolmogorov-Smirnov", kolmogorov_smirnov)}
 
@@ -55,7 +55,7 @@ def _refitted(fit: Fit, replicates: Likelihood, size: int) -> Maximum:
     return maximise(replicates, np.full(size, fit.shape) if fit.known_shape else None)
 
 
-def _departures(fit: Fit, shape: Term, log_rate: Term) -> Array:
+def _departures(fit: Fit, shape: Floats, log_rate: Floats) -> Array:
     """How far parameters are from the fit's, in the log shape and in log(rate·G) at the median event.
 
     Those two are free of the data's unit, and nearly independent, as the shape and the log rate are not.

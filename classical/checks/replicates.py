@@ -19,7 +19,7 @@ from classical.model.samples.empirical import Steps, process_steps
 from classical.model.samples.fleet import FleetDesign, pooled
 from classical.model.samples.progressive import ProgressiveDesign
 from classical.model.samples.records import Records
-from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.arrays import Array, Floats, quiet
 
 #: Rounding matters above this value of √events × the chance of a step. It shifts √n·KS, whose spread is near 0.15,
 #: by half as much.
@@ -72,7 +72,7 @@ class Experiment:
         text = f"The data look rounded to {self.rounding}, so the simulated samples are rounded in the same way."
         return (Note("rounded", text),)
 
-    def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
+    def draw(self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int) -> Sample:
         """A batch of replicates. The parameters are numbers, or one for each."""
         batch = self.design.draw(family, shape, log_rate, rng, size)
         if self.rounding is None:
@@ -86,7 +86,7 @@ class Experiment:
         """The batch with its values rounded."""
         return with_columns(batch, values=rounded)
 
-    def steps(self, sample: Sample, family: Family, shape: Term, log_rate: Term) -> Steps:
+    def steps(self, sample: Sample, family: Family, shape: Floats, log_rate: Floats) -> Steps:
         """The empirical distribution function of the data, or of a batch of their replicates, against a fit."""
         return sample.steps(family, shape, log_rate)
 
@@ -121,7 +121,7 @@ class _RecordSearch(Experiment):
         coarse = rounding.share > 0.5 and np.median(steps_in_gaps) <= 1 / _COARSE_BESIDE_GAP
         return replace(rounding, share=1.0) if coarse else None
 
-    def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
+    def draw(self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int) -> Sample:
         if self.rounding is None:
             return super().draw(family, shape, log_rate, rng, size)
         return _rounded_records(self.data, self.rounding, family, shape, log_rate, rng, size)
@@ -157,7 +157,7 @@ class _RepairLog(Experiment):
         np.put_along_axis(ends, repairs.owner[:, repairs.closing], rounded[:, repairs.closing], -1)
         return with_columns(batch, values=np.minimum(rounded, np.take_along_axis(ends, repairs.owner, -1)), ends=ends)
 
-    def steps(self, sample: Sample, family: Family, shape: Term, log_rate: Term) -> Steps:
+    def steps(self, sample: Sample, family: Family, shape: Floats, log_rate: Floats) -> Steps:
         if self.rounding is None:
             return super().steps(sample, family, shape, log_rate)
         return _rounded_repair_steps(cast(Repairs, sample), self.rounding, family, shape, log_rate)
@@ -183,7 +183,13 @@ def _smallest_recorded(data: Sample, rounding: Rounding, x: Array) -> Array:
 
 
 def _rounded_records(
-    data: Records, rounding: Rounding, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int
+    data: Records,
+    rounding: Rounding,
+    family: Family,
+    shape: Floats,
+    log_rate: Floats,
+    rng: np.random.Generator,
+    size: int,
 ) -> Sample:
     """A value that rounds to the standing record is no record, so each one starts from the far edge of the last."""
     way = 1 if data.upper else -1
@@ -202,7 +208,9 @@ def _rounded_records(
     return unchecked(type(data), values=np.column_stack(records), k=data.k)
 
 
-def _rounded_repair_steps(sample: Repairs, rounding: Rounding, family: Family, shape: Term, log_rate: Term) -> Steps:
+def _rounded_repair_steps(
+    sample: Repairs, rounding: Rounding, family: Family, shape: Floats, log_rate: Floats
+) -> Steps:
     """Only the failures before the step in which their system's watch ended.
 
     In that step, a failure that ended the watch cannot be told from one that did not.
@@ -214,7 +222,7 @@ def _rounded_repair_steps(sample: Repairs, rounding: Rounding, family: Family, s
     return process_steps(sample.values, np.where(earlier, last_edges, ends), counts, family, shape, log_rate)
 
 
-def _step_chance(events: Array, step: Term, data: Sample, law: Distribution) -> Array:
+def _step_chance(events: Array, step: Floats, data: Sample, law: Distribution) -> Array:
     """For each event, the chance that another falls in the same step."""
     low = np.maximum(events - step / 2, events / 2) if law.family.positive else events - step / 2
     edges = np.stack([low, events + step / 2])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.arrays import Array, Floats, quiet
 
 #: The log-likelihood ratio that a grid needs, against values that fall anywhere at their last decimal place.
 _EVIDENCE = 4.0
@@ -37,7 +37,7 @@ class Rounding:
     digits: int | None = None
     share: float = 1.0
 
-    def step_at(self, x: Array) -> Term:
+    def step_at(self, x: Array) -> Floats:
         if self.digits is None:
             return self.step
         return np.maximum(self.step, 10.0 ** (np.floor(np.log10(np.abs(x))) + 1 - self.digits))

@@ -15,7 +15,7 @@ from classical.model.notes import Note
 from classical.model.results import Interval, Readable, percent, with_notes
 from classical.model.samples import Sample
 from classical.numerics import panels
-from classical.numerics.arrays import Array, Floats, Term, quiet
+from classical.numerics.arrays import Array, AsGiven, Floats, quiet
 
 _COARSE, _FINE = (np.polynomial.legendre.leggauss(order) for order in (7, 11))
 #: Four more Gauss points gain about four digits, so this gap between the rules leaves the finer one good to eight.
@@ -110,7 +110,7 @@ class JointRegion(Readable):
         return self.shape.notes
 
     @quiet
-    def contains(self, shape: ArrayLike, rate: ArrayLike) -> Term:
+    def contains(self, shape: ArrayLike, rate: ArrayLike) -> AsGiven:
         """Whether each (shape, rate) is in the region."""
         result = inside(
             self._likelihood, np.array(tuple(self.shape)), self.level, np.asarray(shape, dtype=float), np.log(rate)

@@ -6,7 +6,7 @@ from scipy.special import chdtri, ndtri
 from classical.fitting.maximum_likelihood import Curvature, Maximum
 from classical.model.likelihood import Likelihood
 from classical.model.quantities import Quantity
-from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.arrays import Array, Floats, quiet
 from classical.numerics.roots import find_root, highest
 
 #: The steps of a fourth-order difference, and their size as a share of a standard error. Its error is then near 1e-12.
@@ -25,7 +25,7 @@ def wald_ends(likelihood: Likelihood, maximum: Maximum, bend: Curvature, quantit
     """Estimate ± z·standard error, by the delta method on the quantity's own scale, cut to its range."""
     family, (shape, log_rate, _) = likelihood.family, maximum
 
-    def slope(along_shape: Term, along_log_rate: Term) -> Term:
+    def slope(along_shape: Floats, along_log_rate: Floats) -> Floats:
         """The change in the link over one such step, by a fourth-order difference."""
         h = _STEP / (1 + np.abs(along_shape / shape))
         link = [quantity.link(family, shape + k * h * along_shape, log_rate + k * h * along_log_rate) for k in _STENCIL]

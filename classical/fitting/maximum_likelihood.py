@@ -12,7 +12,7 @@ import numpy as np
 from classical.fitting.ascent import SHORT_STEP, ascend, is_linear_in_shape
 from classical.model.errors import NoEstimate
 from classical.model.likelihood import NO_SPREAD, ClosedFormLikelihood, GeneralLikelihood, Likelihood
-from classical.numerics.arrays import Array, Term, pick, quiet
+from classical.numerics.arrays import Array, AsGiven, Floats, Mask, pick, quiet
 from classical.numerics.jets import Jet
 from classical.numerics.roots import find_root
 
@@ -31,11 +31,11 @@ _SCAN = np.sinh(np.linspace(-2.6, 2.6, 27))
 
 
 class Maximum(NamedTuple):
-    """A maximum, with NaN for a sample that has none."""
+    """A maximum, as numbers for one sample and arrays for a batch, with NaN for a sample that has none."""
 
-    shape: Term
-    log_rate: Term
-    loglik: Term
+    shape: AsGiven
+    log_rate: AsGiven
+    loglik: AsGiven
 
 
 class Curvature(NamedTuple):
@@ -44,22 +44,22 @@ class Curvature(NamedTuple):
     ``log rate = drift·shape + rest``; `shape_variance` and `rest_variance` are the variances of the two.
     """
 
-    shape_variance: Term
-    drift: Term
-    rest_variance: Term
+    shape_variance: AsGiven
+    drift: AsGiven
+    rest_variance: AsGiven
 
 
-def _scanned(likelihood: Likelihood) -> Term:
+def _scanned(likelihood: Likelihood) -> Floats:
     """The best of a ladder of log shapes about the first guess, for a profile that may have several peaks."""
     grid = np.add.outer(_SCAN, likelihood.first_guess())
     return pick(grid, np.nan_to_num(likelihood.profile(np.exp(grid)).loglik, nan=-np.inf, posinf=-np.inf).argmax(0))
 
 
-def _is_peaked(likelihood: Likelihood, bend: Term, shape: Term) -> Term:
+def _is_peaked(likelihood: Likelihood, bend: Floats, shape: Floats) -> AsGiven:
     return bend * shape * shape < -_FLAT * likelihood.m
 
 
-def _newton(likelihood: Likelihood, log_shape: Term) -> tuple[Maximum, Term]:
+def _newton(likelihood: Likelihood, log_shape: Floats) -> tuple[Maximum, Mask]:
     """Newton's method on the profile, in 1/shape, in which the score is nearly linear."""
     shape = np.exp(log_shape)
     for _ in range(_MOST_NEWTON_STEPS):
@@ -76,13 +76,13 @@ def _newton(likelihood: Likelihood, log_shape: Term) -> tuple[Maximum, Term]:
 
 
 @singledispatch
-def _quick_maximum(likelihood: Likelihood) -> tuple[Maximum, Term]:
+def _quick_maximum(likelihood: Likelihood) -> tuple[Maximum, Mask]:
     """Newton's method, from the best start that each form of the likelihood can offer. Also says where it settled."""
     return _newton(likelihood, _scanned(likelihood))
 
 
 @_quick_maximum.register
-def _in_closed_form(likelihood: ClosedFormLikelihood) -> tuple[Maximum, Term]:
+def _in_closed_form(likelihood: ClosedFormLikelihood) -> tuple[Maximum, Mask]:
     if len(likelihood.events.z) > _MANY_EVENTS and np.ndim(likelihood.top) == 0:
         rough = maximise(likelihood.thinned(len(likelihood.events.z) // _THINNED_EVENTS)).shape
         if rough > 0:
@@ -91,14 +91,14 @@ def _in_closed_form(likelihood: ClosedFormLikelihood) -> tuple[Maximum, Term]:
 
 
 @_quick_maximum.register
-def _in_both_parameters(likelihood: GeneralLikelihood) -> tuple[Maximum, Term]:
+def _in_both_parameters(likelihood: GeneralLikelihood) -> tuple[Maximum, Mask]:
     if not is_linear_in_shape(likelihood):
         return _newton(likelihood, _scanned(likelihood))
     shape, log_rate, loglik, bend, settled = ascend(likelihood)
     return Maximum(shape, log_rate, loglik), settled & _is_peaked(likelihood, bend, shape)
 
 
-def _searched(likelihood: Likelihood) -> Term:
+def _searched(likelihood: Likelihood) -> Array:
     """The slow, sure way to the shape. NaN if the profile climbs for ever."""
 
     def falling_score(log_shape: Array) -> Array:
@@ -111,14 +111,14 @@ def _searched(likelihood: Likelihood) -> Term:
     return np.where(_is_peaked(likelihood, likelihood.profile(Jet(shape)).loglik.second, shape), shape, np.nan)
 
 
-def _at(likelihood: Likelihood, shape: Term) -> Maximum:
+def _at(likelihood: Likelihood, shape: Floats) -> Maximum:
     loglik, log_rate, _ = likelihood.profile(shape)
     lacking = 0 * loglik  # NaN unless the log-likelihood is finite
     return Maximum(shape + lacking, log_rate + lacking, loglik + lacking)
 
 
 @quiet
-def maximise(likelihood: Likelihood, shape: Term = None) -> Maximum:
+def maximise(likelihood: Likelihood, shape: Floats | None = None) -> Maximum:
     """The MLE of each sample in a batch, or that of the rate alone at a known shape."""
     if shape is not None:
         return _at(likelihood, shape)

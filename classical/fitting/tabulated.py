@@ -7,7 +7,7 @@ from numpy.polynomial import Chebyshev
 
 from classical.fitting.maximum_likelihood import curvature, maximise
 from classical.model.likelihood import ClosedFormLikelihood
-from classical.numerics.arrays import Array, Term
+from classical.numerics.arrays import Array
 
 #: On fewer rows, a pass over them costs no more than a long series does.
 _WORTHWHILE_ROWS = 2_000
@@ -26,10 +26,10 @@ class _Tabulated(ClosedFormLikelihood):
         vars(self).update(vars(exact))
         self._log_v, self._offset = log_v, offset
 
-    def log_v(self, shape: Term) -> Term:
+    def log_v(self, shape: Array) -> Array:
         return _look_up(self._log_v, super().log_v, shape)
 
-    def offset(self, shape: Term) -> Term:
+    def offset(self, shape: Array) -> Array:
         return _look_up(self._offset, super().offset, shape)
 
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from classical.fitting.maximum_likelihood import Curvature, Maximum
 from classical.model.results import Readable, percent
-from classical.numerics.arrays import Array, Term
+from classical.numerics.arrays import Array, AsGiven
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,12 +28,12 @@ class WaldEllipse(Readable):
         return -2 * np.log1p(-self.level)
 
     @property
-    def area(self) -> Term:
+    def area(self) -> AsGiven:
         """Its area, in units of shape × rate."""
         variance, _, rest = self._curvature
         return np.pi * self._radius_squared * np.sqrt(variance * rest) * np.exp(self._maximum.log_rate)
 
-    def contains(self, shape: ArrayLike, rate: ArrayLike) -> Term:
+    def contains(self, shape: ArrayLike, rate: ArrayLike) -> AsGiven:
         """Whether each (shape, rate) is in the ellipse."""
         variance, drift, rest = self._curvature
         along = np.asarray(shape) - self._maximum.shape

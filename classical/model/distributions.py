@@ -11,7 +11,7 @@ from classical.model.families import as_family
 from classical.model.family import Family, law_of, log_hazard
 from classical.model.quantities import MeanLife
 from classical.model.samples.base import log_rate_from
-from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.arrays import Array, AsGiven, Floats, quiet
 from classical.numerics.floats import HUGE, TINY
 
 
@@ -30,7 +30,7 @@ class Distribution:
     log_rate: float
 
     @quiet
-    def _evaluate(self, x: ArrayLike, formula: Callable[[Array], Array], below: Term, above: Term) -> Term:
+    def _evaluate(self, x: ArrayLike, formula: Callable[[Array], Array], below: Floats, above: Floats) -> AsGiven:
         """A formula inside the support, with its limits outside it."""
         x = np.asarray(x, dtype=float)
         outside = x <= self.support()[0]
@@ -49,7 +49,7 @@ class Distribution:
         return np.where(factor == -np.inf, -np.inf, self.log_rate + self.family.log_g(z, self.shape, np) + factor)
 
     @quiet
-    def _log_density_or_hazard(self, x: ArrayLike, hazard: bool) -> Term:
+    def _log_density_or_hazard(self, x: ArrayLike, hazard: bool) -> AsGiven:
         def at(x: Array) -> Array:
             return self._log_ratio(self.family.argument(x), hazard)
 
@@ -62,48 +62,48 @@ class Distribution:
         """The ends of the range of values."""
         return 0.0 if self.family.positive else -np.inf, np.inf
 
-    def logpdf(self, x: ArrayLike) -> Term:
+    def logpdf(self, x: ArrayLike) -> AsGiven:
         """The log of the density."""
         return self._log_density_or_hazard(x, hazard=False)
 
-    def logcdf(self, x: ArrayLike) -> Term:
+    def logcdf(self, x: ArrayLike) -> AsGiven:
         """The log of the distribution function."""
         return self._evaluate(x, lambda z: self._log_tail(z, False), -np.inf, 0.0)
 
-    def logsf(self, x: ArrayLike) -> Term:
+    def logsf(self, x: ArrayLike) -> AsGiven:
         """The log of the reliability."""
         return self._evaluate(x, lambda z: self._log_tail(z, True), 0.0, -np.inf)
 
     @quiet
-    def pdf(self, x: ArrayLike) -> Term:
+    def pdf(self, x: ArrayLike) -> AsGiven:
         """The density."""
         return np.exp(self.logpdf(x))
 
-    def cdf(self, x: ArrayLike) -> Term:
+    def cdf(self, x: ArrayLike) -> AsGiven:
         """The probability of x or less."""
         return np.exp(self.logcdf(x))
 
-    def sf(self, x: ArrayLike) -> Term:
+    def sf(self, x: ArrayLike) -> AsGiven:
         """The reliability: the probability of more than x."""
         return np.exp(self.logsf(x))
 
     @quiet
-    def hazard(self, x: ArrayLike) -> Term:
+    def hazard(self, x: ArrayLike) -> AsGiven:
         """The density over the reliability."""
         return np.exp(self._log_density_or_hazard(x, hazard=True))
 
     @quiet
-    def _invert(self, probability: ArrayLike, upper: bool) -> Term:
+    def _invert(self, probability: ArrayLike, upper: bool) -> AsGiven:
         p = np.asarray(probability, dtype=float)
         x = self.family.from_axis(self.family.axis_at_hazard(np.log(-np.log(p)), self.shape, self.log_rate, upper))
         at_zero, at_one = self.support()[:: -1 if upper else 1]
         return np.where(p == 0, at_zero, np.where(p == 1, at_one, np.where((p > 0) & (p < 1), x, np.nan)))[()]
 
-    def ppf(self, q: ArrayLike) -> Term:
+    def ppf(self, q: ArrayLike) -> AsGiven:
         """The value with probability q below it."""
         return self._invert(q, upper=False)
 
-    def isf(self, q: ArrayLike) -> Term:
+    def isf(self, q: ArrayLike) -> AsGiven:
         """The value with probability q above it."""
         return self._invert(q, upper=True)
 
@@ -121,7 +121,9 @@ class Distribution:
             )
         return mean
 
-    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Term = None) -> Term:
+    def rvs(
+        self, size: int | tuple[int, ...] | None = None, random_state: int | np.random.Generator | None = None
+    ) -> AsGiven:
         """Random values. `random_state` is a seed or a NumPy generator."""
         rng = random_state if isinstance(random_state, np.random.RandomState) else np.random.default_rng(random_state)
         return self.ppf(rng.random(size))

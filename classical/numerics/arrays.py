@@ -16,6 +16,8 @@ from classical.numerics.floats import LOG_BELOW_ROUNDING
 Array: TypeAlias = NDArray[Any]
 #: A number, or an array of numbers that broadcasts against its neighbours.
 Floats: TypeAlias = float | Array
+#: A result that is a number where the input was one, and otherwise an array. Only the caller knows which.
+AsGiven: TypeAlias = Any
 #: An array of truth values.
 Mask: TypeAlias = NDArray[np.bool_]
 #: A mask, or one truth value that stands for every element.

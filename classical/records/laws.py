@@ -8,7 +8,7 @@ from scipy.special import gammaln, poch, xlogy
 
 from classical.model.distributions import Distribution, log_limit
 from classical.model.errors import NoEstimate, number, whole
-from classical.numerics.arrays import Array, Term, quiet
+from classical.numerics.arrays import Array, AsGiven, quiet
 from classical.numerics.floats import TINY
 
 
@@ -27,7 +27,7 @@ def _hazard(distribution: Distribution, x: ArrayLike, lower: bool) -> Array:
 
 
 @quiet
-def record_pdf(distribution: Distribution, x: ArrayLike, m: int, *, lower: bool = False, k: int = 1) -> Term:
+def record_pdf(distribution: Distribution, x: ArrayLike, m: int, *, lower: bool = False, k: int = 1) -> AsGiven:
     """The density of the m-th upper (or lower) k-record of a distribution.
 
     Parameters
@@ -67,7 +67,7 @@ def record_pdf(distribution: Distribution, x: ArrayLike, m: int, *, lower: bool 
 @quiet
 def record_joint_pdf(
     distribution: Distribution, x: ArrayLike, y: ArrayLike, m: int, n: int, *, lower: bool = False, k: int = 1
-) -> Term:
+) -> AsGiven:
     """The joint density of the m-th record at x and a later one, the n-th, at y.
 
     Parameters

@@ -12,6 +12,7 @@ from bayes_records.sampling.sampler import Draws
 from classical import JointRegion, WaldEllipse
 from classical.model.errors import one_of
 from classical.numerics.arrays import Array, quiet
+from classical.numerics.floats import TINY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -179,6 +180,6 @@ def joint(
     margin = 0.06 * np.where(high > low, high - low, 1.0)
     if ellipse:
         x, rates = ellipse.boundary(3000)
-        ax.plot(x, np.log(np.maximum(rates, 1e-300)), color=style.VERMILION, ls="--", lw=1.4, label="Wald ellipse")
+        ax.plot(x, np.log(np.maximum(rates, TINY)), color=style.VERMILION, ls="--", lw=1.4, label="Wald ellipse")
     ax.set(xlim=(low[0] - margin[0], high[0] + margin[0]), ylim=(low[1] - margin[1], high[1] + margin[1]))
     return style.finish(ax, "Shape", "Log rate")

@@ -18,7 +18,7 @@ from classical.model.quantities import NAMED, Quantile, Quantity, ReturnLevel
 from classical.model.samples.empirical import Steps, lifetime_steps
 from classical.model.samples.observations import Observations, Units, bracketed_events, joined, last_seen, timed_events
 from classical.model.samples.source import UNNAMED, Source
-from classical.numerics.arrays import Array, Term, quiet, running_sum
+from classical.numerics.arrays import Array, Floats, Indices, Mask, quiet, running_sum
 
 if TYPE_CHECKING:
     from classical.model.samples.series import Series
@@ -121,7 +121,7 @@ class Sample(ABC):
         vars(sample).update(fields)
         return sample
 
-    def part(self, members: Term) -> Self:
+    def part(self, members: Mask | Indices | slice) -> Self:
         """Some members of a batch.
 
         @private
@@ -185,7 +185,7 @@ class Sample(ABC):
         kept = counts > 0
         return Spells(start[kept], end[kept], event[kept], counts[kept])
 
-    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
+    def steps(self, family: Family, shape: Floats, log_rate: Floats) -> Steps:
         """The empirical distribution function, against the fitted one at these parameters.
 
         @private
@@ -332,7 +332,7 @@ class Design(ABC):
         """About how many rows one sample has."""
 
     @abstractmethod
-    def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
+    def draw(self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int) -> Sample:
         """A batch of samples. The parameters are numbers, or one for each sample."""
 
     @abstractmethod
@@ -369,7 +369,13 @@ class Design(ABC):
 
 
 def arrivals(
-    family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int, at_risk: Array, upper: bool = True
+    family: Family,
+    shape: Floats,
+    log_rate: Floats,
+    rng: np.random.Generator,
+    size: int,
+    at_risk: Array,
+    upper: bool = True,
 ) -> Array:
     """Successive events among `at_risk` units: on the scale of cumulative hazard the gaps are exponential."""
     hazard = running_sum(rng.standard_exponential((len(at_risk), size)) / at_risk[:, None])

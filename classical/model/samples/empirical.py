@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from classical.model.family import Family
-from classical.numerics.arrays import Array, Term, log1mexp
+from classical.numerics.arrays import Array, Floats, log1mexp
 
 
 def at_risk_before(leaving: Array) -> Array:
@@ -20,10 +20,10 @@ class Steps(NamedTuple):
     log_fitted: Array
     log_unfitted: Array
     last: Array
-    size: Term
+    size: Floats
 
 
-def per_row(parameter: Term) -> Term:
+def per_row(parameter: Floats) -> Floats:
     return np.asarray(parameter)[..., None]
 
 
@@ -35,7 +35,9 @@ def product_limit(times: Array, failures: Array, leaving: Array) -> tuple[Array,
     return times, failures, np.cumprod(1 - failures / np.maximum(at_risk_before(leaving), 1), -1)
 
 
-def lifetime_steps(times: Array, failures: Array, leaving: Array, family: Family, shape: Term, log_rate: Term) -> Steps:
+def lifetime_steps(
+    times: Array, failures: Array, leaving: Array, family: Family, shape: Floats, log_rate: Floats
+) -> Steps:
     times, _, reliability = product_limit(times, failures, leaving)
     parameters = per_row(shape), per_row(log_rate)
     log_fitted = -np.exp(family.log_hazard_to(times, *parameters, upper=False))
@@ -45,7 +47,7 @@ def lifetime_steps(times: Array, failures: Array, leaving: Array, family: Family
 
 
 def process_steps(
-    values: Array, ends: Array, counts: Array, family: Family, shape: Term, log_rate: Term, upper: bool = True
+    values: Array, ends: Array, counts: Array, family: Family, shape: Floats, log_rate: Floats, upper: bool = True
 ) -> Steps:
     """Given its end, a process's earlier events are uniform on the scale of cumulative hazard."""
     parameters = per_row(shape), per_row(log_rate)

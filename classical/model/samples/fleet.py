@@ -11,7 +11,7 @@ from classical.model.family import Family
 from classical.model.samples.base import Design, Sample
 from classical.model.samples.empirical import per_row
 from classical.model.samples.lifetimes import Lifetimes, later_stops
-from classical.numerics.arrays import Array, Term
+from classical.numerics.arrays import Array, Floats
 
 #: Past this many different ages, running units are pooled.
 _MOST_AGES = 400
@@ -60,7 +60,7 @@ class FleetDesign(Design):
         cells = stops + len(ages) * np.arange(size)
         return running + np.bincount(cells.ravel(), minlength=size * len(ages)).reshape(size, -1)
 
-    def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
+    def draw(self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int) -> Sample:
         """A batch with a row for each failure, then a row for the survivors of each age. Spare rows have no units."""
         ages, parameters = self._running[0][:-1], (per_row(shape), per_row(log_rate))
         watched = self._watched(rng, size)

@@ -14,7 +14,7 @@ from classical.model.samples.empirical import product_limit
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.progressive import ProgressiveDesign, stages_of
 from classical.model.samples.source import UNNAMED, Source
-from classical.numerics.arrays import Array, Term
+from classical.numerics.arrays import Array, Floats
 
 
 def _status(failed: ArrayLike | None, length: int, source: Source) -> Array:
@@ -216,15 +216,15 @@ class CensoredDesign(Design):
     def size(self) -> int:
         return self.units
 
-    def _stops(self, rng: np.random.Generator, size: int) -> Term:
+    def _stops(self, rng: np.random.Generator, size: int) -> Floats:
         """A censored unit keeps its time. A failed one draws a later time from the Kaplan-Meier law of censoring."""
         if self.like is None:
-            return self.end
+            return np.inf if self.end is None else self.end
         spells = self.like.spells()
         own, failed = (np.repeat(column, spells.counts.astype(int)) for column in (spells.end, spells.event))
         return np.where(failed[:, None], later_stops(spells, own, rng, size), own[:, None])
 
-    def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
+    def draw(self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int) -> Sample:
         log_hazard = np.log(rng.standard_exponential((self.units, size)))
         lives = family.from_axis(family.axis_at_hazard(log_hazard, shape, log_rate, True))
         stops = self._stops(rng, size)

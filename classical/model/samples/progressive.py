@@ -11,7 +11,7 @@ from classical.model.samples.base import Design, Sample, Stages, arrivals
 from classical.model.samples.empirical import at_risk_before
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.source import UNNAMED, Source
-from classical.numerics.arrays import Array, Term, frozen
+from classical.numerics.arrays import Array, Floats, frozen
 
 
 def stages_of(times: Array, counts: Array, removed: Array, upper: bool) -> Stages | None:
@@ -110,7 +110,7 @@ class ProgressiveDesign(Design):
     def size(self) -> int:
         return len(self.removed)
 
-    def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
+    def draw(self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int) -> Sample:
         removed = frozen(np.array(self.removed, dtype=float))
         times = arrivals(family, shape, log_rate, rng, size, at_risk_before(removed + 1))
         return Progressive._trusted(values=times, removed=removed, complete=not removed.any())

@@ -16,7 +16,7 @@ from classical.model.samples.empirical import Steps, process_steps
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.series import Series, Tail
 from classical.model.samples.source import UNNAMED, Source
-from classical.numerics.arrays import Array, Term
+from classical.numerics.arrays import Array, Floats
 
 
 class Records(Sample):
@@ -105,7 +105,7 @@ class Records(Sample):
         start = np.concatenate([[np.nan], self.values[:-1]])
         return Spells(start, self.values, np.ones(self.units, dtype=bool), np.ones(self.units), self.k)
 
-    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
+    def steps(self, family: Family, shape: Floats, log_rate: Floats) -> Steps:
         """The events' shares of their process's cumulative hazard.
 
         @private
@@ -198,7 +198,7 @@ class RecordDesign(Design):
     def size(self) -> int:
         return self.records
 
-    def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
+    def draw(self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int) -> Sample:
         values = arrivals(family, shape, log_rate, rng, size, np.full(self.records, self.k), self.kind.upper)
         return self.kind._trusted(values=values, k=self.k)
 

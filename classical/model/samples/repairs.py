@@ -15,7 +15,7 @@ from classical.model.samples.base import Design, Processes, Sample, Spells, Stag
 from classical.model.samples.empirical import Steps, process_steps
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.source import UNNAMED, Source
-from classical.numerics.arrays import Array, Term, frozen
+from classical.numerics.arrays import Array, Floats, frozen
 
 #: The rows reckoned for a system that the clock stops, whose failures are not known until they are drawn.
 _TYPICAL_FAILURES = 30
@@ -210,7 +210,7 @@ class Repairs(Sample):
         end = np.concatenate([self.values, self.ends[open_ended]])
         return Spells(start, end, np.arange(len(end)) < len(self.values), np.ones(len(end)))
 
-    def steps(self, family: Family, shape: Term, log_rate: Term) -> Steps:
+    def steps(self, family: Family, shape: Floats, log_rate: Floats) -> Steps:
         """The events' shares of their process's cumulative hazard.
 
         @private
@@ -242,7 +242,7 @@ class RepairDesign(Design):
         return sum(self.failures) + _TYPICAL_FAILURES * len(self.ends)
 
     def _by_the_clock(
-        self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int
+        self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int
     ) -> tuple[Array, Array, Array]:
         """A Poisson number of failures, shared among the systems and padded to one width."""
         log_hazard = family.log_hazard_to(np.array(self.ends)[:, None], shape, log_rate) + np.zeros(size)
@@ -257,7 +257,7 @@ class RepairDesign(Design):
         times = family.from_axis(family.axis_at_hazard(reached, shape, log_rate, True)).T
         return times, owner + len(self.failures), (np.arange(width) < total[:, None]).astype(float)
 
-    def draw(self, family: Family, shape: Term, log_rate: Term, rng: np.random.Generator, size: int) -> Sample:
+    def draw(self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int) -> Sample:
         parts, ends = [], []
         for system, count in enumerate(self.failures):
             times = arrivals(family, shape, log_rate, rng, size, np.ones(count))
