@@ -1,6 +1,7 @@
 """The headline of an analysis: one estimate and one interval for each quantity."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from bayes_records.analysis.classical_part import ClassicalPart, asked
@@ -36,6 +37,15 @@ def answers_from(part: ClassicalPart, posterior: Mapping[str, Summary]) -> tuple
         if value is not None:
             found.append(Answer(quantity, value, lower, upper))
     return tuple(found)
+
+
+def outside_their_intervals(found: Iterable[Answer]) -> list[Answer]:
+    """The estimates that their own intervals leave out, by more than rounding. Only an MLE can be one."""
+
+    def below(low: float | None, high: float | None) -> bool:
+        return low is not None and high is not None and low < high and not math.isclose(low, high)
+
+    return [each for each in found if below(each.estimate, each.lower) or below(each.upper, each.estimate)]
 
 
 def best_law(fit: Fit | None, post: Posterior | None) -> Distribution:

@@ -49,11 +49,18 @@ def _beyond_the_ages(age: float, data: Sample, law: Distribution) -> Beyond | No
     return None
 
 
+def _reach(data: Sample) -> float:
+    """The data's range. A single value has none, so its series' stands in; failing that, only rarity can judge."""
+    series = series_of(data)
+    return float(np.ptp(data.values) or (series is not None and np.ptp(series.values)) or np.inf)
+
+
 def _beyond_the_values(value: float, data: Sample, law: Distribution) -> Beyond | None:
     lowest, highest = data.values.min(), data.values.max()
-    if value > highest + (highest - lowest) or _much_rarer(law.logsf(value), law.logsf(highest)):
+    reach = _reach(data)
+    if value > highest + reach or _much_rarer(law.logsf(value), law.logsf(highest)):
         return Beyond("far above", _landmark("the highest value used", highest, data))
-    if value < lowest - (highest - lowest) or _much_rarer(law.logcdf(value), law.logcdf(lowest)):
+    if value < lowest - reach or _much_rarer(law.logcdf(value), law.logcdf(lowest)):
         return Beyond("far below", _landmark("the lowest value used", lowest, data))
     return None
 

@@ -1,23 +1,28 @@
 """The choices that the command line leaves to the main job: which sample, which prior, and which family."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from bayes_records.analysis.classical_part import ClassicalPart, with_trend
 from bayes_records.analysis.main_job import classical_analysis, full_analysis
 from bayes_records.analysis.result import Analysis
+from bayes_records.analysis.verdicts.of_data import trend_of
 from bayes_records.checks.comparison import compare
 from bayes_records.files.examples import example, example_prior
 from bayes_records.files.prior_file import is_improper, read_prior
 from bayes_records.files.reading import read
 from bayes_records.priors import MatchingPrior, Prior, shape_between
-from classical.model.errors import DataError
+from classical.model.errors import DataError, NoEstimate
 from classical.model.family import Family
 from classical.model.samples import Sample, default_family, series_of
 
 #: In place of a family: rank them all, and go on with the best.
 ALL = "all"
+#: The codes with which one record is refused: by a fit, by a posterior, and by a ranking.
+_TOO_LITTLE = ("no-spread", "improper-posterior", "none-ranked")
 
 
 def chosen_sample(
@@ -68,17 +73,36 @@ def chosen_prior(
     return PriorChoice(file, shape_range, None if prior or family == ALL else example_name)
 
 
+@contextmanager
+def _explaining_one_record(data: Sample) -> Iterator[None]:
+    """Where a series has a single record, the way out is the rest of the series, not a prior."""
+    try:
+        yield
+    except NoEstimate as refusal:
+        series = series_of(data)
+        if series is None or not data.units == 1 < series.units or refusal.code not in _TOO_LITTLE:
+            raise
+        trend = trend_of(with_trend(ClassicalPart(data, default_family(data), 0.95, ())))
+        sentences = [
+            f"The series has only one record in its {series.units:,} values, which is too few for a fit.",
+            "Add --whole to analyse every value.",
+            *([trend.text] if trend.passed is False else []),
+        ]
+        raise NoEstimate(" ".join(sentences), code="too-few-events") from refusal
+
+
 def fit_chosen(
     data: Sample, family: str | None, *, at: Sequence[float], level: float, shape: float | None, seed: int
 ) -> Analysis:
     """The classical part, for a family or for the best of `ALL` by AIC."""
+    if family == ALL and shape is not None:
+        raise DataError("A known shape belongs to one family. Name it with --family.")
     ranking = None
-    if family == ALL:
-        if shape is not None:
-            raise DataError("A known shape belongs to one family. Name it with --family.")
-        ranking = compare(data, loo=False)
-        family = ranking.best
-    return classical_analysis(data, family, at=at, level=level, shape=shape, seed=seed, comparison=ranking)
+    with _explaining_one_record(data):
+        if family == ALL:
+            ranking = compare(data, loo=False)
+            family = ranking.best
+        return classical_analysis(data, family, at=at, level=level, shape=shape, seed=seed, comparison=ranking)
 
 
 def analyze_chosen(
@@ -94,9 +118,12 @@ def analyze_chosen(
 ) -> Analysis:
     """The main job, for a family or for the best of `ALL`: by evidence under a proper prior, and otherwise by AIC."""
     ranking = None
-    if family == ALL:
-        by = "evidence" if choice.proper else "aic"
-        ranking = compare(data, prior=partial(choice.prior_for, data), by=by, seed=seed)
-        family = ranking.best
-    prior = choice.prior_for(data, family or default_family(data))
-    return full_analysis(data, family, prior, at=at, linex=linex, level=level, mcmc=mcmc, seed=seed, comparison=ranking)
+    with _explaining_one_record(data):
+        if family == ALL:
+            by = "evidence" if choice.proper else "aic"
+            ranking = compare(data, prior=partial(choice.prior_for, data), by=by, seed=seed)
+            family = ranking.best
+        prior = choice.prior_for(data, family or default_family(data))
+        return full_analysis(
+            data, family, prior, at=at, linex=linex, level=level, mcmc=mcmc, seed=seed, comparison=ranking
+        )

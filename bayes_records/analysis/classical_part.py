@@ -6,8 +6,8 @@ from functools import partial
 
 import classical
 from bayes_records.analysis.cautious import attempt
+from bayes_records.analysis.thinning import affordable_fit_tests
 from classical import Blue, Fit, Interval, JointRegion, LocationFit, TestResult, WaldEllipse
-from classical.checks.goodness import fit_tests
 from classical.checks.systems import systems_alike
 from classical.exact.generalised import interval_from_fit
 from classical.model import limits
@@ -68,6 +68,8 @@ class ClassicalPart:
     #: The tests of `series_fit`.
     series_goodness: tuple[TestResult, ...] = ()
     systems_alike: TestResult | None = None
+    #: The count of records in the tail that matters. It differs from `trend` only for a whole series of minima.
+    tail_trend: TestResult | None = None
 
 
 def quantities_for(data: Sample, family: Family, at: Sequence[float], fit: Fit | None) -> tuple[Quantity, ...]:
@@ -131,19 +133,40 @@ def _with_pivots(part: ClassicalPart) -> ClassicalPart:
 
 def _with_goodness(part: ClassicalPart, fit: Fit, seed: int) -> ClassicalPart:
     causes: list[str] = []
-    goodness = attempt(lambda: fit_tests(fit, seed=seed), causes) or ()
+    goodness = attempt(lambda: affordable_fit_tests(fit, seed), causes) or ()
     alike = None
     if len(still_watched(part.data).systems) > 1:
         alike = attempt(lambda: systems_alike(fit, seed=seed), causes)
     return replace(part, goodness=goodness, systems_alike=alike, warnings=part.warnings + tuple(causes))
 
 
-def _with_trend(part: ClassicalPart) -> ClassicalPart:
+def records_tail(data: Sample) -> str:
+    """Whether the records that matter are "upper" or "lower"."""
+    if series_of(data) is data:
+        return tail_of(data)
+    return "upper" if data.upper else "lower"
+
+
+def whole_series_part(part: ClassicalPart) -> ClassicalPart | None:
+    """The same family on the whole series, if the sample is only its records."""
+    series = series_of(part.data)
+    if series is None or series.units == part.data.units:
+        return None
+    return ClassicalPart(
+        series, part.family, part.level, part.quantities, fit=part.series_fit, estimates=part.series_estimates
+    )
+
+
+def with_trend(part: ClassicalPart) -> ClassicalPart:
     series = series_of(part.data)
     if series is None or series.units < 2:
         return part
-    records = classical.trend_test(series, tail="upper" if part.data.upper else "lower")
-    return replace(part, trend=records, mann_kendall=classical.mann_kendall(series))
+    # Programs read `trend`, which counts a whole series' upper records even if it is one of minima.
+    counted = "upper" if part.data.upper else "lower"
+    records = classical.trend_test(series, tail=counted)
+    tail = records_tail(part.data)
+    in_tail = records if tail == counted else classical.trend_test(series, tail=tail)
+    return replace(part, trend=records, tail_trend=in_tail, mann_kendall=classical.mann_kendall(series))
 
 
 def _with_series(part: ClassicalPart, shape: float | None, seed: int) -> ClassicalPart:
@@ -154,7 +177,7 @@ def _with_series(part: ClassicalPart, shape: float | None, seed: int) -> Classic
     fit = attempt(lambda: classical.mle(series, part.family, shape=shape), causes)
     if fit is not None:
         estimates = tuple(estimate_of(fit, quantity, part.level, []) for quantity in part.quantities)
-        goodness = attempt(lambda: fit_tests(fit, seed=seed), causes) or ()
+        goodness = attempt(lambda: affordable_fit_tests(fit, seed), causes) or ()
         part = replace(part, series_fit=fit, series_estimates=estimates, series_goodness=goodness)
     return replace(part, warnings=part.warnings + tuple(causes))
 
@@ -204,7 +227,7 @@ def classical_part(
         fit = attempt(lambda: classical.mle(data, family, shape=shape), notes)
     part = ClassicalPart(data, family, level, quantities_for(data, family, at, fit), tuple(notes))
     if fit is None:
-        return _with_trend(part)
+        return _with_series(with_trend(part), shape, seed)
     notes += fit.notes
     estimates = tuple(estimate_of(fit, quantity, level, notes) for quantity in part.quantities)
     part = replace(
@@ -213,6 +236,6 @@ def classical_part(
     if shape is None:
         part = _with_pivots(part)
     part = _with_goodness(part, fit, seed)
-    part = _with_trend(part)
+    part = with_trend(part)
     part = _with_series(part, shape, seed)
     return _with_sultan(part, shape)

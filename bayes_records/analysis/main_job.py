@@ -12,7 +12,7 @@ from bayes_records.analysis.answers import answers_from, best_law
 from bayes_records.analysis.beside import weibull_beside
 from bayes_records.analysis.beyond import marked
 from bayes_records.analysis.cautious import attempt
-from bayes_records.analysis.classical_part import ClassicalPart, asked, classical_part
+from bayes_records.analysis.classical_part import ClassicalPart, asked, classical_part, whole_series_part
 from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.rivals import rivals_of
 from bayes_records.analysis.robustness import robustness
@@ -131,7 +131,9 @@ def _concluded(
         analysis = replace(analysis, comparison=comparison, warnings=analysis.warnings + comparison.notes)
     answers = marked(answers_from(part, analysis.headline), part.data, best_law(part.fit, post))
     weibull = None if chosen or part.family != CHEN else weibull_beside(part, post, at)
-    return judged(replace(analysis, _answers=answers, _rivals=rivals_of(part), _weibull=weibull), bayesian=bayesian)
+    series = whole_series_part(part)
+    analysis = replace(analysis, _rivals=rivals_of(part), _series_rivals=rivals_of(series) if series else ())
+    return judged(replace(analysis, _answers=answers, _weibull=weibull), bayesian=bayesian)
 
 
 def classical_analysis(

@@ -16,9 +16,10 @@ def figure(value: float | None, digits: int = 4) -> str:
     if value in (0, 1):
         return f"{value:.0f}"
     rounded = float(f"{value:.{digits}g}") if digits < 4 or abs(value) < 1000 else value
+    written_whole = 10**digits if digits <= 3 else 10 ** (digits - 1)
     return (
         f"{rounded:,.0f}"
-        if max(1000, 10 ** (digits - 1)) <= abs(rounded) < 1e9
+        if written_whole <= abs(rounded) < 1e9
         else f"{value:#,.{digits}g}".replace(".e", "e").removesuffix(".")
     )
 

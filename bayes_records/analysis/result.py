@@ -84,6 +84,8 @@ class Analysis(Readable):
     _answers: tuple[Answer, ...] = ()
     #: The fits of the other families, best first.
     _rivals: tuple[Fit, ...] = ()
+    #: The same on the whole series, if the sample is only its records.
+    _series_rivals: tuple[Fit, ...] = ()
     #: If the family is Chen's and nobody chose it: Weibull's answer, which is empty if there is none.
     _weibull: tuple[Answer, ...] | None = None
 
@@ -115,6 +117,11 @@ def chen_by_default(analysis: Analysis) -> bool:
 def rival_fits(analysis: Analysis) -> tuple[Fit, ...]:
     """The fits of the other families, best first."""
     return analysis._rivals
+
+
+def series_rival_fits(analysis: Analysis) -> tuple[Fit, ...]:
+    """The fits of the other families to the whole series that records came from, best first."""
+    return analysis._series_rivals
 
 
 def other_warnings(analysis: Analysis) -> list[str]:

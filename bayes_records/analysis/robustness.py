@@ -9,12 +9,12 @@ import numpy as np
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.vague import vague_posterior
 from bayes_records.checks.power import scaled_mixture
-from bayes_records.inference.posteriors import Posterior, mixture_of
+from bayes_records.inference.posteriors import Posterior, mixture_of, silent_posterior
 from bayes_records.priors import DefaultPrior
 from bayes_records.priors.matching import hazard_power, proper_in_shape
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import Mixture
-from classical.model.errors import tails
+from classical.model.errors import NoEstimate, tails
 from classical.model.quantities import Quantity
 from classical.numerics.arrays import Array, quiet
 
@@ -39,7 +39,7 @@ class Robustness:
     needed: bool
     #: Whether the median moves out of its own interval.
     outside: bool = False
-    #: The powers of the prior that give no posterior.
+    #: The other priors that give no posterior.
     improper: tuple[str, ...] = ()
     #: The quantity whose interval the stated beliefs narrow most, if they halve it, and the prior without them.
     narrowed: tuple[str, str] | None = None
@@ -72,11 +72,22 @@ def _move(stated: Array, other: Array, quantity: str, prior: str) -> _Move:
     return _Move(not lower <= moved <= upper, float(shift), quantity, prior)
 
 
+def _default_is_improper(post: Posterior) -> bool:
+    try:
+        silent_posterior(post.data, post.family, None)
+    except NoEstimate as refusal:
+        return refusal.code == "improper-posterior"
+    return False
+
+
 def _alternatives(post: Posterior) -> tuple[dict[str, Mixture | None], str | None]:
     """The posterior under each other prior, None if it has none; and the name of the one with no beliefs."""
     mixtures = {f"the prior to the power {power:g}": scaled_mixture(post, "prior", power) for power in _POWERS}
     believes = proper_in_shape(post.prior)
     if not believes and not isinstance(post.prior, DefaultPrior):
+        # The matching prior gives back one failure. If there is no posterior without it, it carries the answer.
+        if hazard_power(post.prior) > 0 and _default_is_improper(post):
+            mixtures["the default prior"] = None
         return mixtures, None
     vague = attempt(lambda: vague_posterior(post.data, post.family))
     by_the_clock = vague is not None and hazard_power(vague.prior) > 0

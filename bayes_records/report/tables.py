@@ -98,7 +98,7 @@ def _series_table(part: ClassicalPart) -> Iterator[Table]:
     def cells(each: ClassicalEstimate) -> list[str]:
         return [figure(each.mle), span(each.best.lower, each.best.upper) if each.best else "none"]
 
-    if part.series_estimates:
+    if part.estimates and part.series_estimates:
         pairs = zip(part.estimates, part.series_estimates, strict=True)
         rows = [[name_of(few.quantity, part.data), *cells(few), *cells(every)] for few, every in pairs]
         interval = f"Its {percent(part.level)} interval"

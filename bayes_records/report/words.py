@@ -12,6 +12,13 @@ from classical.model.samples import Sample, in_words
 _FAR = "†"
 
 
+def _a_chance(level: float) -> str:
+    """With its article, as it is spoken: "a 95% chance", but "an 80% chance"."""
+    number = percent(level)
+    starts_with_vowel = number.startswith("8") or number.rstrip("%").split(".")[0] in ("11", "18")
+    return f"{'an' if starts_with_vowel else 'a'} {number} chance"
+
+
 def what_was_read(data: Sample) -> list[str]:
     text = in_words(data)
     if data.values.size:
@@ -54,8 +61,8 @@ def basis(analysis: Analysis) -> str:
     if analysis.posterior is None:
         return f"{model} Estimates are by maximum likelihood, with {percent(part.level)} confidence intervals."
     return (
-        f"{model} Each estimate is a posterior median: the truth is as likely above it as below, and has a "
-        f"{percent(part.level)} chance of lying in the interval. Prior: {analysis.posterior.prior}."
+        f"{model} Each estimate is a posterior median: the truth is as likely above it as below, and has "
+        f"{_a_chance(part.level)} of lying in the interval. Prior: {analysis.posterior.prior}."
     )
 
 
@@ -72,6 +79,6 @@ def what_comes_next(analysis: Analysis) -> list[str]:
             label += " of running" + (f", among {among}," if data.units > 1 else "")
             median = f"{forecast.median:,}"
             ends = f"{lower:,} to {upper:,}"
-        chance = percent(analysis.classical.level)
-        sentences.append(f"The {label} should be about {median}, with a {chance} chance of {ends}.")
+        chance = _a_chance(analysis.classical.level)
+        sentences.append(f"The {label} should be about {median}, with {chance} of {ends}.")
     return sentences

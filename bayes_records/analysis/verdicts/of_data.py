@@ -1,11 +1,14 @@
 """Verdicts on the data: whether all of them were used, whether they trend, and how far they reach."""
 
-from bayes_records.analysis.classical_part import ClassicalPart
+import numpy as np
+
+from bayes_records.analysis.classical_part import ClassicalPart, records_tail
 from bayes_records.analysis.phrases import figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict, answers
-from bayes_records.analysis.verdicts.significance import p_of, rejects
+from bayes_records.analysis.verdicts.significance import on_sharing, p_of, rejects
 from classical.model.notes import Note
 from classical.model.samples import series_of
+from classical.model.samples.base import counted
 
 
 def _only_records(part: ClassicalPart) -> list[str]:
@@ -14,8 +17,9 @@ def _only_records(part: ClassicalPart) -> list[str]:
     if series is None or series.units == data.units:
         return []
     sentences = [
-        f"The answer uses only the {data.units} records, and throws away the other {series.units - data.units} "
-        "values. The whole series is the better guide: add --whole to analyse it."
+        f"The answer uses only {counted(data.units, 'record')}, and throws away "
+        f"{counted(series.units - data.units, 'other value')}. The whole series is the better guide: add --whole "
+        "to analyse it."
     ]
     if part.series_estimates and (last := part.series_estimates[-1]).best:
         ends = span(last.best.lower, last.best.upper, 3)
@@ -34,19 +38,26 @@ def data_verdict(analysis: Analysis) -> Verdict:
     return Verdict("Data", True, f"{text} The warnings say what was assumed in reading." if source.warnings else text)
 
 
-def trend_verdict(analysis: Analysis) -> Verdict | None:
-    part = analysis.classical
-    if part.data.timed:
-        return None
-    if part.trend is None or part.mann_kendall is None:
+def trend_of(part: ClassicalPart) -> Verdict:
+    series, records = series_of(part.data), part.tail_trend
+    if series is None or records is None or part.mann_kendall is None:
         return Verdict("Trend", None, "The model assumes no trend, and only a whole series can show one.")
-    tests = [part.mann_kendall, part.trend]
+    tests = [part.mann_kendall, records]
     kendall = f"Mann-Kendall's tau is {part.mann_kendall.statistic:.2f} ({p_of(part.mann_kendall)})"
-    found = f"{kendall}, and there are {part.trend.method} ({p_of(part.trend)})."
+    count = counted(int(records.statistic), f"{records_tail(part.data)} record")
+    expected = np.sum(1 / np.arange(1, series.units + 1))  # value i is a record with chance 1/i
+    found = (
+        f"{kendall}, with {count} in {series.units:,} values, where {expected:.1f} are expected "
+        f"with no trend ({p_of(records)})."
+    )
     if any(rejects(test, tests) for test in tests):
         harm = "The model assumes none, so its estimates and predictions do not describe this series."
         return Verdict("Trend", False, Note("verdict-trend", f"The series has a trend: {found} {harm}"))
-    return Verdict("Trend", True, f"No trend shows: {found}")
+    return Verdict("Trend", True, " ".join([f"No trend shows: {found}", *on_sharing(tests)]))
+
+
+def trend_verdict(analysis: Analysis) -> Verdict | None:
+    return None if analysis.classical.data.timed else trend_of(analysis.classical)
 
 
 def range_verdict(analysis: Analysis) -> Verdict:

@@ -1,13 +1,15 @@
 """Verdicts on the model: whether the family fits, and whether another would do better or answer otherwise."""
 
 from bayes_records.analysis import rivals
-from bayes_records.analysis.answers import Answer
-from bayes_records.analysis.classical_part import ClassicalPart
-from bayes_records.analysis.phrases import figure, name_of, span
-from bayes_records.analysis.result import Analysis, Verdict, answers, chen_by_default, rival_fits, weibull_answers
-from bayes_records.analysis.verdicts.significance import p_of, rejects
-from bayes_records.priors.matching import matching_behind
+from bayes_records.analysis.answers import Answer, answers_from, outside_their_intervals
+from bayes_records.analysis.cautious import code_of
+from bayes_records.analysis.classical_part import ClassicalPart, records_tail, whole_series_part
+from bayes_records.analysis.phrases import digits_for, figure, name_of, span
+from bayes_records.analysis.result import Analysis, Verdict, answers, chen_by_default, rival_fits, series_rival_fits
+from bayes_records.analysis.verdicts.of_chen import absurd_shape, on_the_default
+from bayes_records.analysis.verdicts.significance import on_sharing, p_of, rejects
 from classical import Fit, TestResult
+from classical.model.families import GUMBEL
 from classical.model.notes import Note
 from classical.model.samples import series_of
 
@@ -15,21 +17,45 @@ from classical.model.samples import series_of
 _FEW_EVENTS = 20
 
 
+def _for_minima(part: ClassicalPart) -> list[str]:
+    """The way out for minima that only Gumbel's family, which is for maxima, can take."""
+    values = (series_of(part.data) or part.data).values
+    if part.family != GUMBEL or records_tail(part.data) != "lower" or values.min() > 0:
+        return []
+    return ["Gumbel's family is for maxima, and these are minima: negate the values and use --scheme upper-records."]
+
+
+def _way_out(analysis: Analysis, *, whole_series: bool) -> str:
+    """What to do about a poor fit to the sample, or to the whole series that it came from."""
+    part = analysis.classical
+    if for_minima := _for_minima(part):
+        return for_minima[0]
+    fit, others = (part.series_fit, series_rival_fits(analysis)) if whole_series else (part.fit, rival_fits(analysis))
+    if fit is None or not others:
+        return "No other family can be fitted to these values."
+    if analysis.comparison is None:
+        return "Try --whole --family all." if whole_series else "Try --family all."
+    # The ranking may have been on the records alone, or by evidence.
+    if others[0].aic < fit.aic:
+        return f"Try {'--whole ' if whole_series else ''}--family {others[0].family.name}."
+    return "It is the best of the families, so doubt them all."
+
+
 def _fit_tests(analysis: Analysis) -> list[tuple[TestResult, str, str]]:
     """Each test that was run, with what it tested and what it means to fail."""
     part = analysis.classical
     tests = []
     family = part.family.name
-    way_out = "It is the best of the families, so doubt them all." if analysis.comparison else "Try --family all."
-    assumed = f"and every estimate assumes it. {way_out}"
+    assumed = "and every estimate assumes it."
     if part.goodness:
         test = part.goodness[0]
         subject = "the records" if part.series_goodness else "the data"
-        tests.append((test, subject, f"The {family} family fits poorly (Anderson-Darling {p_of(test)}), {assumed}"))
+        failure = f"The {family} family fits poorly (Anderson-Darling {p_of(test)}), {assumed}"
+        tests.append((test, subject, f"{failure} {_way_out(analysis, whole_series=False)}"))
     if part.series_goodness:
         test = part.series_goodness[0]
         failure = f"The {family} family fits the whole series poorly (Anderson-Darling {p_of(test)}), {assumed}"
-        tests.append((test, "the whole series", failure))
+        tests.append((test, "the whole series", f"{failure} {_way_out(analysis, whole_series=True)}"))
     if test_of_systems := part.systems_alike:
         failure = (
             f"The systems are not alike ({p_of(test_of_systems)}), but the model gives them one shape and one rate, "
@@ -37,6 +63,21 @@ def _fit_tests(analysis: Analysis) -> list[tuple[TestResult, str, str]]:
         )
         tests.append((test_of_systems, "the likeness of the systems", failure))
     return tests
+
+
+def _on_stray_estimates(analysis: Analysis) -> list[str]:
+    """An exact interval comes from a pivot, not from the likelihood, so the two can part."""
+    strays = outside_their_intervals(answers(analysis))
+    if not strays:
+        return []
+    quantity, estimate, lower, upper, _ = strays[-1]
+    numbers = f"{figure(estimate, digits_for(lower, upper, 3))}, against {span(lower, upper, 3)}"
+    others = f", as with {len(strays) - 1} more in the answer" if strays[1:] else ""
+    return [
+        f'The MLE of "{name_of(quantity, analysis.classical.data)}" lies outside its own interval ({numbers}){others}. '
+        "The two come from different methods, which part when the family does not fit, or when the events are few "
+        "and the level low. Rely on neither."
+    ]
 
 
 def fit_verdict(analysis: Analysis) -> Verdict:
@@ -50,15 +91,19 @@ def fit_verdict(analysis: Analysis) -> Verdict:
         failures.append(
             f"The whole series has values that are not positive, so the {family.name} family cannot fit it."
         )
+    failures += _on_stray_estimates(analysis)
+    on_a_part = [note for test in results for note in test.notes if code_of(note) == "left-out"]
     if failures:
-        return Verdict("Fit", False, Note("verdict-fit", " ".join(failures)))
+        return Verdict("Fit", False, Note("verdict-fit", " ".join([*failures, *on_a_part])))
     if not part.goodness and not part.series_goodness:
         return Verdict("Fit", None, "The family's fit was not tested; see the warnings.")
-    found = "; ".join(f"{subject}, {p_of(test)}" for test, subject, _ in tests) if tests[1:] else p_of(results[0])
+    found = "; ".join(f"{subject}, {p_of(test)}" for test, subject, _ in tests)
+    if part.goodness and len(tests) == 1:
+        found = p_of(results[0])
     text = f"Nothing in the data speaks against the {family.name} family ({found})."
     if (series if part.series_goodness and series else part.data).events < _FEW_EVENTS:
         text += " So few events can show only a gross misfit."
-    return Verdict("Fit", True, text)
+    return Verdict("Fit", True, " ".join([text, *on_sharing(results), *on_a_part]))
 
 
 def _both_numbers(found: rivals.Disagreement, part: ClassicalPart) -> str:
@@ -71,76 +116,66 @@ def _aics(rival: Fit, fit: Fit) -> str:
     return f"AIC {rival.aic:,.1f}, against {fit.aic:,.1f}"
 
 
-def _objection(analysis: Analysis, fit: Fit) -> str | None:
+def _objection(
+    part: ClassicalPart, fit: Fit, own: tuple[Answer, ...], others: tuple[Fit, ...], *, whole_series: bool
+) -> str | None:
     """What the other families have against this one: a much better fit, or as good a fit and another answer."""
-    part = analysis.classical
-    own = answers(analysis)
-    others = rival_fits(analysis)
+    fits, flag = ("fits the whole series", "--whole ") if whole_series else ("fits", "")
     if (best := others[0]).aic < fit.aic - rivals.MUCH_BETTER:
         gaps = rivals.disagreements(part, own, best)
         widest = max(gaps, key=lambda found: found.size, default=None)
-        sentences = [f"The {best.family.name} family fits much better ({_aics(best, fit)})."]
+        sentences = [f"The {best.family.name} family {fits} much better ({_aics(best, fit)})."]
         if widest:
             sentences.append(_both_numbers(widest, part))
-        return " ".join([*sentences, f"Try --family {best.family.name}."])
+        return " ".join([*sentences, f"Try {flag}--family {best.family.name}."])
     equals = [rival for rival in others if rival.aic <= fit.aic + rivals.AS_GOOD]
     large = [gap for rival in equals for gap in rivals.disagreements(part, own, rival) if rivals.is_large(gap, part)]
     if not large:
         return None
     widest = max(large, key=lambda found: found.size)
     return (
-        f"The {widest.rival.family.name} family fits as well ({_aics(widest.rival, fit)}), and gives a very different "
-        f"answer. {_both_numbers(widest, part)} The data cannot choose between them."
+        f"The {widest.rival.family.name} family {fits} as well ({_aics(widest.rival, fit)}), and gives a very "
+        f"different answer. {_both_numbers(widest, part)} The data cannot choose between them."
     )
 
 
-def _shape_of(found: tuple[Answer, ...]) -> Answer | None:
-    return next((answer for answer in found if answer.quantity.label == "shape"), None)
-
-
-def _shape_was_stated(analysis: Analysis) -> bool:
-    fit = analysis.classical.fit
-    matching = analysis.posterior and matching_behind(analysis.posterior.prior)
-    return bool(fit and fit.known_shape) or bool(matching and matching.shape is not None)
-
-
-def _on_the_default(analysis: Analysis) -> tuple[str, bool]:
-    """What to say when nobody chose Chen's family, and whether its shape is likely to mislead."""
-    chen, weibull = _shape_of(answers(analysis)), _shape_of(weibull_answers(analysis))
-    text = "Nobody chose Chen's family: it is the default, and its shape is not Weibull's"
-    if chen is None or weibull is None:
-        text += "."
-    else:
-        ends = "" if weibull.lower == weibull.upper else f" ({span(weibull.lower, weibull.upper, 3)})"
-        text += f", which is {figure(weibull.estimate, 3)}{ends} here, where Chen's is {figure(chen.estimate, 3)}."
-    misleads = _shape_was_stated(analysis)
-    if misleads:
-        text += " What was stated about the shape was taken to be about Chen's."
-    elif analysis.classical.data.timed and chen and weibull and chen.estimate < 1 < weibull.estimate:
-        text += " Weibull's is above 1, which points to wear-out: do not read Chen's as early failure."
-        misleads = True
-    return f"{text} Choose a family with --family.", misleads
+def _closest(others: tuple[Fit, ...], fit: Fit) -> str:
+    return f"the best of the others is {others[0].family.name}, with {_aics(others[0], fit)}"
 
 
 def _against_rivals(analysis: Analysis) -> tuple[bool | None, str]:
-    fit = analysis.classical.fit
-    if fit is None or not rival_fits(analysis):
-        return None, "There is no pair of maximum-likelihood fits to compare."
-    if objection := _objection(analysis, fit):
+    part, others = analysis.classical, rival_fits(analysis)
+    if part.fit is None or not others:
+        return None, " ".join(["There is no pair of maximum-likelihood fits to compare.", *_for_minima(part)])
+    if objection := _objection(part, part.fit, answers(analysis), others, whole_series=False):
         return False, objection
-    best = rival_fits(analysis)[0]
-    closest = f"the best is {best.family.name}, with {_aics(best, fit)}"
-    return True, f"No other family fits much better, or as well with another answer ({closest})."
+    return True, f"No other family fits much better, or as well with another answer ({_closest(others, part.fit)})."
+
+
+def _against_rivals_on_the_series(analysis: Analysis) -> tuple[bool | None, str]:
+    """A few records can hardly tell families apart, but the series that they came from can."""
+    series, others = whole_series_part(analysis.classical), series_rival_fits(analysis)
+    if series is None or not others:
+        return None, ""
+    if series.fit is None:
+        best = others[0].family.name
+        return False, (
+            f"The {series.family.name} family has no fit to the whole series, and the {best} family has. "
+            f"Try --whole --family {best}."
+        )
+    if objection := _objection(series, series.fit, answers_from(series, {}), others, whole_series=True):
+        return False, objection
+    return True, f"On the whole series no other family has a strong claim ({_closest(others, series.fit)})."
 
 
 def family_verdict(analysis: Analysis) -> Verdict:
     passed, text = _against_rivals(analysis)
-    if chen_by_default(analysis):
-        on_the_default, misleads = _on_the_default(analysis)
-        text = f"{on_the_default} {text}"
-        if misleads:
-            passed = False
+    findings = [(passed, text), _against_rivals_on_the_series(analysis)]
     on_the_ranking = () if analysis.comparison is None else analysis.comparison.notes
-    if passed is False or on_the_ranking:
-        return Verdict("Family", False, Note("verdict-family", " ".join([text, *on_the_ranking])), on_the_ranking)
-    return Verdict("Family", passed, text)
+    cautions = [each for each in (absurd_shape(analysis), *on_the_ranking) if each]
+    cautions += [text for found, text in findings if found is False]
+    default, misleads = on_the_default(analysis) if chen_by_default(analysis) else ("", False)
+    if cautions or misleads:  # what passed is left out, since it would read as an all-clear
+        text = " ".join(filter(None, [default, *cautions]))
+        return Verdict("Family", False, Note("verdict-family", text), on_the_ranking)
+    return Verdict("Family", passed, " ".join(filter(None, [default, *(text for _, text in findings)])))

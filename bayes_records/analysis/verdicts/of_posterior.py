@@ -2,12 +2,28 @@
 
 from bayes_records.analysis.phrases import digits_for, figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict
-from bayes_records.analysis.robustness import STATED
+from bayes_records.analysis.robustness import STATED, Robustness
 from bayes_records.sampling.check import LIMIT
 from classical.model.notes import Note
 
 #: A smaller move, as a share of the interval's width, is hardly worth a word.
 _NOTICEABLE = 0.1
+#: A smaller move would be written as 0%.
+_VISIBLE = 0.01
+
+
+def _largest_move(moved: Robustness, name: str) -> str:
+    if moved.shift < _VISIBLE and not moved.outside:
+        return f"No estimate moves by as much as {_VISIBLE:.0%} of the width of its interval."
+    (before, *ends), (after, *_) = (moved.results[moved.quantity][prior] for prior in (STATED, moved.prior))
+    start, end = (figure(value, digits_for(ends[0], ends[1], 3)) for value in (before, after))
+    size = "outside its own interval" if moved.outside else f"{moved.shift:.0%} of the width of its interval"
+    move = (
+        f"moves {'' if moved.outside else 'by '}{size}"
+        if start == end
+        else f"goes from {start} to {end}, which is {size}"
+    )
+    return f"The largest move is under {moved.prior}: {name} {move}."
 
 
 def how_far_it_moves(analysis: Analysis) -> str:
@@ -24,14 +40,10 @@ def how_far_it_moves(analysis: Analysis) -> str:
     reason = ", since the data alone give no answer" if moved.needed else ""
     sentences = [f"The conclusions {verb} the prior{reason}."]
     sentences += [f"Under {prior} there is no posterior at all." for prior in moved.improper]
-    if moved.prior != STATED:
-        (before, *ends), (after, *_) = (moved.results[moved.quantity][prior] for prior in (STATED, moved.prior))
-        digits = digits_for(ends[0], ends[1], 3)
-        size = "outside its own interval" if moved.outside else f"{moved.shift:.0%} of the width of its interval"
-        sentences.append(
-            f"The largest move is under {moved.prior}: {names[moved.quantity]} goes from {figure(before, digits)} to "
-            f"{figure(after, digits)}, which is {size}."
-        )
+    # Where the answer rests on the prior for another reason, a slight move would read as comfort.
+    beside_the_point = moved.sensitive and moved.shift < _NOTICEABLE and not moved.outside
+    if moved.prior != STATED and not beside_the_point:
+        sentences.append(_largest_move(moved, names[moved.quantity]))
     if moved.narrowed:
         label, vague = moved.narrowed
         narrow, wide = (span(*moved.results[label][prior][1:], digits=3) for prior in (STATED, vague))

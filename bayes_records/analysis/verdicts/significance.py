@@ -13,5 +13,15 @@ def rejects(test: TestResult, among: Sequence[TestResult]) -> bool:
     return test.pvalue < SIGNIFICANT / len(among)
 
 
+def on_sharing(tests: Sequence[TestResult]) -> list[str]:
+    """For a verdict that passed: why a p-value below the usual level did not fail it, if there is one."""
+    if all(test.pvalue >= SIGNIFICANT for test in tests):
+        return []
+    return [
+        f"The {SIGNIFICANT:.0%} chance of a false alarm is shared among the {len(tests)} tests, so each fails only "
+        f"below p = {SIGNIFICANT / len(tests):.2g}."
+    ]
+
+
 def p_of(test: TestResult) -> str:
     return f"p = {test.pvalue:.2g}" if test.pvalue > 0 else "p < 1e-300"
