@@ -42,7 +42,8 @@ def read(
     column : str or int, optional
         The column of times or values, by name or by position from 1.
     failed_code : str or number, optional
-        The status that means a failure.
+        The status that means a failure, or several with commas between. In a column of failure modes, those that
+        are not given count as still running.
     sheet : str or int, optional
         The sheet of a workbook, by name or by position from 1.
     where : mapping or list of str, optional

@@ -6,6 +6,7 @@ of type dict[str, bool] says whether each plain form is a failure.
 """
 
 import re
+import shlex
 
 from bayes_records.files.options import Options
 from bayes_records.files.tables.table import Column, Table
@@ -29,6 +30,8 @@ from classical.numerics.arrays import Array
 
 #: A column with more different cells than this is no status, and is not searched further.
 _MOST_CODES = 200
+#: More failure modes than these are not offered as a list.
+_MOST_MODES = 12
 #: A word as long as "censored" or "running" is a status wherever it stands. "right" and "end" may mean anything.
 _LONGEST_VAGUE_WORD = 5
 #: A legend, as in "0 = failed" or "failed = 0".
@@ -97,19 +100,63 @@ def _failure_codes(wanted: str, found: set[str]) -> set[str]:
     return next((found & synonyms for synonyms in (YES, NO, FAILURE_WORDS) if wanted in synonyms), set())
 
 
+def _listed_codes(table: Table, column: Column, codes: dict[str, str], wanted: str) -> set[str]:
+    """The codes that --failed-code names: one, or several between commas."""
+    found = set(codes.values())
+    if (whole := _failure_codes(_code(wanted), found)) or "," not in wanted:
+        return whole
+    parts = {part: _failure_codes(_code(part), found) for part in map(str.strip, wanted.split(","))}
+    for part, named in parts.items():
+        if not named:
+            raise _no_such_code(table, column, codes, part)
+    return set().union(*parts.values())
+
+
+def _no_such_code(table: Table, column: Column, codes: dict[str, str], wanted: str) -> DataError:
+    shown = listed(map(quoted, codes))
+    return table.refusal(f"no row has {quoted(wanted)} in {column}. Give --failed-code one of {shown}.")
+
+
+def _modes_in(column: Column, codes: dict[str, str]) -> dict[str, str]:
+    """Each code and a cell of it, if the column seems to say how each unit failed, where it did. Else nothing."""
+    modes = {code: cell for cell, code in codes.items() if code not in RUNNING_WORDS | NO}
+    # Beside "failed", another word is more likely a slip or a kind of censoring than a mode.
+    worded = all(len(code) > 1 and code[0].isalpha() and code not in FAILURE_WORDS for code in modes)
+    some_running = not RUNNING_WORDS.isdisjoint(codes.values())
+    return modes if len(modes) > 1 and (names.names_modes(column.name) or (worded and some_running)) else {}
+
+
+def _tell_of_other_modes(table: Table, column: Column, others: list[str]) -> None:
+    note = Note(
+        "assumed",
+        f"Rows with {listed(map(quoted, others))} in {column} were read as failures of another mode, and so as still "
+        "running. The result is for the chosen failures alone, and takes the modes to be independent.",
+    )
+    # Only the column's name can vouch that the other codes are modes.
+    if names.names_modes(column.name):
+        table.warnings.append(note)
+    else:
+        table.caution(Note("assumed", f"{note} If the column does hold failure modes, name it mode."))
+
+
 def _by_option(table: Table, column: Column, codes: dict[str, str], wanted: str) -> dict[str, bool]:
     code = _code(wanted)
-    failures = _failure_codes(code, set(codes.values()))
+    failures = _listed_codes(table, column, codes, wanted)
     others = list(dict.fromkeys(found for found in codes.values() if found not in failures))
     nothing_failed = len(others) == 1 and {code, *others} == {"0", "1"}
     if not failures and not nothing_failed:
-        shown = listed(map(quoted, codes))
-        raise table.refusal(f"no row has {quoted(wanted)} in {column}. Give --failed-code one of {shown}.")
-    if len(others) > 1 and (unknown := [found for found in others if found not in RUNNING_WORDS]):
+        raise _no_such_code(table, column, codes, wanted)
+    modes = _modes_in(column, codes)
+    # Among lettered modes, C is one too.
+    chose_modes = all(found in modes or len(found) == 1 for found in failures)
+    if len(others) > 1 and chose_modes and (other_modes := [modes[found] for found in others if found in modes]):
+        _tell_of_other_modes(table, column, other_modes)
+    elif len(others) > 1 and (unknown := [found for found in others if found not in RUNNING_WORDS]):
         cell = next(cell for cell, found in codes.items() if found == unknown[-1])
         raise table.refusal(
             f"{quoted(cell)} is a third code in {column}. Use one code for failures and one for units still running; "
-            "left- and interval-censored rows are not supported.",
+            "left- and interval-censored rows are not supported. If several codes are failures, give them all to "
+            "--failed-code, with commas between; to study one failure mode, name the column mode.",
             column.first(cell),
         )
     if code == "0" and "-1" in others:
@@ -155,7 +202,21 @@ def _are_truth_values(found: set[str]) -> bool:
     return (found - {"f"} if "t" in found else found) <= YES | NO
 
 
+def _choice_of_modes(table: Table, column: Column, modes: dict[str, str]) -> DataError:
+    # A plain form has no comma, and is matched as its cell would be.
+    offered = [cell if cell.isalnum() else code for code, cell in modes.items()]
+    return table.refusal(
+        f"{column} looks like failure modes. For failures of any kind, list the codes that are failures: "
+        f"--failed-code {shlex.quote(','.join(offered))}. For one mode, with the others as still running, give that "
+        f"one: --failed-code {shlex.quote(offered[0])}."
+    )
+
+
 def _unknown_code(table: Table, column: Column, codes: dict[str, str]) -> DataError:
+    modes = _modes_in(column, codes)
+    # Lone letters and numbers do not say which of them is the unit still running, so no list is offered.
+    if 0 < len(modes) <= _MOST_MODES and all(len(code) > 1 and code[0].isalpha() for code in modes):
+        return _choice_of_modes(table, column, modes)
     mostly_words = sum(map(is_status_word, column.glimpse)) > len(column.glimpse) / 2
     known = FAILURE_WORDS | RUNNING_WORDS if mostly_words else YES | NO
     cell = next(cell for cell, code in codes.items() if code not in known)
@@ -171,6 +232,8 @@ def _unknown_code(table: Table, column: Column, codes: dict[str, str]) -> DataEr
             "is not a known status. Write F for a failure and S for a unit still running, "
             "or name the failures' code with --failed-code."
         )
+    if len(set(codes.values())) > 2:
+        rule += " If several codes are failures, put commas between them."
     return table.refusal(f"{quoted(cell)} in {column} {rule}", column.first(cell))
 
 

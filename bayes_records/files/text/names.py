@@ -75,6 +75,7 @@ _ROLES = {name: role for role, names in _EXACT.items() for name in phrases(names
 _START_WORDS = phrases("start tstart begin entry enter entered truncation truncated trunc ltrunc left lower")
 _GROUP_WORDS = phrases("""group batch lot voltage volts kv stress load temperature temp treatment trt arm site station
     source series supplier vendor model design sex gender location country region variable element""")
+_MODE_WORDS = phrases("mode modes cause causes mechanism ursache fehlerart")
 _TALLY_WORDS = {
     Tally.FAILURES: phrases("""f d fail fails failed failing failure failures nfail nfailed event events dead death
         deaths died broken returns returned ausfall ausfalle ausfaelle ausgefallen defaillances fallas fallos"""),
@@ -150,6 +151,10 @@ def tally_of(name: str) -> Tally | None:
     if parts in ({"not", "failed"}, {"lost", "to", "follow", "up"}):
         return Tally.SUSPENSIONS
     return next((tally for tally, known in _TALLY_WORDS.items() if parts and parts <= known), None)
+
+
+def names_modes(name: str) -> bool:
+    return not _MODE_WORDS.isdisjoint(key(name).split())
 
 
 def is_known(name: str) -> bool:
