@@ -1,7 +1,8 @@
 """How often the reader objects to a column that it does not use: python benchmarks/unused_columns.py [files]
 
-Each file holds Weibull(1.5, 1000) lives, stopped at the 70th percentile, or a Gumbel series, and one more column.
-An objection is a caution or a refusal. For a harmless column it is a false alarm, and for a harmful one the power.
+Each file holds Weibull(1.5, 1000) lives, stopped at the 70th percentile, or else repairs, a fleet or a Gumbel series,
+and one more column. An objection is a caution or a refusal. For a harmless column it is a false alarm, and for a
+harmful one the power.
 """
 
 import io
@@ -58,6 +59,23 @@ def merged_counts(rng, n):
     failed = np.arange(n) % 3 > 0
     columns = {"hours": np.sort(1000 * rng.weibull(1.5, n) + 0.1).round(1), "status": np.where(failed, "F", "S")}
     return columns, 1 + np.where(failed, rng.poisson(0.15, n), rng.geometric(0.1, n))
+
+
+def no_failures(rng, n):
+    return {"hours": np.sort(rng.uniform(200, 1000, n)).round(1), "status": np.full(n, "S")}, rng.integers(20, 51, n)
+
+
+def fleet_counts(rng, n):
+    columns, _ = merged_counts(rng, n)
+    return columns, np.where(columns["status"] == "F", rng.integers(2, 5, n), rng.integers(100, 400, n))
+
+
+def one_system(labels) -> Maker:
+    def make(rng, n):
+        ages = np.cumsum(rng.exponential(100, n) + 1).round(1)
+        return {"age": ages, "status": np.where(np.arange(n) < n - 1, "F", "S")}, labels(rng, n)
+
+    return make
 
 
 def at_risk(rng, n):
@@ -128,11 +146,15 @@ HARMLESS: dict[str, tuple[str, Maker]] = {
     "batches with no effect": ("batch", beside_lives(lambda rng, n, _: rng.choice(["A", "B", "C"], n))),
     "a measurement with no effect": ("mass", beside_lives(lambda rng, n, _: rng.normal(50, 5, n).round(1))),
     "the time in days": ("days", beside_lives(lambda rng, n, columns: (columns["hours"] / 24).round(2))),
+    "row numbers of one system's repairs": ("id", one_system(lambda rng, n: 1 + np.arange(n))),
+    "the costs of one system's repairs": ("cost", one_system(lambda rng, n: 50 + rng.choice(900, n, replace=False))),
     "a series' other measurement": ("stage", beside_series(lambda rng, n, x: (x**0.5 + rng.random(n)).round(2))),
     "a series' quality flags": ("flag", beside_series(lambda rng, n, x: np.where(x > 130, "E", "A"))),
 }
 HARMFUL: dict[str, tuple[str, Maker]] = {
     "counts of merged rows": ("weights", merged_counts),
+    "counts, with no failures": ("installed", no_failures),
+    "counts of a fleet, with failures in twos to fours": ("vehicles", fleet_counts),
     "numbers at risk": ("at risk", at_risk),
     "lower ends": ("previous_inspection", lower_ends),
     "entry ages": ("age_in", entry_ages),
@@ -143,6 +165,7 @@ HARMFUL: dict[str, tuple[str, Maker]] = {
     "two modes": ("mode", beside_lives(modes)),
     "repaired systems, with ends": ("unit", repairs(ends=True)),
     "repaired systems, without ends": ("unit", repairs(ends=False)),
+    "repaired systems, one row each": ("id", one_system(lambda rng, n: [f"P{i}" for i in rng.permutation(n)])),
     "a series from two sites, 1.6 SD apart": ("site", moved_gauge),
 }
 
@@ -154,6 +177,8 @@ def objects(file: File, name: str) -> bool:
     try:
         if "peak" in columns:
             return bool(br.read(text, "upper-records", series=True, column="peak").source.cautions)
+        if "age" in columns:
+            return bool(br.read(text, "repairs", column="age").source.cautions)
         return bool(br.read(text, column="hours").source.cautions)
     except br.DataError:
         return True

@@ -106,7 +106,6 @@ HARMLESS = {
     "date": [f"2024-01-{hours // 100 + 1:02}" for hours in HOURS],
     "days": [round(hours / 24, 2) for hours in HOURS],
     "rank": stats.rankdata(HOURS, "ordinal"),
-    "operator": ["Ann", "Ann", "Bo", "Bo", "Ann", "Ann", "Bo", "Bo", "Ann", "Bo", "Ann", "Bo"],
 }
 
 

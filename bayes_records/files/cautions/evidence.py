@@ -1,5 +1,6 @@
 """What an unused column is judged by: some of its cells, beside the same rows of the sample."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,7 @@ _MOST_CELLS = 200_000
 _RUNS = 10
 #: A larger count is left for the sample to refuse, and is kept out of the sums that judge a column.
 LARGEST_COUNT = 1e15
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3}){1,4}")
 
 
 def rows_to_judge(rows: int, columns: int) -> Array:
@@ -119,6 +121,9 @@ class Spare:
         if self.numbers is None:
             return None
         values = np.nan_to_num(self.numbers)
+        for row, cell in enumerate(self._cells):
+            if _THOUSANDS.fullmatch(cell):  # 1,200 may be a decimal, but it could be a count
+                values[row] = float(cell.replace(",", ""))
         return values if ((values >= 0) & (values == np.rint(values))).all() else None
 
     @cached_property

@@ -9,6 +9,7 @@ import numpy as np
 from bayes_records.files.cautions.association import p_of_groups, p_of_trend
 from bayes_records.files.cautions.evidence import Lives, Spare
 from bayes_records.files.text import names
+from bayes_records.files.text.cells import is_status_word
 from bayes_records.files.text.names import Role
 from classical.numerics.arrays import Array
 
@@ -17,12 +18,18 @@ _SYSTEM_WORDS = names.phrases("""system machine vehicle engine asset equipment p
     turbine tag vin maschine anlage fahrzeug""")
 _COUNT_WORDS = names.phrases("""count counts qty quantity freq wt weights risk atrisk inspected tested shipped sold
     remaining population anzahl menge stuck stuckzahl cantidad""")
+#: Whole names that count things. As one word of a longer name, such as "parts cost", they say nothing.
+_COUNT_NAMES = names.phrases("""systems machines vehicles engines assets pumps trucks cars buses devices items parts
+    pieces specimens samples fleet fleet_size lot_size batch_size group_size sample_size""")
+_MEASURE_WORDS = names.phrases("cost costs price downtime labour labor odometer")
 _ENTRY_WORDS = names.phrases("in initial first prior previous prev before since onset eintritt beginn debut inicio")
-_MODE_WORDS = names.phrases("mode modes cause causes mechanism ursache fehlerart")
 _STRESS_WORDS = names.phrases("""voltage volts volt kv kilovolts stress pstress load temperature temp celsius kelvin
     fahrenheit degc humidity rh pressure strain amplitude dose torque rpm mpa temperatur spannung temperatura""")
-#: With fewer failures than this, a test that finds no difference between named groups shows nothing.
+#: With fewer failures than this, a test that finds no effect of a named group or stress shows nothing.
 _FEWEST_FAILURES = 10
+#: With fewer failures, in all or for each group, a test often misses even lives that differ four to one.
+_FEWEST_TO_CLEAR_GROUPS = 20
+_FEWEST_FOR_EACH_GROUP = 5
 #: A column that is named as a group is suspect already, so it is tested at a laxer level than the others.
 _NAMED_LEVEL = 0.05
 #: More labels than these are ids or free text.
@@ -72,6 +79,27 @@ def is_system_without_ends(spare: Spare, lives: Lives) -> bool:
     return _ends_last(spare.labels, lives) and _rises_within(spare.labels, lives)
 
 
+def is_named_system(spare: Spare) -> bool:
+    """Named as a piece of equipment is. A bare "id" is not, since it as often numbers the rows."""
+    return names.key(spare.column.name) in _UNIT_NAMES - {"id"} or not _SYSTEM_WORDS.isdisjoint(spare.words)
+
+
+def could_name_systems(spare: Spare, lives: Lives) -> bool:
+    """Labels or whole numbers that differ, beside repairs that were read as those of one system."""
+    column = spare.column
+    if spare.levels < 2 or column.role in (Role.TIME, Role.DATE, Role.REMARK) or is_named_mode(spare):
+        return False
+    if spare.numbers is None:
+        return not column.dated
+    if column.role is Role.ID or is_named_system(spare):
+        return True
+    measured = is_named_stress(spare) or names.unit_of(column.name) or not _MEASURE_WORDS.isdisjoint(spare.words)
+    if measured or spare.counts is None or is_interval_end(spare, lives):
+        return False
+    gaps = np.diff(lives.times, prepend=0)
+    return not (spare.counts[1:] == gaps[1:]).all()
+
+
 def is_repeated_unit(spare: Spare, lives: Lives) -> bool:
     """An id that names a unit on several rows, which are not its repairs."""
     named = names.key(spare.column.name) in _UNIT_NAMES
@@ -99,8 +127,19 @@ def is_at_risk(counts: Array, lives: Lives) -> bool:
     return len(drops) > 1 and bool(drops.any() and ((drops >= failures[:-1]).all() or (drops >= failures[1:]).all()))
 
 
+def _large_only_on_survivors(counts: Array, lives: Lives) -> bool:
+    """Whether whole numbers are those of a fleet, whose failures come a few at a time and its survivors in crowds."""
+    if counts.min() < 1 or lives.failed.all() or not lives.failed.any():
+        return False
+    on_failures = counts[lives.failed]
+    usual = np.median(counts[~lives.failed])
+    return bool(np.median(on_failures) <= 10 and usual >= max(5 * np.median(on_failures), 2 * on_failures.max()))
+
+
 def looks_like_counts(counts: Array, lives: Lives) -> bool:
     """Whether whole numbers are spread as numbers of units are, and not as codes or measurements."""
+    if _large_only_on_survivors(counts, lives):
+        return True
     if not lives.merged or counts.max() < 2:
         return False
     on_failures = counts[lives.failed]
@@ -128,6 +167,7 @@ def is_named_counts(spare: Spare, lives: Lives) -> bool:
         flag = np.nanmax(spare.numbers, initial=0) <= 1
         return not flag and (counts is None or not _repeats_the_units(counts, lives))
     named = spare.column.role in (Role.COUNT, Role.REMOVED) or not _COUNT_WORDS.isdisjoint(spare.words)
+    named = named or (not lives.counted and names.key(spare.column.name) in _COUNT_NAMES)
     if not named or counts is None or not counts.any() or _repeats_the_units(counts, lives):
         return False
     return not spare.numbers_the_rows or (_falls(counts, lives) and counts.min() > 1)
@@ -136,9 +176,15 @@ def is_named_counts(spare: Spare, lives: Lives) -> bool:
 def is_counts(spare: Spare, lives: Lives) -> bool:
     """Whole numbers that are spread as counts are, or that fall as the number at risk does."""
     counts = spare.counts
-    if counts is None or spare.numbers_the_rows or _repeats_the_units(counts, lives):
+    if counts is None or spare.column.role not in (Role.UNKNOWN, Role.VALUE, Role.CODE) or is_named_stress(spare):
         return False
-    if spare.column.role not in (Role.UNKNOWN, Role.VALUE, Role.CODE) or is_named_stress(spare):
+    if not _MEASURE_WORDS.isdisjoint(spare.words):
+        return False
+    # Counts show themselves on the failures' rows. Without those nothing clears them, and the answer rests on them.
+    untestable = not lives.counted and lives.failed.sum() < 2 and lives.running.any()
+    if untestable and counts.max() > 1 and not spare.column.serial:
+        return True
+    if spare.numbers_the_rows or _repeats_the_units(counts, lives):
         return False
     return is_at_risk(counts, lives) or (not lives.counted and looks_like_counts(counts, lives))
 
@@ -168,6 +214,17 @@ def _restates_the_time(values: Array, lives: Lives) -> bool:
     return bool(later.sum() > 2 and (steps >= 0).all() and np.mean(steps[later] > 0) >= 0.7)
 
 
+def is_named_entry(spare: Spare) -> bool:
+    return not _ENTRY_WORDS.isdisjoint(spare.words) and (spare.column.role is Role.TIME or len(spare.words) == 1)
+
+
+def is_counts_and_no_age(spare: Spare, lives: Lives) -> bool:
+    """A fleet's counts that, as ages, would have only the survivors enter late."""
+    if spare.counts is None or not _large_only_on_survivors(spare.counts, lives):
+        return False
+    return bool((spare.counts <= 0.05 * lives.times)[lives.failed].all())
+
+
 def is_entry(spare: Spare, lives: Lives) -> bool:
     """Never above the time, and large enough beside it to matter."""
     if spare.numbers is None or spare.numbers_the_rows or spare.column.role is Role.ID or is_named_stress(spare):
@@ -178,7 +235,7 @@ def is_entry(spare: Spare, lives: Lives) -> bool:
     units = {names.unit_of(spare.column.name), names.unit_of(lives.time.name)} - {"", "in"}
     if len(units) > 1:
         return False
-    if not _ENTRY_WORDS.isdisjoint(spare.words) and (spare.column.role is Role.TIME or len(spare.words) == 1):
+    if is_named_entry(spare):
         return True
     shares = ages[lives.times > 0] / lives.times[lives.times > 0]
     if spare.levels < 2 or np.ptp(shares) < 0.05:  # a constant, or the time in a larger unit
@@ -197,7 +254,7 @@ def marks_only_failures(labels: Array, failed: Array) -> bool:
 
 
 def is_named_mode(spare: Spare) -> bool:
-    return not _MODE_WORDS.isdisjoint(spare.words)
+    return names.names_modes(spare.column.name)
 
 
 def is_mode(spare: Spare, lives: Lives) -> bool:
@@ -227,7 +284,10 @@ def splits_rows(spare: Spare) -> bool:
 def _follows_from_the_sample(spare: Spare, lives: Lives) -> bool:
     """Whether a column would go with the lives only because it restates them, or the order of the rows."""
     if spare.numbers is None or np.isin(spare.numbers, (0, 1)).all():
-        return not np.isin(spare.labels[lives.failed], spare.labels[~lives.failed]).any() and not lives.failed.all()
+        # Labels that part the failures from the rest may as well be a hot rig and a cold one, unless they say not.
+        said = any(len(cell) > 1 and is_status_word(cell) for cell in spare.column.glimpse) or is_named_mode(spare)
+        parted = not np.isin(spare.labels[lives.failed], spare.labels[~lives.failed]).any() and not lives.failed.all()
+        return parted and (said or spare.numbers is not None)
     if spare.counts is not None and spare.levels == len(spare.rows) and (np.diff(spare.counts) > 0).all():
         return True
     if spare.counts is not None and _repeats_the_units(spare.counts, lives):
@@ -261,3 +321,15 @@ def is_group_or_stress(spare: Spare, lives: Lives, level: float) -> bool:
     if spare.numbers_the_rows or (spare.column.role is Role.ID and not splits_rows(spare)):
         return False
     return p_of_no_effect(spare, lives) < level and not _follows_from_the_sample(spare, lives)
+
+
+def is_untested_group(spare: Spare, lives: Lives) -> bool:
+    """Labels that repeat, with too few failures for a test to show that their rows are alike."""
+    if spare.column.role in (Role.TIME, Role.REMARK, *names.STATUS_ROLES) or is_named_mode(spare):
+        return False
+    # Measurements tie by chance, so numbers must repeat more than words. Words on a few rows are remarks.
+    repeats = splits_rows(spare) or (spare.numbers is None and 2 <= spare.levels < spare.filled.sum() <= _MOST_GROUPS)
+    if not repeats or spare.filled.mean() <= 0.5:
+        return False
+    enough = max(_FEWEST_TO_CLEAR_GROUPS, _FEWEST_FOR_EACH_GROUP * spare.levels)
+    return lives.failures.sum() < enough and not _follows_from_the_sample(spare, lives)

@@ -26,11 +26,20 @@ _REPAIR_WORDS = phrases("repair repairs repaired")
 _AS_REPAIRS = "If these are the ages of repaired systems, give --scheme repairs."
 #: What each kind of column may hold, and what to do about it. The kinds that matter most come first.
 _KINDS = {
+    "merged systems": (
+        "could name the systems",
+        "All rows were read as one system. If it names them, name it system; if not, remove it.",
+    ),
     "systems": ("names the system on each row", f"Each row was read as a new unit. {_AS_REPAIRS}"),
     "counts": (
         "holds numbers of units",
         "Units may have been lost. If it is the number on each row, name it count; for a life table, give the "
         "numbers that left at each time as time,failed,suspended.",
+    ),
+    "counts or entry ages": (
+        "holds either numbers of units or the age at which watching began",
+        "If it is the number on each row, name it count. If it is an age, the units were read as watched from new, "
+        "which overstates life. Late entry is not supported: use a tool that has it.",
     ),
     "weights": ("holds numbers of values", "Each row was read as one value. Give each value a row of its own."),
     "interval ends": (
@@ -51,6 +60,11 @@ _KINDS = {
         "holds failure modes",
         "Failures of every kind are pooled. To study one mode, mark the other modes' failures as still running; "
         "do not drop them.",
+    ),
+    "untested groups": (
+        "holds groups",
+        "Its rows are pooled, and there are too few failures to tell whether they are alike. To take one group, give "
+        "{where}; if you know them to be alike, remove the column.",
     ),
     "repeated ids": ("names some units more than once", "Each row was read as a new unit. Keep one row for each."),
 }
@@ -74,7 +88,7 @@ def _rest(table: Table, used: Sequence[Column | None]) -> list[Column]:
 def _caution(table: Table, findings: list[_Finding]) -> None:
     first, *others = sorted(findings, key=lambda finding: list(_KINDS).index(finding.kind))
     holds, advice = _KINDS[first.kind]
-    if first.kind == "groups":
+    if "{where}" in advice:
         advice = advice.format(where=pick_one(first.column, groups_in(first.column) or first.column.glimpse))
     text = f"{first.column} was not used, but looks as if it {holds}. {advice}"
     if others:
@@ -101,6 +115,13 @@ def _warn_of_rest(table: Table, rest: list[Column]) -> None:
             return
 
 
+def _kind_below_the_time(spare: Spare, lives: Lives) -> str:
+    """The kind of a column that would pass for ages at entry, as counts may when the times are large."""
+    if suspects.is_named_entry(spare) or not suspects.is_counts(spare, lives):
+        return "entry ages"
+    return "counts" if suspects.is_counts_and_no_age(spare, lives) else "counts or entry ages"
+
+
 def _kind_beside_lives(spare: Spare, lives: Lives, level: float, repairs: bool) -> str | None:
     if not spare.levels or spare.column.role is Role.DATE or (spare.numbers is None and spare.column.dated):
         return None
@@ -114,7 +135,7 @@ def _kind_beside_lives(spare: Spare, lives: Lives, level: float, repairs: bool) 
     if suspects.is_mode(spare, lives):
         return "modes"
     if suspects.is_entry(spare, lives):
-        return "entry ages"
+        return _kind_below_the_time(spare, lives)
     if suspects.is_counts(spare, lives):
         return "counts"
     if not repairs and suspects.is_repeated_unit(spare, lives):
@@ -123,7 +144,7 @@ def _kind_beside_lives(spare: Spare, lives: Lives, level: float, repairs: bool) 
         return "groups" if spare.numbers is None or suspects.splits_rows(spare) or spare.levels <= 4 else "a covariate"
     if not repairs and suspects.is_system_without_ends(spare, lives):
         return "systems"
-    return None
+    return "untested groups" if suspects.is_untested_group(spare, lives) else None
 
 
 def lives_of(time: Column, times: Array, failures: Array, units: Array | None, columns: int = 1) -> Lives | None:
@@ -145,13 +166,19 @@ def account_beside_lives(
     failures: Array,
     units: Array | None = None,
     repairs: bool = False,
+    merged: Sequence[Column] = (),
 ) -> None:
-    """Account for the other columns of lifetimes or `repairs`. `failures` and `units` are numbers on each row."""
+    """Account for the other columns of lifetimes or `repairs`. `failures` and `units` are numbers on each row.
+
+    `merged` are the columns that could name the systems, of repairs that were read as one system's.
+    """
     rest = _rest(table, used)
     findings = []
     if rest and (lives := lives_of(time, times, failures, units, len(rest))):
         for column in rest:
-            if kind := _kind_beside_lives(Spare(column, lives.rows), lives, _LEVEL / len(rest), repairs):
+            if column in merged:
+                findings.append(_Finding("merged systems", column))
+            elif kind := _kind_beside_lives(Spare(column, lives.rows), lives, _LEVEL / len(rest), repairs):
                 findings.append(_Finding(kind, column))
     if findings:
         _caution(table, findings)

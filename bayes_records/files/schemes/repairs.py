@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bayes_records.files.cautions.dropped import caution_of_dropped
+from bayes_records.files.cautions.systems import counts_rows, possible_systems
 from bayes_records.files.cautions.unused import account_beside_lives
 from bayes_records.files.options import Options
 from bayes_records.files.schemes.life import columns_and_times, counts_in, failed_rows, note_scheme, refuse_removals
@@ -21,12 +22,17 @@ from classical.numerics.arrays import Array
 
 _GAP_WORDS = names.phrases("between gap gaps tbf interarrival inter")
 _END_WORDS = names.phrases("end stop exit")
+#: The label of the system, where no column names one.
+_ONLY = "1"
 
 
-def _system_column(table: Table, rest: list[Column]) -> Column | None:
+def _system_column(table: Table, rest: list[Column], failed: Array) -> Column | None:
     found = [column for column in rest if column.role is Role.SYSTEM]
-    # An id that never repeats numbers the rows, not the systems.
-    found = found or [c for c in rest if c.role is Role.ID and c.name and len(c.levels()) < len(c.cells)]
+    ids = [column for column in rest if column.role is Role.ID and column.name]
+    # An id that never repeats may number the rows and not the systems, unless each row is a system's end.
+    found = found or [column for column in ids if len(column.levels()) < len(column.cells)]
+    if not found and len(failed) > 1 and not failed.any():
+        found = ids
     if len(found) > 1:
         raise table.refusal(f"{listed(found)} could each name the system. Rename or remove all but one.")
     for column in [] if found else rest:
@@ -35,10 +41,32 @@ def _system_column(table: Table, rest: list[Column]) -> Column | None:
     return found[0] if found else None
 
 
+def _refuse_several_systems(table: Table, doubted: list[Column], times: Array, failed: Array, options: Options) -> None:
+    """With no column of systems, refuse what one system cannot have done, and say how to name several."""
+    ends = np.flatnonzero(~failed)
+    failures = np.flatnonzero(failed)
+    earlier = failures[1:][np.diff(times[failures]) < 0]
+    index: int | None
+    if len(ends) > 1:
+        fault, index, remedy = "this is a second row that is not a failure", int(ends[1]), "give it one end"
+    elif len(earlier):
+        fault, index, remedy = "this failure is earlier than the one before", int(earlier[0]), "sort its ages"
+    elif len(ends) and times[ends[0]] > 0 and len(late := failures[times[failures] > times[ends[0]]]):
+        fault, index, remedy = "this failure is after its system's end", int(late[0]), "correct one"
+    elif isinstance(options.end, dict) and options.end and not len(ends) and _ONLY not in options.end:
+        fault, index, remedy = "--end names systems", None, "give --end one age"
+    else:
+        return
+    way_out = f"If {doubted[0]} names the systems, name it system" if doubted else "Add a column named system"
+    raise table.refusal(
+        f"{fault}, but no column was taken to name the systems. {way_out}; if there is only one, {remedy}.", index
+    )
+
+
 def _systems(table: Table, column: Column | None) -> list[str]:
     if column is None:
         table.notes.append(Note("read", "No column names a system, so there is one."))
-        return ["1"] * len(table.lines)
+        return [_ONLY] * len(table.lines)
     labels = {cell: one_line(cell, 1000) for cell in column.levels()}
     spellings: dict[str, str] = {}
     for cell in labels:
@@ -115,9 +143,17 @@ def _repairs_from(
                 f"{column} looks like the systems' ends. Give each end as a row with failed 0, or give --end, "
                 "and remove the column."
             )
-    system = _system_column(table, rest)
+    system = _system_column(table, rest, failed)
+    merged = possible_systems(table, time, rest, system, times, failed)
+    if system is None:
+        numbering = [column for column in rest if column.role is Role.ID and counts_rows(table, column)]
+        _refuse_several_systems(table, merged or numbering, times, failed, options)
+        if not merged and (ids := [column for column in numbering if "id" in names.key(column.name).split()]):
+            table.warnings.append(
+                Note("assumed", f"{ids[0]} was taken for row numbers. If it names the systems, name it system.")
+            )
     systems = _systems(table, system)
     ends = _ends(table, systems, times, failed, options)
-    account_beside_lives(table, time, [*used, system], times, failed, repairs=True)
+    account_beside_lives(table, time, [*used, system], times, failed, repairs=True, merged=merged)
     owners = [label for label, failure in zip(systems, failed.tolist(), strict=True) if failure]
     return Repairs(times[failed], owners, ends or None, source=table.source(time, failed))
