@@ -13,9 +13,12 @@ from classical.model.likelihood import Likelihood
 from classical.model.notes import Note
 from classical.model.samples.base import stopped_by_clock
 from classical.numerics.arrays import quiet
+from classical.numerics.floats import BLURRED_LOG
 
 #: An end of the grid with this share of the top weight cuts off a real part of the posterior.
 _EDGE_SHARE = 0.2
+#: Less probability than this, at shapes that cannot be computed well, does not show in the digits that are printed.
+_BLURRED_SHARE = 1e-6
 #: The chance of a false alarm of conflict.
 _CONFLICT_LEVEL = 0.01
 #: From about this many failures the default prior's 95% intervals miss under 4% of the time on either side.
@@ -63,6 +66,17 @@ def grid_edge(prior: Prior, mixture: Mixture, member: int = 0) -> tuple[Note, ..
         return ()
     advice = "The grid, not the data, is bounding the shape: widen it, or use a continuous prior."
     return (Note("grid-edge", f"Posterior mass piles up at the edge of the grid ({' and '.join(piled)}). {advice}"),)
+
+
+def lost_digits(likelihood: Likelihood, mixture: Mixture) -> tuple[Note, ...]:
+    """A note if the posterior has weight at shapes so steep that the rate is lost in the rounding of log G."""
+    if not mixture.weights[np.abs(mixture.slices.offset) > BLURRED_LOG].sum() > _BLURRED_SHARE:
+        return ()
+    text = (
+        f"At some shapes that the prior allows, the {likelihood.family.name} law is too steep for a float to follow, "
+        "so estimates at ages in the data can be wrong. Check the prior's range against the unit of the data."
+    )
+    return (Note("too-steep", text),)
 
 
 @quiet

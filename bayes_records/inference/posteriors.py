@@ -23,11 +23,11 @@ from classical.integration.mixture import Mixture
 from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, whole
 from classical.model.family import Family
-from classical.model.likelihood import NO_SPREAD, Likelihood, likelihood_of
+from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
-from classical.model.samples import Sample, watched_from
-from classical.numerics.arrays import Array, frozen, quiet
+from classical.model.samples import Sample, bounds_shape_below, watched_from
+from classical.numerics.arrays import Array, Bools, frozen, quiet
 
 #: A grid laid over a continuous posterior leaves out this much probability at each end.
 _BEYOND_THE_GRID = 1e-5
@@ -176,17 +176,32 @@ def as_prior(prior: Prior | None, family: Family) -> Prior:
     return (prior or DefaultPrior()).for_family(family)
 
 
-def _levels_off_at_shape_zero(likelihood: Likelihood) -> bool:
-    """Whether every unit entered late, so that the rate can make up for any fall in the shape.
+def _levels_off_at_shape_zero(likelihood: Likelihood) -> Bools:
+    """Whether a vague posterior is improper at small shapes. Gompertz's default prior allows for a level likelihood."""
+    return np.logical_not(bounds_shape_below(likelihood.sample)) & (likelihood.family.default_prior_power >= 1)
 
-    A vague posterior is then improper, unless the family's default prior allows for it, as Gompertz's does. The
-    quadrature cannot be left to find that out, since the terms cancel there and it would chase their rounding.
+
+def _lacks_rate(likelihood: Likelihood, prior: Prior) -> Bools:
+    """Whether neither the data nor the prior keep the rate from growing without limit."""
+    return np.logical_not(likelihood.bounds_rate()) & isinstance(prior, DefaultPrior | MatchingPrior)
+
+
+def may_be_proper(likelihood: Likelihood, prior: Prior) -> Bools:
+    """False where the pattern of the data alone shows that the posterior is improper.
+
+    The quadrature cannot be left to find that out, since the terms cancel out there and it would chase their rounding.
     """
-    return watched_from(likelihood.sample) is not None and likelihood.family.default_prior_power >= 1
+    bounds_shape = (likelihood.spread > 0) & np.logical_not(_levels_off_at_shape_zero(likelihood))
+    return (proper_in_shape(prior) | bounds_shape) & np.logical_not(_lacks_rate(likelihood, prior))
 
 
 def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
     """The refusal for a posterior that does not integrate, with its likeliest cause."""
+    if _lacks_rate(likelihood, prior):
+        return NoEstimate(
+            "Every unit had failed by its first inspection, so nothing bounds the rate. State a proper prior.",
+            code="improper-posterior",
+        )
     if proper_in_shape(prior):
         return NoEstimate(
             f"The {likelihood.family.name} likelihood overflows, or does not decay, over the shapes that the prior "
@@ -196,9 +211,10 @@ def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
     if likelihood.m == 0:
         cause = "There is no failure"
     elif likelihood.spread == 0:
-        cause = NO_SPREAD
+        cause = likelihood.why_no_spread()
     elif _levels_off_at_shape_zero(likelihood):
-        cause = "No unit was watched from new"
+        entered_late = watched_from(likelihood.sample) is not None
+        cause = "No unit was watched from new" if entered_late else "No failure is known to lie between two ages"
     else:
         cause = "There is one event" if likelihood.m == 1 else "The likelihood does not bound the shape"
     name = "matching" if isinstance(prior, MatchingPrior) else "default"
@@ -214,7 +230,7 @@ def silent_posterior(data: Sample, family: str | Family, prior: Prior | None) ->
     """`posterior`, with its cautions left in the notes."""
     likelihood = likelihood_of(data, family)
     prior = matched(as_prior(prior, likelihood.family), likelihood)
-    if not proper_in_shape(prior) and (not likelihood.spread > 0 or _levels_off_at_shape_zero(likelihood)):
+    if not may_be_proper(likelihood, prior):
         raise why_improper(likelihood, prior)
     mixture, proper = posterior_mixture(likelihood, [prior])
     if not proper[0]:
@@ -224,6 +240,7 @@ def silent_posterior(data: Sample, family: str | Family, prior: Prior | None) ->
         *cautions.clock_bias(prior, likelihood),
         *cautions.gompertz_boundary(prior, likelihood, mixture),
         *cautions.grid_edge(prior, mixture),
+        *cautions.lost_digits(likelihood, mixture),
         *cautions.conflict(prior, likelihood, mixture),
     )
     return Posterior(data, likelihood.family, prior, notes, mixture)

@@ -14,13 +14,13 @@ import numpy as np
 from bayes_records.priors.base import Prior, PriorTerms
 from bayes_records.priors.continuous import DefaultPrior
 from bayes_records.priors.shape_laws import checked_support, describe, log_density, quantile
-from classical.fitting.maximum_likelihood import maximise
+from classical.fitting.maximum_likelihood import climbs_with_shape, maximise
 from classical.model.families import BURR12, GOMPERTZ
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood
 from classical.model.samples import Sample, observations_of
 from classical.model.samples.base import stopped_by_clock
-from classical.model.samples.observations import joined, timed_events
+from classical.model.samples.observations import found_failed
 from classical.numerics.arrays import Array, Bools, Floats, quiet
 
 #: This far from the first guess, in the log shape, a likelihood that has no maximum is at its limit to rounding.
@@ -105,8 +105,7 @@ def _best_shape(likelihood: Likelihood, belief: Any) -> Array:
         return shape
     if belief is not None:
         return np.where(np.isnan(shape), quantile(belief, np.array(0.5)), shape)
-    low, high = (np.exp(likelihood.first_guess() + way * _TO_THE_LIMIT) for way in (-1, 1))
-    limit = np.where(likelihood.profile(high).loglik > likelihood.profile(low).loglik, high, low)
+    limit = np.exp(likelihood.first_guess() + np.where(climbs_with_shape(likelihood), _TO_THE_LIMIT, -_TO_THE_LIMIT))
     return np.where(np.isnan(shape), limit, shape)
 
 
@@ -124,8 +123,7 @@ def _kappa(likelihood: Likelihood, belief: Any) -> Floats:
 
 def _every_failure_above_one(likelihood: Likelihood) -> Bools:
     """Whether no unit is known to have failed by age 1."""
-    seen = observations_of(likelihood.sample)
-    failed = joined(timed_events(seen), seen.left, seen.interval and seen.interval.when_found)
+    failed = found_failed(observations_of(likelihood.sample))
     padding = failed.sizes == 0
     return ((failed.values > 1) | padding).all(-1)
 

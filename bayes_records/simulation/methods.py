@@ -9,10 +9,10 @@ import numpy as np
 
 from bayes_records.inference.kinds import kind_of
 from bayes_records.inference.mixtures import posterior_mixture
-from bayes_records.inference.posteriors import as_prior
+from bayes_records.inference.posteriors import as_prior, may_be_proper
 from bayes_records.losses import Loss, as_loss
 from bayes_records.priors import MatchingPrior, Prior
-from bayes_records.priors.matching import matched, proper_in_shape
+from bayes_records.priors.matching import matched
 from bayes_records.simulation.tally import Outcome
 from classical.exact import regions
 from classical.exact.generalised import pivotal_mixture
@@ -170,7 +170,7 @@ def _bayes(method: Bayes, trial: Trial) -> Outcomes:
         rows = [[loss.estimate(law), *law.quantile(np.array(tails(trial.level)))] for law in laws]
         return np.where(proper, rows, np.nan)
 
-    usable = np.isfinite(trial.likelihood.top) & (proper_in_shape(prior) | (trial.likelihood.spread > 0))
+    usable = np.isfinite(trial.likelihood.top) & may_be_proper(trial.likelihood, prior)
     found = trial.in_parts(answers, usable, nodes=_ANSWERS * kind_of(prior).nodes)
     for quantity, (estimate, *ends) in zip(trial.quantities, found, strict=True):
         yield quantity.label, trial.estimated(quantity, estimate, loss) | trial.bounded(quantity, np.array(ends))

@@ -15,7 +15,7 @@ from classical.exact.pivot_laws import ChiSquare, FRatio, Law, SimulatedMeanRati
 from classical.exact.refusals import USE_PROFILE, PivotRefusal
 from classical.model.errors import DataError, one_of, tails, whole
 from classical.model.family import Family
-from classical.model.likelihood import NO_SPREAD, ClosedFormLikelihood, Likelihood, Rows
+from classical.model.likelihood import ClosedFormLikelihood, Likelihood, Rows
 from classical.model.notes import Note
 from classical.model.samples import Sample, pivot_condition, processes_of
 from classical.model.samples.base import Processes, Stages
@@ -202,7 +202,7 @@ def _require_spread(likelihood: Likelihood) -> None:
         cause = Note("no-failure", "There is no failure, so the data say nothing of the shape.")
         raise PivotRefusal.because(cause, "Use a proper prior instead.")
     if np.ndim(likelihood.top) == 0 and likelihood.spread == 0:
-        cause = Note("no-spread", f"{NO_SPREAD}, so the data do not bound the shape.")
+        cause = Note("no-spread", f"{likelihood.why_no_spread()}, so the data do not bound the shape.")
         raise PivotRefusal.because(cause, "Give a known shape, or a proper prior.")
 
 

@@ -5,7 +5,7 @@ from typing import Self
 from classical.model.errors import NoEstimate
 from classical.model.notes import Note
 
-USE_PROFILE = "Use the profile likelihood: classical.interval(data, family, quantity)."
+USE_PROFILE = "Use the profile likelihood: classical.interval(data, family, quantity), or 'profile' in a study."
 
 
 class PivotRefusal(NoEstimate):

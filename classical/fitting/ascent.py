@@ -11,6 +11,7 @@ import numpy as np
 
 from classical.model.family import w_at_hazard
 from classical.model.likelihood import GeneralLikelihood
+from classical.model.likelihood.general import drift_and_bend
 from classical.numerics import jets
 from classical.numerics.arrays import Array, Bools, Floats
 from classical.numerics.jets import Jet
@@ -68,8 +69,7 @@ def _newton_step(likelihood: GeneralLikelihood, shape: Floats, w: Floats) -> tup
     loglik = likelihood.shape_terms(moving_shape, offset) + likelihood.rate_terms(moving_shape, moving_w, offset)
     slope_in_shape, slope_in_w, _ = loglik.first
     bend_in_shape, bend_in_w, bend_in_both = loglik.second
-    drift = (bend_in_shape + bend_in_w - bend_in_both) / (2 * bend_in_w)  # how the best w moves with the shape
-    bend = bend_in_shape - drift * drift * bend_in_w
+    drift, bend = drift_and_bend(bend_in_shape, bend_in_w, bend_in_both)
     step_in_shape = -(slope_in_shape + drift * slope_in_w) / bend
     step_in_w = drift * step_in_shape - slope_in_w / bend_in_w
     gain = (slope_in_shape * step_in_shape + slope_in_w * step_in_w) / 2

@@ -22,7 +22,7 @@ _RULES: WeakKeyDictionary[Sample, dict[Family, tuple[Contribution, ...]]] = Weak
 
 @singledispatch
 def _condensed(likelihood: Likelihood) -> Likelihood:
-    return likelihood
+    raise TypeError(f"There is no rule for a {type(likelihood).__name__}.")
 
 
 @_condensed.register

@@ -102,9 +102,12 @@ class Fit(Readable):
     def _condensed(self) -> Likelihood:
         return self._likelihood if self.known_shape else condensed(self._likelihood)
 
-    def _rescaled(self, matrix: list[list[float]], power: int) -> Array:
+    def _require_rate_variance(self) -> None:
         if abs(self.log_rate) > LOG_SAFE_TO_SQUARE:
             raise NotComputed("The rate's variance is beyond the range of a float. Use log_covariance instead.")
+
+    def _rescaled(self, matrix: list[list[float]], power: int) -> Array:
+        self._require_rate_variance()
         unit = np.array([1.0, self.rate**power])
         return frozen(np.array(matrix) * np.outer(unit, unit))
 
@@ -147,7 +150,8 @@ class Fit(Readable):
 
         On a handful of events both cover less than `level`, Wald much less. `classical.interval` does better.
         """
-        quantity, _ = as_quantity(quantity, self.family), tails(level)
+        quantity = as_quantity(quantity, self.family)
+        tails(level)  # refuses a bad level
         one_of("method", method, ("profile", "wald"))
         arguments = self._likelihood, self._maximum, self._curvature, quantity, level
         notes: tuple[str, ...] = ()
@@ -171,7 +175,7 @@ class Fit(Readable):
         tails(level)
         if self.known_shape:
             raise NoEstimate("With a known shape there is no region. Use interval('rate').", code="undefined")
-        self._rescaled([[1, 1], [1, 1]], 1)
+        self._require_rate_variance()
         return WaldEllipse(self._maximum, self._curvature, level)
 
     def __str__(self) -> str:

@@ -84,4 +84,4 @@ def profile_links(likelihood: Likelihood, maximum: Maximum, bend: Curvature, qua
         if open_side.any():  # a quantity still on the move out there has no bound
             moving = outward(edge + 0 * sides) - outward(edge + inward + 0 * sides) > _STILL_MOVING
             ends = np.where(open_side & moving, np.inf, ends)
-    return sides * ends + 0 * maximum.shape
+    return np.where(np.isnan(maximum.shape), np.nan, sides * ends)

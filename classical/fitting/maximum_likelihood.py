@@ -11,8 +11,8 @@ import numpy as np
 
 from classical.fitting.ascent import SHORT_STEP, ascend, is_linear_in_shape
 from classical.model.errors import NoEstimate
-from classical.model.likelihood import NO_SPREAD, ClosedFormLikelihood, GeneralLikelihood, Likelihood
-from classical.numerics.arrays import Array, AsGiven, Floats, Mask, pick, quiet
+from classical.model.likelihood import ClosedFormLikelihood, GeneralLikelihood, Likelihood
+from classical.numerics.arrays import Array, AsGiven, Floats, Mask, nan_as_lowest, pick, quiet
 from classical.numerics.jets import Jet
 from classical.numerics.roots import find_root
 
@@ -26,6 +26,7 @@ _GREATEST_FACTOR = 4.0
 _MANY_EVENTS, _THINNED_EVENTS = 50_000, 10_000
 #: This far from the first guess, in the log shape, a profile with no peak has shown which way it climbs.
 _FAR = 8.0
+_RUNGS = 9
 #: Steps in the log shape, fine near the guess and reaching a factor of 800 either way.
 _SCAN = np.sinh(np.linspace(-2.6, 2.6, 27))
 
@@ -78,7 +79,7 @@ def _newton(likelihood: Likelihood, log_shape: Floats) -> tuple[Maximum, Mask]:
 @singledispatch
 def _quick_maximum(likelihood: Likelihood) -> tuple[Maximum, Mask]:
     """Newton's method, from the best start that each form of the likelihood can offer. Also says where it settled."""
-    return _newton(likelihood, _scanned(likelihood))
+    raise TypeError(f"There is no rule for a {type(likelihood).__name__}.")
 
 
 @_quick_maximum.register
@@ -113,7 +114,7 @@ def _searched(likelihood: Likelihood) -> Array:
 
 def _at(likelihood: Likelihood, shape: Floats) -> Maximum:
     loglik, log_rate, _ = likelihood.profile(shape)
-    lacking = 0 * loglik  # NaN unless the log-likelihood is finite
+    lacking = np.where(np.isfinite(loglik) & likelihood.bounds_rate(), 0.0, np.nan)
     return Maximum(shape + lacking, log_rate + lacking, loglik + lacking)
 
 
@@ -136,22 +137,34 @@ def maximise(likelihood: Likelihood, shape: Floats | None = None) -> Maximum:
     return best
 
 
+def climbs_with_shape(likelihood: Likelihood) -> Mask:
+    """Whether a profile that has no peak is highest at large shapes, and not at small ones."""
+    ladder = np.add.outer(np.linspace(-_FAR, _FAR, _RUNGS), likelihood.first_guess())
+    # The far rungs may overflow, so the best of those that do not decides.
+    best = nan_as_lowest(likelihood.profile(np.exp(ladder)).loglik).argmax(0)
+    return (best > _RUNGS // 2) | (likelihood.spread == 0)
+
+
 @quiet
 def why_no_maximum(likelihood: Likelihood, known_shape: float | None = None) -> NoEstimate:
     name = likelihood.family.name
     if likelihood.m == 0:
-        way_out = "Only a belief about the shape, or a proper prior, gives estimates."
+        way_out = "A posterior has estimates, given a belief about the shape or a proper prior."
         return NoEstimate(f"There is no failure, so the likelihood has no maximum. {way_out}", code="no-failure")
+    if not likelihood.bounds_rate():
+        cause = "Every unit had failed by its first inspection, so nothing bounds the rate"
+        return NoEstimate(f"{cause}. Only a proper prior gives estimates.", code="no-maximum")
     if known_shape is not None:
         way_out = "Check the shape and the unit."
         return NoEstimate(f"At shape {known_shape:g} the {name} likelihood overflows. {way_out}", code="overflow")
     if likelihood.spread == 0:
         way_out = "Only a known shape, or a proper prior, gives estimates."
-        return NoEstimate(f"{NO_SPREAD}, so the likelihood has no maximum. {way_out}", code="no-spread")
-    low, high = likelihood.profile(np.exp(likelihood.first_guess() + np.array([-_FAR, _FAR]))).loglik
-    limit = "grows without bound" if high > low else "falls to 0"
+        cause = likelihood.why_no_spread()
+        return NoEstimate(f"{cause}, so the likelihood has no maximum. {way_out}", code="no-spread")
+    limit = "grows without bound" if climbs_with_shape(likelihood) else "falls to 0"
+    way_out = "Try another family, or state the shape or a belief about it."
     return NoEstimate(
-        f"The {name} likelihood has no maximum: it climbs as the shape {limit}. Try another family.", code="no-maximum"
+        f"The {name} likelihood has no maximum: it climbs as the shape {limit}. {way_out}", code="no-maximum"
     )
 
 

@@ -22,7 +22,7 @@ import numpy as np
 
 from classical.integration.slices import Slices
 from classical.numerics import panels
-from classical.numerics.arrays import Array, Indices, Mask
+from classical.numerics.arrays import Array, Indices, Mask, pick
 from classical.numerics.floats import LOG_BELOW_ROUNDING
 from classical.numerics.line import UNDECAYED_DROP
 
@@ -64,6 +64,13 @@ def _outward(values: Array) -> Array:
 def undecayed(log_terms: Array, open_ends: Mask) -> Mask:
     """Whether an integrand is still of some size, beside its peak, at each open end."""
     return open_ends & (panels.at_ends(log_terms) > panels.flat(log_terms).max(0) - UNDECAYED_DROP)
+
+
+def undecayed_where_seen(log_density: Array, open_ends: Mask) -> Mask:
+    """The same at the outermost nodes that could be evaluated, so that an overflow does not pass for decay."""
+    rising = panels.flat(log_density.swapaxes(0, 1))
+    outermost = np.array([pick(nodes, np.isfinite(nodes).argmax(0)) for nodes in (rising, rising[::-1])])
+    return open_ends & (outermost > rising.max(0) - UNDECAYED_DROP)
 
 
 def beyond(log_terms: Array, shape: Array, open_ends: Mask) -> tuple[Mask, Array]:

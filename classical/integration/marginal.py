@@ -21,9 +21,11 @@ from classical.model.family import Family
 from classical.model.quantities import Quantity, Shape, range_at
 from classical.numerics import line
 from classical.numerics.arrays import LOG_HALF, Array, Bools, Floats, Mask, Signed, log1mexp, softplus
-from classical.numerics.floats import LARGEST, LOG_BELOW_ROUNDING, LOG_OVERFLOW
+from classical.numerics.floats import BLURRED_LOG, LARGEST, LOG_BELOW_ROUNDING, LOG_OVERFLOW
 from classical.numerics.roots import find_root
 
+#: A difference below this share of its terms has at most one good digit.
+_CANCELLED = 1e-14
 #: A function of the quantity. Both may be of any size.
 Function = Callable[[Signed], Signed]
 
@@ -192,7 +194,11 @@ class Marginal:
         def conditional(slices: Slices) -> Signed:
             log_k, power = self._power_law(slices)
             # A k that overflows is finite all the same, and must not pass for an integral that diverges.
-            return Signed(np.asarray(slices.log_moment(np.minimum(order * log_k, LARGEST), order * power)))
+            log_moment = slices.log_moment(np.minimum(order * log_k, LARGEST), order * power)
+            # For the hazard at the greatest age, log k all but cancels the offset, and what is left may be rounding.
+            size = np.abs(order * power * slices.offset)
+            is_rounding = (size > BLURRED_LOG) & (np.abs(log_moment) < _CANCELLED * size - LOG_BELOW_ROUNDING)
+            return Signed(np.where(is_rounding, np.nan, log_moment))
 
         return self._average(conditional)
 

@@ -148,7 +148,8 @@ class Quadrature(Mixture):
     @cached_property
     def improper(self) -> Mask:
         """Whether the density fails to decay at an open end, or vanishes everywhere."""
-        return existence.undecayed(self.slices.log_density, self.open_ends).any(0) | ~np.isfinite(self._peak)
+        undecayed = existence.undecayed_where_seen(self.slices.log_density, self.open_ends)
+        return undecayed.any(0) | ~np.isfinite(self._peak)
 
     def beyond(self, log_terms: Array) -> tuple[Mask, Array]:
         return existence.beyond(log_terms, self.slices.shape, self.open_ends)

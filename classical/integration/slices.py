@@ -292,10 +292,12 @@ def _numerically(
     offset, prior_share = _with_rate_prior(likelihood.offset(shape), a, log_b)
     zeros = np.zeros(offset.shape)
     in_prior = hazard_power + zeros if np.any(hazard_power) else None
-    gamma = a + zeros, np.exp(log_b - offset)
-    kernel = _kernel(likelihood, power, in_prior, shape, offset, *gamma)
+    scaled_b = np.exp(log_b - offset)
+    kernel = _kernel(likelihood, power, in_prior, shape, offset, a + zeros, scaled_b)
     mode, at_mode = likelihood.peak(kernel, offset)
     width = (-at_mode.second) ** -0.5
+    # A narrow law can sit anywhere in a wide bracket. That is a plateau, whose curvature says nothing of its width.
+    width = np.where(likelihood.m > 0, np.minimum(width, LOG_HUGE), width)
     points = _POINTS if np.all(likelihood.m > 0) else _POINTS_WITH_NO_EVENT
     span, log_total, harmonics, samples = line.tabulate(lambda w: Signed(kernel(w)), mode, width, points)
     # A slice that has a peak but no table must keep about its weight, so that what depends on it is refused. With none
@@ -304,10 +306,25 @@ def _numerically(
     log_total = np.where(log_total < np.inf, log_total, by_laplace)
     log_density = log_prior + power * likelihood.shape_terms(shape, offset) + prior_share + log_total
     log_density = _usable(log_density - np.where(log_b > -np.inf, gammaln(a), 0.0))
-    table = log_total, span.low, span.high, harmonics, samples
-    return NumericalSlices(shape, log_density, offset, likelihood, power, in_prior, *gamma, mode, width, *table)
+    return NumericalSlices(
+        shape=shape,
+        log_density=log_density,
+        offset=offset,
+        likelihood=likelihood,
+        power=power,
+        hazard_power=in_prior,
+        a=a + zeros,
+        scaled_b=scaled_b,
+        mode=mode,
+        width=width,
+        log_total=log_total,
+        low=span.low,
+        high=span.high,
+        harmonics=harmonics,
+        samples=samples,
+    )
 
 
 def _usable(log_density: Array) -> Array:
-    """G overflows only at shapes that the data have long ruled out, so those get no weight."""
+    """Shapes at which G overflows get no weight. `Quadrature.improper` checks that the density fell away first."""
     return np.where(log_density < np.inf, log_density, -np.inf)

@@ -1,8 +1,8 @@
 """The standard law of ``w = log(rate·G(X))``, which together with G makes a family.
 
-This is the only place that knows the form of a tail. Everything else asks the family, which asks its law. A tail is
-`above` (the chance of a greater w) or below. A law must have a log-concave density: the likelihood then has one peak in
-the rate, and every quantity is monotone in it.
+Everything else asks the family, which asks its law, except the closed form, which is for the tail exp(-rate·G) alone.
+A tail is `above` (the chance of a greater w) or below. A law must have a log-concave density: the likelihood then has
+one peak in the rate, and every quantity is monotone in it.
 """
 
 from abc import ABC, abstractmethod

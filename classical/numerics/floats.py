@@ -21,6 +21,8 @@ LOG_SAFE_IN_PRODUCTS: Final = 600.0
 LOG_SAFE_TO_SQUARE: Final = 340.0
 #: exp(±x) is 1e±100. A float holds it, but a reader is better served by its log.
 LOG_UNWIELDY: Final = 230.0
+#: A log of this size is rounded by about 1e-4, which spoils whatever is found by cancelling it against another.
+BLURRED_LOG: Final = 1e12
 
 #: Stand-ins for infinity and for 0 that stay finite under a log, a difference or a modest factor.
 HUGE: Final = 1e300

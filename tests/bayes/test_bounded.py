@@ -87,3 +87,19 @@ def test_an_integral_that_does_not_settle_is_not_called_nonexistent(monkeypatch)
     monkeypatch.setattr(line, "integrate", lambda _, centre, *a, **k: Signed(np.full(np.shape(centre), np.nan)))
     with pytest.raises(br.NotComputed, match="could not be computed"):
         post.estimate(br.Reliability(3))
+
+
+@pytest.mark.parametrize("age", [0.3, 1, 77.7, 1000])
+def test_the_mean_hazard_at_the_end_of_a_test_with_no_failure(age):
+    # Given the shape, rate·50·age^shape is Gamma(1/2), and the hazard is shape·rate·age^(shape - 1).
+    belief = br.shape_between(1.5, 3)
+    post = br.posterior(br.Lifetimes([age], [0], [50]), "weibull", br.MatchingPrior(belief))
+    assert post.estimate(br.Hazard(age)) == approx(belief.mean() * 0.5 / (50 * age), rel=1e-8)
+
+
+def test_a_mean_that_is_lost_in_rounding_gets_no_number():
+    # Chen's hazard there is about shape·1000^(shape - 1)/100, which has no mean under a lognormal belief.
+    post = br.posterior(br.Lifetimes([1000], [0], [50]), "chen", br.MatchingPrior(br.shape_between(1.5, 3)))
+    assert [note.code for note in post.notes] == ["too-steep"]
+    with pytest.raises(br.NoEstimate):
+        post.estimate(br.Hazard(1000))

@@ -19,8 +19,6 @@ from classical.model.samples.observations import Observations, Units, last_seen,
 from classical.numerics import jets
 from classical.numerics.arrays import Term
 
-NO_SPREAD = "Every event is at one value, the last in the data (the largest time, in a life test)"
-
 
 class Profile(NamedTuple):
     """The greatest log-likelihood at a shape, the log rate that gives it, and the information on that log rate."""
@@ -41,8 +39,11 @@ class Likelihood(ABC):
     top: Term
 
     def __init__(self, sample: Sample, seen: Observations, family: Family) -> None:
-        self.sample, self.family, self.log_constant = sample, family, seen.log_constant
-        events, watched = timed_events(seen), last_seen(seen)
+        self.sample = sample
+        self.family = family
+        self.log_constant = seen.log_constant
+        events = timed_events(seen)
+        watched = last_seen(seen)
         #: The events whose values are known.
         self.events = Rows.of(family, events.values, events.counts)
         #: Every unit, where its watch ended.
@@ -71,6 +72,14 @@ class Likelihood(ABC):
         """The events' mean distance from the furthest value watched. At 0, a greater shape is always more likely."""
         return np.divide(self._distance_of_events(), self.m)
 
+    def why_no_spread(self) -> str:
+        """What a `spread` of 0 means, for a refusal."""
+        return "Every event is at one value, the last in the data (the largest time, in a life test)"
+
+    def bounds_rate(self) -> Term:
+        """Whether some unit is known to have lasted a while. If none is, a greater rate is always more likely."""
+        return True
+
     def first_guess(self) -> Term:
         """A log shape of about the right size."""
         spread = self.spread
@@ -84,7 +93,9 @@ class Likelihood(ABC):
 
     def clock_share(self, shape: Term) -> Term:
         """The share of the units' summed cumulative hazard, at a shape and its best rate, that the clock ended."""
-        family, seen, log_rate = self.family, observations_of(self.sample), self.profile(shape).log_rate
+        family = self.family
+        seen = observations_of(self.sample)
+        log_rate = self.profile(shape).log_rate
 
         def hazard_to(units: Units | None) -> Term:
             if units is None:

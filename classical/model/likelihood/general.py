@@ -6,6 +6,7 @@ of a falling score.
 
 import copy
 from collections.abc import Callable, Iterator
+from functools import reduce
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -52,18 +53,30 @@ def _contributions(seen: Observations, family: Family, upper: bool) -> Iterator[
         yield Contribution(terms.interval, Rows.of(family, brackets.upper, brackets.counts, brackets.lower))
 
 
+def drift_and_bend(in_shape: Term, in_w: Term, in_both: Term) -> tuple[Term, Term]:
+    """How fast the best w moves with the shape, and the second derivative of the profile, which that flattens.
+
+    The arguments are second derivatives along the shape, along w, and along both at once. The mixed derivative is half
+    of what the last adds to the other two.
+    """
+    drift = (in_shape + in_w - in_both) / (2 * in_w)
+    return drift, in_shape - drift * drift * in_w
+
+
 class GeneralLikelihood(Likelihood):
     cost = 20
 
     def __init__(self, sample: Sample, seen: Observations, family: Family) -> None:
         super().__init__(sample, seen, family)
-        self.contributions = tuple(_contributions(seen, family, sample.upper))
+        found = (Contribution(term, rows.occupied()) for term, rows in _contributions(seen, family, sample.upper))
+        self.contributions = tuple(each for each in found if len(each.rows.z))
         #: The power of the rate in the likelihood: the number of events whose values are known.
         self.rate_power: Term = self.events.total
         bracketed = bracketed_events(seen, sample.upper)
-        self._bracketed = Rows.of(family, bracketed.values, bracketed.counts)
+        self._bracketed = Rows.of(family, bracketed.values, bracketed.counts).occupied()
         self.m = self.rate_power + self._bracketed.total
-        # An event's term vanishes fastest where G is greatest, so that event keeps w of order one.
+        # An event's term vanishes fastest where G is greatest, so that event keeps w of order one. A bracket's G is
+        # known only roughly, so brackets lead only where no event is timed.
         self.top = self.with_greatest_G(next(iter(self._every_event), self.exposed))
 
     def take(self, members: Term) -> Self:
@@ -88,7 +101,35 @@ class GeneralLikelihood(Likelihood):
 
     def _distance_of_events(self) -> Term:
         furthest = (np.maximum if self.sample.upper else np.minimum).reduce(self.exposed.z)
-        return np.abs(sum(rows.sum(lambda z: z - furthest, furthest) for rows in self._every_event))
+        distance = np.abs(sum(rows.sum(lambda z: z - furthest, furthest) for rows in self._every_event))
+        if not self._has_brackets:
+            return distance
+        # If one value lies in every bracket, the law can shrink to that point, however wide the brackets are.
+        return distance * (self._latest_survival() > self._earliest_failure())
+
+    @property
+    def _has_brackets(self) -> bool:
+        return self.sample.upper and len(self._bracketed.z) > 0
+
+    def _latest_survival(self) -> Term:
+        """The greatest value that some unit is known to have reached."""
+        reached = (
+            rows.greatest(rows.z if rows.start is None else rows.start)
+            for term, rows in self.contributions
+            if term not in (terms.left, terms.entry)
+        )
+        return reduce(np.maximum, reached, -np.inf)
+
+    def _earliest_failure(self) -> Term:
+        """The least value by which some event is known to have happened."""
+        by = (-rows.greatest(-rows.z) for term, rows in self.contributions if term not in _SURVIVAL)
+        return reduce(np.minimum, by, np.inf)
+
+    def why_no_spread(self) -> str:
+        return "Every unit could have failed at one and the same age" if self._has_brackets else super().why_no_spread()
+
+    def bounds_rate(self) -> Term:
+        return not self._has_brackets or self._latest_survival() > -np.inf
 
     def offset(self, shape: Term) -> Term:
         """The log of the leading G."""
@@ -142,11 +183,9 @@ class GeneralLikelihood(Likelihood):
         w, in_w = self.peak(lambda w: self.rate_terms(plain_shape, w, plain_offset), plain_offset)
         if type(shape) is not Jet:
             return Profile(base + in_w.value, w - offset, -in_w.second)
-        # The mixed derivative is what a step in both parameters adds to steps in each alone. From it comes the drift:
-        # how fast the best w moves with the shape, which takes away some of the curvature.
         in_shape, in_both = self.rate_terms(shape, w, offset), self.rate_terms(shape, Jet(w), offset)
-        drift = (in_shape.second + in_w.second - in_both.second) / (2 * in_w.second)
-        best = Jet(in_shape.value, in_shape.first, in_shape.second - drift**2 * in_w.second)
+        drift, bend = drift_and_bend(in_shape.second, in_w.second, in_both.second)
+        best = Jet(in_shape.value, in_shape.first, bend)
         return Profile(base + best, Jet(w, drift) - offset, -in_w.second)
 
     def drop(self, shape: Term, log_rate: Term) -> Callable[[Term], Term]:

@@ -30,6 +30,9 @@ class Rows(NamedTuple):
 
     @classmethod
     def of(cls, family: Family, values: Array, weights: Array | None, starts: Array | None = None) -> "Rows":
+        if weights is not None and weights.ndim > values.ndim:  # a batch whose samples share their values
+            values = np.broadcast_to(values, weights.shape)
+            starts = None if starts is None else np.broadcast_to(starts, weights.shape)
         z = family.argument(np.ascontiguousarray(values.T))
         start = None if starts is None else family.argument(np.ascontiguousarray(starts.T))
         return cls(z, None if weights is None else weights.T, start)
@@ -38,6 +41,17 @@ class Rows(NamedTuple):
     def total(self) -> Term:
         """The sum of the weights."""
         return float(len(self.z)) if self.weights is None else np.add.reduce(self.weights)
+
+    def occupied(self) -> "Rows":
+        """A single sample's rows that hold a unit. An empty row's term may overflow, and 0 times that is NaN."""
+        if self.weights is None or self.z.ndim > 1 or self.weights.all():
+            return self
+        return self.mapped(itemgetter(self.weights > 0))
+
+    def greatest(self, column: Array) -> Term:
+        """The greatest of a column, over the rows that hold a unit."""
+        held = column if self.weights is None else np.where(self.weights.T > 0, column.T, -np.inf).T
+        return held.max(0, initial=-np.inf)
 
     def mapped(self, change: Callable[[Array], Array]) -> "Rows":
         """The rows with one change made to each column."""

@@ -1,6 +1,6 @@
 """The sampling schemes. Each file defines one: its checks, what each unit contributes, and how to simulate it.
 
-Other packages do not ask which scheme a sample has. They call the functions in `questions`.
+Other packages call the functions in `questions`. Only a method that belongs to one scheme asks which a sample has.
 """
 
 from classical.model.samples.base import Design, Sample, Watched, has_plain_rows, observations_of, require_plain_rows
@@ -8,6 +8,7 @@ from classical.model.samples.lifetimes import Lifetimes
 from classical.model.samples.observations import Brackets, Observations, Units
 from classical.model.samples.progressive import Progressive
 from classical.model.samples.questions import (
+    bounds_shape_below,
     default_family,
     entry_for,
     first_failure_by,
@@ -44,6 +45,7 @@ __all__ = [
     "Units",
     "UpperRecords",
     "Watched",
+    "bounds_shape_below",
     "default_family",
     "entry_for",
     "first_failure_by",

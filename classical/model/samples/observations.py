@@ -69,7 +69,11 @@ def _side_by_side(columns: list[Array]) -> Array:
 
 
 def joined(*kinds: Units | None) -> Units:
-    """Units of several kinds as one set of rows."""
+    """Units of several kinds as one set of rows.
+
+    Kinds that share the very same array of values, as a batch's do, share their rows too. That only saves work: a copy
+    gives the same sums from twice the rows.
+    """
     present = [units for units in kinds if units is not None]
     if len(present) <= 1:
         return present[0] if present else Units(np.empty(0))
@@ -97,6 +101,11 @@ def bracketed_events(seen: Observations, upper: bool) -> Units:
     """
     between = seen.interval and Units(seen.interval.lower, seen.interval.counts)
     return joined(seen.left if upper else seen.right, between)
+
+
+def found_failed(seen: Observations) -> Units:
+    """Every event, at the earliest age by which it is known to have happened."""
+    return joined(timed_events(seen), seen.left, seen.interval and seen.interval.when_found)
 
 
 def last_seen(seen: Observations) -> Units:

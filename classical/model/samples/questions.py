@@ -10,9 +10,9 @@ from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.quantities import Quantity
 from classical.model.samples.base import Processes, Sample, Watched, has_plain_rows, stopped_by_clock
-from classical.model.samples.observations import joined, last_seen, timed_events
+from classical.model.samples.observations import found_failed, joined, last_seen, timed_events
 from classical.model.samples.series import Series, Tail
-from classical.numerics.arrays import Array
+from classical.numerics.arrays import Array, Bools
 
 S = TypeVar("S", bound=Sample)
 T = TypeVar("T")
@@ -68,8 +68,7 @@ def values_seen(sample: Sample) -> Array:
 
 def first_failure_by(sample: Sample) -> float:
     """The earliest age by which a unit is known to have failed; infinite if none did."""
-    seen = sample._observations()
-    failed = joined(timed_events(seen), seen.left, seen.interval and seen.interval.when_found)
+    failed = found_failed(sample._observations())
     return float(failed.values[failed.sizes > 0].min(initial=np.inf))
 
 
@@ -78,6 +77,18 @@ def watched_from(sample: Sample) -> float | None:
     units = last_seen(sample._observations())
     earliest = float(units.starts[units.sizes > 0].min())
     return None if np.isnan(earliest) else earliest
+
+
+def bounds_shape_below(sample: Sample) -> Bools:
+    """Whether the likelihood vanishes as the law spreads out without limit, for a sample or for each of a batch.
+
+    That takes an event that is timed or bracketed on both sides, and a unit that was watched from new. Without either,
+    the rate can make up for any fall in the shape.
+    """
+    seen = sample._observations()
+    pinned, units = joined(timed_events(seen), seen.interval and seen.interval.when_found), last_seen(seen)
+    from_new = units.entry is None or (np.isnan(units.starts) & (units.sizes > 0)).any(-1)
+    return pinned.sizes.any(-1) & from_new
 
 
 def lists_its_values(sample: Sample) -> bool:
