@@ -107,7 +107,8 @@ def modules_with_examples():
         if ">>> " in (ROOT / path).read_text(encoding="utf-8"):
             name = ".".join(path.with_suffix("").parts).removesuffix(".__init__")
             samples = re.search(r">>> .*br\.mcmc\(", (ROOT / path).read_text(encoding="utf-8"))
-            yield pytest.param(name, marks=[pytest.mark.xdist_group("pymc")] if samples else [])
+            # Sampling is slow, so those examples run with the manual's.
+            yield pytest.param(name, marks=[pytest.mark.manual, pytest.mark.xdist_group("pymc")] if samples else [])
 
 
 @pytest.mark.parametrize("module", list(modules_with_examples()))

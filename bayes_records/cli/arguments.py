@@ -65,7 +65,7 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     add("--whole", action="store_true", help="with --series: analyse the whole series, not its records")
     add("--column", metavar="NAME", help="the column of times or values")
     add("--status-column", metavar="NAME", help="the column that says which units failed")
-    add("--failed-code", metavar="VALUE", help="the status that means a failure")
+    add("--failed-code", metavar="VALUE", help="the status that means a failure, or several with commas")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--where", action="append", metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
     add("--missing", action="append", metavar="CODE", help="a code for a missing value in a series; repeatable")

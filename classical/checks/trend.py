@@ -11,6 +11,7 @@ from classical.model.errors import one_of, whole
 from classical.model.notes import Note
 from classical.model.results import TestResult
 from classical.model.samples import Series
+from classical.model.samples.base import counted
 from classical.numerics.arrays import Array
 
 #: The longest series without ties that gets Mann-Kendall's exact law.
@@ -73,7 +74,7 @@ def trend_test(series: ArrayLike | Series, *, tail: str = "upper", alternative: 
     notes: tuple[str, ...] = ()
     if tied:
         notes = (Note("ties", "Some values are tied, which makes records a little rarer than the test assumes."),)
-    method = f"{count} {tail} records in {length} values, where {expected:.1f} are expected with no trend"
+    method = f"{counted(count, f'{tail} record')} in {length} values, where {expected:.1f} are expected with no trend"
     return TestResult(float(count), pvalue, method, not tied, notes)
 
 

@@ -18,6 +18,8 @@ FREE = re.compile(r"^/sensitivity/|^/comparison/families/.*/(rank|elpd_loo|elpd_
 CORRECTED = {
     "fit peaks.csv --scheme upper-records": re.compile(r"^/(exact/region/shape|classical/\w+/interval)/exact$")
 }
+#: The release found no Gompertz maximum close to shape 0, and so left 3 of these 96 replicates out of the p-value.
+REPLICATES_REGAINED = {("upper, gompertz", "goodness"): 3 / 96}
 
 
 def recorded(name):
@@ -82,4 +84,7 @@ def test_calls_give_the_same_numbers(group):
     old = recorded("numbers")[group]
     calls = dict(offer.GROUPS[group]())
     for name, expected in old.items():
-        assert offer.numbers(calls[name]()) == approx(expected, rel=1e-6, abs=1e-12, nan_ok=True), name
+        now = offer.numbers(calls[name]())
+        if share := REPLICATES_REGAINED.get((group, name)):
+            assert now.pop() == approx(expected.pop(), abs=share), name
+        assert now == approx(expected, rel=1e-6, abs=1e-12, nan_ok=True), name
