@@ -57,7 +57,8 @@ def line_style(index: int, *, joined: bool = True) -> dict[str, Any]:
 def value_label(data: Sample) -> str:
     """The user's own name and unit for the values."""
     name = data.source.column[:40] or ("Time" if data.timed else "Value")
-    return f"{name} ({data.source.unit[:20]})" if data.source.unit else name
+    unit = data.source.unit
+    return f"{name} ({unit[:20]})" if unit and unit.lower() != name.lower() else name
 
 
 def log_if_wide(ax: "Axes", axis: str, values: Any) -> bool:
