@@ -1,5 +1,6 @@
 """The command `bayes-records`. It stands outside the package so that it can answer Ctrl-C while the package loads."""
 
+import gc
 import os
 import signal
 from contextlib import suppress
@@ -16,8 +17,12 @@ def main() -> int:
     for number in numbers:
         signal.signal(number, _leave)
     try:
+        # What is imported lasts until the end, so searching it for garbage would only add a tenth to a short job.
+        gc.disable()
         from bayes_records import cli
 
+        gc.freeze()
+        gc.enable()
         return cli.main()
     finally:
         for number in numbers:  # the command has had its last word

@@ -3,6 +3,7 @@
 Every timed call builds its sample from fresh data, so no cache can answer. Answers are compared before any timing.
 """
 
+import compileall
 import itertools
 import os
 import platform
@@ -15,6 +16,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib import metadata
+from pathlib import Path
 
 import numpy as np
 from peers import PEERS, surpyval_lognormal, surpyval_lognormal_posterior, surpyval_posterior
@@ -150,8 +152,18 @@ def without_closed_form() -> list[bool]:
     return met
 
 
-def launch(*arguments: str) -> float:
-    return seconds(partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True), least=5)
+def launches(*commands: tuple[str, ...]) -> np.ndarray:
+    """Median seconds for whole processes. They take turns, so that a slow spell of the machine is shared."""
+    # pip compiled the peer when it installed it. An editable install is not, and may be barred from keeping bytecode.
+    for package in (br, classical):
+        compileall.compile_dir(package.__path__[0], quiet=1)
+
+    def once(arguments: tuple[str, ...]) -> float:
+        start = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+        return time.perf_counter() - start
+
+    return np.median([[once(arguments) for arguments in commands] for _ in range(7)], axis=0)
 
 
 def main() -> bool:
@@ -185,12 +197,12 @@ def main() -> bool:
             1,
         )
     )
-    importing = "import surpyval", launch("-c", "import surpyval")
-    met.append(row("import bayes_records", {"weibull": launch("-c", "import bayes_records")}, *importing, 1))
-    command = ("-m", "bayes_records", "fit", "--example", "insulating-fluid", "--family")
-    met.append(
-        row("bayes-records fit", {family: launch(*command, family) for family in ("weibull", "chen")}, *importing, 1)
+    command = (str(Path(sys.executable).with_name("bayes-records")), "fit", "--example", "insulating-fluid", "--family")
+    theirs, importing, weibull, chen = launches(
+        ("-c", "import surpyval"), ("-c", "import bayes_records"), (*command, "weibull"), (*command, "chen")
     )
+    met.append(row("import bayes_records", {"weibull": importing}, "import surpyval", theirs, 1))
+    met.append(row("bayes-records fit", {"weibull": weibull, "chen": chen}, "import surpyval", theirs, 1))
 
     met += without_closed_form()
 

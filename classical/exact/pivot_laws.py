@@ -60,12 +60,17 @@ def log_mean_ratio(log_values: Array, weights: Array) -> Array:
 @lru_cache(maxsize=128)
 def _simulated_quantiles(at_risk: tuple[float, ...], weights: tuple[float, ...], draws: int) -> Array:
     rng = np.random.default_rng(20110315)  # fixed, so that an interval does not change between runs
-    risk, share = np.array(at_risk)[:, None], np.array(weights)[:, None]
+    risk = np.array(at_risk)[:, None]
     step = max(2**18 // len(risk), 1)
     statistics = np.empty(draws, dtype=np.float32)
     for start in range(0, draws, step):
-        gaps = rng.standard_exponential((len(risk), min(step, draws - start))) / risk
-        statistics[start : start + step] = log_mean_ratio(np.log(running_sum(gaps)), share)
+        # This is `log_mean_ratio` of the running sums of scaled gaps. It is most of the time of a small analysis, so it
+        # is worked in place, and from the sums themselves, which are of ordinary size.
+        sums = rng.standard_exponential((len(risk), min(step, draws - start)))
+        sums /= risk
+        sums = running_sum(sums)
+        log_mean = np.log(np.einsum("i,ij->j", weights, sums))
+        statistics[start : start + step] = log_mean - np.einsum("i,ij->j", weights, np.log(sums, out=sums))
     statistics.sort()
     ranks = np.clip(np.rint(special.ndtr(_SCORES) * (draws + 1)).astype(int) - 1, 0, draws - 1)
     return statistics[ranks].astype(float)

@@ -23,6 +23,8 @@ from classical.numerics.roots import find_root
 
 #: Nodes that tabulate the law of w. They give its distribution function to nine digits even from one event.
 _POINTS = 160
+#: From this many events the law is close to normal, and these fewer nodes do as well.
+_MANY_EVENTS, _POINTS_WITH_MANY_EVENTS = 50, 96
 #: With no event the law can be a long plateau between two walls.
 _POINTS_WITH_NO_EVENT = 1280
 #: A scan reaches a million spreads, so this share of a long tail's length keeps all of it in reach and the wall
@@ -234,6 +236,12 @@ def _kernel(
     return kernel
 
 
+def _points_for(events: float) -> int:
+    if events >= _MANY_EVENTS:
+        return _POINTS_WITH_MANY_EVENTS
+    return _POINTS if events > 0 else _POINTS_WITH_NO_EVENT
+
+
 def _with_rate_prior(lead: Array, a: Floats, log_b: Floats) -> tuple[Array, Array]:
     """The offset log(b + exp(lead)), and the log of b^a over its a-th power, formed so that a huge a cannot cancel."""
     offset = np.logaddexp(lead, log_b)
@@ -298,7 +306,7 @@ def _numerically(
     width = (-at_mode.second) ** -0.5
     # A narrow law can sit anywhere in a wide bracket. That is a plateau, whose curvature says nothing of its width.
     width = np.where(likelihood.m > 0, np.minimum(width, LOG_HUGE), width)
-    points = _POINTS if np.all(likelihood.m > 0) else _POINTS_WITH_NO_EVENT
+    points = _points_for(np.min(likelihood.m * power))
     span, log_total, harmonics, samples = line.tabulate(lambda w: Signed(kernel(w)), mode, width, points)
     # A slice that has a peak but no table must keep about its weight, so that what depends on it is refused. With none
     # it would be left out in silence.

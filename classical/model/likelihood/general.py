@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from classical.model.family import Family
+from classical.model.family import Family, law_of
 from classical.model.likelihood import terms
 from classical.model.likelihood.base import Likelihood, Profile
 from classical.model.likelihood.rows import Rows
@@ -156,6 +156,9 @@ class GeneralLikelihood(Likelihood):
         parameters = value_of(w) + value_of(offset)
 
         def total(term: Callable[..., Term], rows: Rows) -> Term:
+            if term is terms.exact and law_of(self.family).conjugate:
+                # This term is -rate·G, so one pass over the rows serves every w.
+                return rows.sum(self.row_terms(term, shape, 0.0, offset), offset) * jets.exp(w)
             return rows.sum(self.row_terms(term, shape, w, offset), parameters)
 
         sums = {term: total(term, rows) for term, rows in self.contributions}
