@@ -49,7 +49,7 @@ def gompertz_boundary(prior: Prior, likelihood: Likelihood, mixture: Mixture) ->
         return ()
     text = (
         "The hazard may hardly have grown yet, and Gompertz's shape cannot fall below 0. The intervals then overstate "
-        "the wear-out more often than their level says: one end of a 95% interval can miss 6 to 11% of the time or "
+        "the wear-out more often than their level says: one end of a 95% interval can miss 6% of the time or "
         "more. Compare with the Weibull family."
     )
     return (Note("shape-near-boundary", text),)
