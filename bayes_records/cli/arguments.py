@@ -4,6 +4,7 @@ import argparse
 from importlib import metadata
 from typing import NoReturn
 
+from bayes_records.files.options import SECONDS_IN
 from bayes_records.files.schemes.readers import READERS
 from bayes_records.plain_text import printable
 from classical.model.families import FAMILIES
@@ -22,6 +23,12 @@ FILE_OPTIONS = (
     "encoding",
     "k",
     "end",
+    "lower_column",
+    "entry_column",
+    "order_column",
+    "left_code",
+    "as_of",
+    "unit",
 )
 
 
@@ -66,6 +73,12 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     add("--column", metavar="NAME", help="the column of times or values")
     add("--status-column", metavar="NAME", help="the column that says which units failed")
     add("--failed-code", metavar="VALUE", help="the status that means a failure, or several with commas")
+    add("--left-code", metavar="VALUE", help="the status that means a failure at some time before the one given")
+    add("--lower-column", metavar="NAME", help="the column of ages at which failed units were last seen running")
+    add("--entry-column", metavar="NAME", help="the column of ages at which watching began")
+    add("--order-column", metavar="NAME", help="the column that puts a series in order of time")
+    add("--as-of", metavar="DATE", help="for ages from dates: the day up to which the other units ran")
+    add("--unit", choices=list(SECONDS_IN), help="the unit of ages from dates (default: days)")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--where", action="append", metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
     add("--missing", action="append", metavar="CODE", help="a code for a missing value in a series; repeatable")

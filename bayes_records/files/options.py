@@ -5,7 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from classical.model.errors import DataError, number, whole
+from classical.model.errors import DataError, number, one_of, whole
+
+#: The units of ages that are taken from dates. A year is 365.25 days.
+SECONDS_IN = {"hours": 3600, "days": 86_400, "years": 31_557_600}
+
+
+def says_none(option: str | None) -> bool:
+    """Whether an option that names a column or a code says that there is none."""
+    return option is not None and option.lower() == "none"
 
 
 @dataclass(frozen=True)
@@ -22,10 +30,16 @@ class Options:
     encoding: str | None
     k: int
     end: float | dict[str, float] | None
+    lower_column: str | None
+    entry_column: str | None
+    order_column: str | None
+    left_code: str | None
+    as_of: str | None
+    unit: str | None
 
     @property
     def no_status(self) -> bool:
-        return self.status_column is not None and self.status_column.lower() == "none"
+        return says_none(self.status_column)
 
 
 def _numeric(value: Any) -> Any:
@@ -70,4 +84,6 @@ def checked(scheme: str | None, series: Any, where: Any, missing: Any, k: Any, e
     )
     if options.decimal not in (None, ".", ","):
         raise DataError(f"--decimal is {options.decimal!r}, but it must be '.' or ','.")
+    if options.unit is not None:
+        one_of("--unit", options.unit, SECONDS_IN)
     return options

@@ -1,5 +1,6 @@
 """The one way in for data: a file, a stream or a frame to a sample."""
 
+import datetime
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -26,6 +27,12 @@ def read(
     encoding: str | None = None,
     k: int | str = 1,
     end: float | str | Mapping[Any, float] | None = None,
+    lower_column: str | int | None = None,
+    entry_column: str | int | None = None,
+    order_column: str | int | None = None,
+    left_code: str | float | None = None,
+    as_of: str | datetime.date | None = None,
+    unit: str | None = None,
 ) -> Sample:
     """Read a table as a sample, or refuse it if it could be read in more than one way.
 
@@ -60,6 +67,18 @@ def read(
         For k-records.
     end : float or mapping, optional
         For repairs: the age to which systems with no end in the table were watched, or ``{system: age}``.
+    lower_column : str or int, optional
+        The column of ages at which failed units were last seen running, or "none" if no column holds them.
+    entry_column : str or int, optional
+        The column of ages at which watching began, or "none" if every unit was watched from new.
+    order_column : str or int, optional
+        For records and series: the column of years, dates or numbers that puts the rows in order of time.
+    left_code : str or number, optional
+        The status that means a failure at some time before the one given, or "none".
+    as_of : str or date, optional
+        For ages from dates: the day up to which the units with no end date ran, such as "2024-12-31".
+    unit : {"days", "hours", "years"}, optional
+        The unit of ages from dates. The default is days.
 
     Returns
     -------
@@ -101,6 +120,12 @@ def read(
         status_column=status_column,
         decimal=decimal,
         encoding=encoding,
+        lower_column=lower_column,
+        entry_column=entry_column,
+        order_column=order_column,
+        left_code=left_code,
+        as_of=as_of,
+        unit=unit,
     )
     reader = reader_for(options)
     table = select(open_table(source, options), options)
