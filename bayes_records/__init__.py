@@ -34,7 +34,17 @@ from classical.model.families import FAMILIES
 from classical.model.family import Family
 from classical.model.quantities import Hazard, MeanLife, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import Interval
-from classical.model.samples import Design, Lifetimes, LowerRecords, Progressive, Repairs, Sample, Series, UpperRecords
+from classical.model.samples import (
+    Design,
+    Inspections,
+    Lifetimes,
+    LowerRecords,
+    Progressive,
+    Repairs,
+    Sample,
+    Series,
+    UpperRecords,
+)
 
 __all__ = [
     "FAMILIES",
@@ -51,6 +61,7 @@ __all__ = [
     "GeneralEntropy",
     "Hazard",
     "InferenceWarning",
+    "Inspections",
     "Interval",
     "Lifetimes",
     "Linex",

@@ -13,7 +13,17 @@ from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotC
 from classical.model.family import Family
 from classical.model.quantities import Hazard, MeanLife, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import Interval, TestResult
-from classical.model.samples import Design, Lifetimes, LowerRecords, Progressive, Repairs, Sample, Series, UpperRecords
+from classical.model.samples import (
+    Design,
+    Inspections,
+    Lifetimes,
+    LowerRecords,
+    Progressive,
+    Repairs,
+    Sample,
+    Series,
+    UpperRecords,
+)
 from classical.records.laws import record_joint_pdf, record_moment, record_pdf, record_product_moment
 from classical.records.linear_estimators import Blue, blue, scale_mle_bias, unbiased_scale
 from classical.records.location import LocationFit, RelativeEfficiency, relative_efficiency
@@ -27,6 +37,7 @@ __all__ = [
     "Fit",
     "Hazard",
     "InferenceWarning",
+    "Inspections",
     "Interval",
     "JointRegion",
     "KaplanMeier",

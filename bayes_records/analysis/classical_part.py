@@ -25,6 +25,7 @@ from classical.model.samples import (
     still_watched,
     tail_of,
     usual_quantities,
+    watches_upper,
 )
 from classical.model.samples.base import as_sample
 from classical.numerics.floats import LOG_UNWIELDY
@@ -144,7 +145,7 @@ def records_tail(data: Sample) -> str:
     """Whether the records that matter are "upper" or "lower"."""
     if series_of(data) is data:
         return tail_of(data)
-    return "upper" if data.upper else "lower"
+    return "upper" if watches_upper(data) else "lower"
 
 
 def whole_series_part(part: ClassicalPart) -> ClassicalPart | None:
@@ -162,7 +163,7 @@ def with_trend(part: ClassicalPart) -> ClassicalPart:
     if series is None or series.units < 2:
         return part
     # Programs read `trend`, which counts a whole series' upper records even if it is one of minima.
-    counted = "upper" if part.data.upper else "lower"
+    counted = "upper" if watches_upper(part.data) else "lower"
     records = classical.trend_test(series, tail=counted)
     tail = records_tail(part.data)
     in_tail = records if tail == counted else classical.trend_test(series, tail=tail)

@@ -11,7 +11,7 @@ from classical.checks.replicates import experiment_of, rows_by_unit
 from classical.model import limits
 from classical.model.errors import whole
 from classical.model.results import Readable, ReadOnly, with_notes
-from classical.model.samples import Sample
+from classical.model.samples import Sample, watches_upper
 from classical.numerics.arrays import Array, frozen, quiet
 
 _DISTANCE = "distance from the model"
@@ -55,7 +55,7 @@ def _ordered_events(sample: Sample) -> Array:
     events, counts, *_ = sample.exposure()
     if counts is not None:
         events = np.repeat(events, counts.astype(int)) if events.ndim == 1 else np.where(counts > 0, events, np.nan)
-    way = 1 if sample.upper else -1
+    way = 1 if watches_upper(sample) else -1
     return way * np.sort(way * events)
 
 

@@ -18,7 +18,7 @@ from bayes_records.priors.matching import hazard_power
 from classical.model import limits
 from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
-from classical.model.samples import lists_its_values
+from classical.model.samples import lists_its_values, watches_upper
 from classical.model.samples.base import Spells
 from classical.numerics.arrays import Array, quiet
 
@@ -66,7 +66,7 @@ def _replicated_observations(
     A replicate that outlives a censored unit is censored with it, and the tie is broken at random. Each unit has its
     own chance that a tie falls below it, which spreads its PIT evenly between F(its age) and 1.
     """
-    family, upper = source.family, source.data.upper
+    family, upper = source.family, watches_upper(source.data)
     shape, log_rate = shape[..., None], log_rate[..., None]
     size = (*shape.shape[:-1], len(spells.end))
     log_hazard = np.log(rng.standard_exponential(size) / spells.at_risk)
@@ -87,7 +87,7 @@ def _sorted_experiments(
     replicates = data.plan().draw(source.family, shape.ravel(), log_rate.ravel(), rng, shape.size).values
     lists_every_unit = replicates.shape[1] == len(spells.end)
     observed = spells.end if lists_every_unit else spells.end[spells.event]
-    way = 1 if data.upper else -1
+    way = 1 if watches_upper(data) else -1
     return way * np.sort(way * observed), way * np.sort(way * replicates).reshape(*shape.shape, -1)
 
 

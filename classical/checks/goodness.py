@@ -18,7 +18,7 @@ from classical.model.errors import NoEstimate, TooLarge, one_of, whole
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.results import TestResult
-from classical.model.samples import Sample, require_plain_rows
+from classical.model.samples import Sample, require_plain_rows, watches_upper
 from classical.model.samples.empirical import Steps
 from classical.numerics.arrays import Array, Floats, frozen, quiet
 
@@ -293,7 +293,7 @@ def plot_points(fit: Fit) -> PlotPoints:
     last_of_tie = np.append((np.diff(values) != 0) | (np.diff(log_fitted) != 0), True)
     values, log_fitted, after = values[last_of_tie], log_fitted[last_of_tie], after[last_of_tie]
     middle = after - np.diff(after, prepend=0.0) / 2
-    family, upper = fit.family, fit.data.upper
+    family, upper = fit.family, watches_upper(fit.data)
     if fit.data.counts_events:  # the fitted share is one of cumulative hazard
         log_hazard = family.log_hazard_to(values, fit.shape, fit.log_rate, upper) - log_fitted + np.log(middle)
     else:

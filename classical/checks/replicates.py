@@ -13,10 +13,19 @@ from classical.checks.rounding import Rounding, infer_rounding
 from classical.model.distributions import Distribution
 from classical.model.family import Family
 from classical.model.notes import Note
-from classical.model.samples import Lifetimes, Repairs, Sample, entry_for, require_plain_rows, unchecked, with_columns
+from classical.model.samples import (
+    Lifetimes,
+    Repairs,
+    Sample,
+    entry_for,
+    quick_plan,
+    require_plain_rows,
+    unchecked,
+    with_columns,
+)
 from classical.model.samples.base import Design
 from classical.model.samples.empirical import Steps, process_steps
-from classical.model.samples.fleet import FleetDesign, pooled
+from classical.model.samples.lifetimes import FleetDesign, pooled
 from classical.model.samples.progressive import ProgressiveDesign
 from classical.model.samples.records import Records
 from classical.numerics.arrays import Array, Floats, quiet
@@ -26,6 +35,8 @@ from classical.numerics.arrays import Array, Floats, quiet
 _NOTICEABLE = 0.02
 #: Records cannot tie. Their rounding matters if the step is this share of their median gap.
 _COARSE_BESIDE_GAP = 0.25
+#: Past this many different ages, a fleet's running units are pooled.
+_MOST_AGES = 400
 #: A system watched to a failure is drawn by itself, at about the cost of this many rows.
 _ROWS_PER_CLOSED_SYSTEM = 3
 
@@ -96,8 +107,8 @@ class _LifeTest(Experiment):
     def of(cls, data: Sample, rounding: Rounding | None, by_unit: bool) -> Self:
         if by_unit or not _mostly_running(data):
             return super().of(data, rounding, by_unit)
-        fleet = pooled(cast(Lifetimes, data))
-        return cls(fleet, FleetDesign(fleet), rounding)
+        fleet = pooled(cast(Lifetimes, data), _MOST_AGES)
+        return cls(fleet, quick_plan(fleet, 2 * _MOST_AGES), rounding)
 
     @staticmethod
     def rows_by_unit(data: Sample) -> int:

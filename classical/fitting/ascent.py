@@ -12,6 +12,7 @@ import numpy as np
 from classical.model.family import w_at_hazard
 from classical.model.likelihood import GeneralLikelihood
 from classical.model.likelihood.general import drift_and_bend
+from classical.model.samples import watches_upper
 from classical.numerics import jets
 from classical.numerics.arrays import Array, Bools, Floats
 from classical.numerics.jets import Jet
@@ -52,7 +53,7 @@ def _start(likelihood: GeneralLikelihood) -> tuple[Floats, Floats]:
 
     At the furthest value watched it is about the events per unit, and at the events' mean about 1/e of that.
     """
-    family, upper = likelihood.family, likelihood.sample.upper
+    family, upper = likelihood.family, watches_upper(likelihood.sample)
     log_hazard = np.log(likelihood.m / likelihood.exposed.total)
     at_end, at_mean = w_at_hazard(family, np.array([log_hazard, log_hazard - 1]), upper)
     shape = np.abs(at_end - at_mean) / likelihood.spread

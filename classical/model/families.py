@@ -1,5 +1,7 @@
 """The built-in families. Here z is log x. The formulas are named functions so that worker processes can load them."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import betaln, exp1, gammaln
 
@@ -213,7 +215,24 @@ GUMBEL = Family(
     guess=_reciprocal_spread,
 )
 
-FAMILIES = {family.name: family for family in (CHEN, WEIBULL, INVERSE_WEIBULL, GOMPERTZ, BURR12, GUMBEL)}
+# The lognormal and the log-logistic: Weibull's G under other laws. Their scale is the median.
+
+
+def _lognormal_log_mean(shape: Term, log_rate: Term) -> Term:
+    return (0.5 / shape - log_rate) / shape
+
+
+def _log_logistic_log_mean(shape: Term, log_rate: Term) -> Term:
+    return np.where(shape > 1, -np.log(np.sinc(1 / shape)) - log_rate / shape, np.inf)
+
+
+LOGNORMAL = replace(WEIBULL, name="lognormal", law="normal", mean=_lognormal_log_mean)
+LOG_LOGISTIC = replace(WEIBULL, name="log-logistic", law="logistic", mean=_log_logistic_log_mean)
+
+FAMILIES = {
+    family.name: family
+    for family in (CHEN, WEIBULL, INVERSE_WEIBULL, GOMPERTZ, BURR12, GUMBEL, LOGNORMAL, LOG_LOGISTIC)
+}
 
 
 def as_family(family: str | Family) -> Family:

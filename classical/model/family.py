@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from classical.model.errors import DataError, one_of
-from classical.model.laws import SMALLEST_EXTREME_VALUE, Law
+from classical.model.laws import LAWS, Law
 from classical.numerics import jets
 from classical.numerics.arrays import Array, Floats, MathModule, Term, quiet
 from classical.numerics.floats import HUGE, LOG_HUGE
@@ -21,7 +21,9 @@ Formula = Callable[[Term, Term, MathModule], Term]
 
 @dataclass(frozen=True, repr=False)
 class Family:
-    """A two-parameter family with one tail equal to ``exp(-rate * G(x; shape))``.
+    """A two-parameter family, in which ``log(rate * G(X; shape))`` has a standard law.
+
+    Under the default law, one tail is ``exp(-rate * G(x; shape))``.
 
     Parameters
     ----------
@@ -30,7 +32,7 @@ class Family:
         The logs of G and of ``g = |dG/dx|``. They compute with arithmetic and with ``xp.exp``, ``log``, ``log1p``,
         ``expm1``, ``sqrt``, ``maximum`` and ``minimum``, so that they serve NumPy, PyTensor and differentiation alike.
     tail : {"upper", "lower"}
-        "upper" if ``exp(-rate * G)`` is the reliability, so that G rises; "lower" if it is the distribution function.
+        "upper" if G rises with x, so that ``exp(-rate * G)`` is the reliability; "lower" if G falls.
     support : {"positive", "real"}
     takes_log : bool
         Every formula takes, and `inverse` returns, log x in place of x. The logs are then taken once per sample.
@@ -47,6 +49,9 @@ class Family:
         The default prior is ``1 / (shape**default_prior_power * rate)``.
     caution : str
         A sentence that goes with every fit.
+    law : {"extreme-value", "normal", "logistic"}
+        The law of ``log(rate * G)``. With ``G = x**shape`` they give Weibull's family, the lognormal and the
+        log-logistic. Only the first has closed forms and pivots.
 
     Examples
     --------
@@ -73,11 +78,12 @@ class Family:
     guess: Callable[[Term, Term], Term] | None = None
     default_prior_power: float = 2.0
     caution: str = ""
-    _law: Law = SMALLEST_EXTREME_VALUE
+    law: Literal["extreme-value", "normal", "logistic"] = "extreme-value"
 
     def __post_init__(self) -> None:
         one_of("tail", self.tail, ("upper", "lower"))
         one_of("support", self.support, ("positive", "real"))
+        one_of("law", self.law, LAWS)
         if self.takes_log and not self.positive:
             raise DataError(f"Family {self.name!r}: takes_log needs positive values. Drop it, or support='real'.")
         self._check_formulas()
@@ -103,6 +109,10 @@ class Family:
 
     def __repr__(self) -> str:
         return f"Family({self.name!r})"
+
+    @property
+    def _law(self) -> Law:
+        return LAWS[self.law]
 
     @property
     def upper(self) -> bool:
@@ -199,6 +209,13 @@ def law_of(family: Family) -> Law:
 def has_exponential_tail(family: Family, upper: bool) -> bool:
     """Whether that tail is ``exp(-rate·G)``, so that its hazard is proportional to the rate."""
     return family._law.conjugate and upper == family.upper
+
+
+@quiet
+def is_location_scale(family: Family) -> bool:
+    """Whether log G is ±shape times the axis, so that x, or log x, has a location and the spread 1/shape."""
+    position, shape = np.array([-1.3, 0.4, 2.2]), np.array([[0.7], [1.6]])
+    return np.allclose(family.log_G_on_axis(position, shape), shape * position * (1 if family.upper else -1))
 
 
 def w_at_hazard(family: Family, log_cumulative_hazard: Floats, upper: bool) -> Array:

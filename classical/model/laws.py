@@ -10,14 +10,17 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy.special import ndtri_exp
 
-from classical.numerics.arrays import MathModule, Term, log1mexp, log_extreme_cdf
+from classical.numerics import normal
+from classical.numerics.arrays import MathModule, Term, log1mexp, log_expm1_exp, log_extreme_cdf, log_softplus, softplus
 from classical.numerics.floats import HUGE, LOG_BELOW_ROUNDING
+from classical.numerics.jets import value_of
 
 
 @dataclass(frozen=True)
 class Law(ABC):
-    """A new law needs the three abstract methods. It may override the rest for accuracy or speed.
+    """A new law needs the abstract methods, and an entry in `LAWS`. It may override the rest for accuracy or speed.
 
     Methods that take `xp` compute with it alone, so that they serve NumPy, PyTensor and differentiation alike.
     """
@@ -37,9 +40,17 @@ class Law(ABC):
     def w_at_hazard(self, log_cumulative_hazard: Term, above: bool) -> Term:
         """The inverse of `log_cumulative_hazard`."""
 
+    @abstractmethod
     def log_cumulative_hazard(self, w: Term, above: bool) -> Term:
-        """log(-log tail)."""
-        return np.log(-self.log_tail(w, above))
+        """log(-log tail), accurate where the tail is near 0 or near 1."""
+
+    @abstractmethod
+    def w_with_hazard(self, log_hazard: Term, above: bool) -> Term:
+        """The inverse of `log_hazard`. It is infinite for a hazard that the law never has."""
+
+    @abstractmethod
+    def log_between(self, low: Term, high: Term, xp: MathModule = np) -> Term:
+        """The log of the chance of a w between two values, formed so that it does not cancel in either tail."""
 
     def log_hazard_factor(self, w: Term, above: bool, xp: MathModule = np) -> Term:
         """The log of density over tail, less w."""
@@ -53,19 +64,10 @@ class Law(ABC):
         """A bound on `log_hazard`. A finite one shows that the hazard has a posterior mean."""
         return np.inf
 
-    def w_with_hazard(self, log_hazard: Term, above: bool) -> Term | None:
-        """The inverse of `log_hazard`, or None if it must be searched for."""
-        return None
-
-    def log_between(self, low: Term, high: Term, xp: MathModule = np) -> Term:
-        """The log of the chance of a w between two values. Through the logs of the tails, it does not cancel."""
-        past_low = self.log_tail(low, True, xp)
-        return past_low + xp.log(-xp.expm1(self.log_tail(high, True, xp) - past_low))
-
 
 #: Below this y, the series for the inverse of log(expm1(y)/y) is exact to rounding, and Newton's slope would cancel.
 _SMALL_EXPOSURE = 1e-5
-#: From twice the target, which is never below the root, this many steps reach rounding for every target.
+#: From the starts used here, this many steps reach rounding for every hazard.
 _NEWTON_STEPS = 6
 
 
@@ -120,4 +122,80 @@ class SmallestExtremeValue(Law):
         return -xp.exp(low) + log_extreme_cdf(high + xp.log(-xp.expm1(low - high)), xp)
 
 
-SMALLEST_EXTREME_VALUE = SmallestExtremeValue()
+def _toward(above: bool, w: Term) -> Term:
+    """A symmetric law's tail below w is its tail above -w."""
+    return w if above else -w
+
+
+@dataclass(frozen=True)
+class Logistic(Law):
+    """The tail above is ``1 / (1 + exp(w))``."""
+
+    def log_density_factor(self, w: Term, xp: MathModule = np) -> Term:
+        return softplus(w, xp) * -2
+
+    def log_tail(self, w: Term, above: bool, xp: MathModule = np) -> Term:
+        return -softplus(_toward(above, w), xp)
+
+    def log_cumulative_hazard(self, w: Term, above: bool) -> Term:
+        return log_softplus(_toward(above, w))
+
+    def w_at_hazard(self, log_cumulative_hazard: Term, above: bool) -> Term:
+        return _toward(above, log_expm1_exp(log_cumulative_hazard))
+
+    def log_hazard(self, w: Term, above: bool) -> Term:
+        return self.log_tail(w, not above)  # the density is the product of the two tails
+
+    def log_greatest_hazard(self, above: bool) -> float:
+        return 0.0
+
+    def w_with_hazard(self, log_hazard: Term, above: bool) -> Term:
+        return _toward(above, log_hazard - log1mexp(np.minimum(log_hazard, 0)))
+
+    def log_between(self, low: Term, high: Term, xp: MathModule = np) -> Term:
+        return self.log_tail(low, True, xp) + self.log_tail(high, False, xp) + xp.log(-xp.expm1(low - high))
+
+
+@dataclass(frozen=True)
+class Normal(Law):
+    """The standard normal law."""
+
+    def log_density_factor(self, w: Term, xp: MathModule = np) -> Term:
+        return normal.log_density(w) - w
+
+    def log_tail(self, w: Term, above: bool, xp: MathModule = np) -> Term:
+        return normal.log_upper_tail(_toward(above, w), xp)
+
+    def log_cumulative_hazard(self, w: Term, above: bool) -> Term:
+        # Where the other tail is tiny, it is the cumulative hazard to rounding.
+        log_other = self.log_tail(w, not above)
+        return np.where(log_other < LOG_BELOW_ROUNDING, log_other, np.log(-self.log_tail(w, above)))
+
+    def w_at_hazard(self, log_cumulative_hazard: Term, above: bool) -> Term:
+        tiny = log_cumulative_hazard < LOG_BELOW_ROUNDING
+        w = ndtri_exp(np.where(tiny, log_cumulative_hazard, -np.exp(log_cumulative_hazard)))
+        return _toward(above, np.where(tiny, w, -w))
+
+    def log_hazard(self, w: Term, above: bool) -> Term:
+        return normal.log_hazard(_toward(above, w))
+
+    def w_with_hazard(self, log_hazard: Term, above: bool) -> Term:
+        # Far to the right the hazard is w + 1/w, and far to the left it is the density. The log hazard is concave,
+        # so after its first step Newton's method rises steadily to the root.
+        by_density = -np.sqrt(2 * np.maximum(-log_hazard - normal.LOG_ROOT_TWO_PI, 0))
+        start = w = np.where(log_hazard > 0, 2 * np.sinh(log_hazard), by_density)
+        for _ in range(_NEWTON_STEPS):
+            reached = normal.log_hazard(w)
+            w = w + (log_hazard - reached) / normal.hazard_excess(w, np.exp(reached))
+        return _toward(above, np.where(np.isinf(start), start, w))
+
+    def log_between(self, low: Term, high: Term, xp: MathModule = np) -> Term:
+        # A range on the left is reflected to the right, where the tail above keeps its digits.
+        on_the_left = value_of(low) + value_of(high) < 0
+        past_near = self.log_tail(xp.where(on_the_left, -high, low), True, xp)
+        past_far = self.log_tail(xp.where(on_the_left, -low, high), True, xp)
+        return past_near + xp.log(-xp.expm1(past_far - past_near))
+
+
+#: By the names that a `Family` gives.
+LAWS = {"extreme-value": SmallestExtremeValue(), "normal": Normal(), "logistic": Logistic()}

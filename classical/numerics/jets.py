@@ -198,3 +198,15 @@ def minimum(x: Jet, bound: float) -> Jet: ...
 def minimum(x: Floats, bound: float) -> Array: ...
 def minimum(x: FloatsOrJet, bound: float) -> FloatsOrJet:
     return _bounded(x, np.minimum(x.value, bound)) if isinstance(x, Jet) else np.minimum(x, bound)
+
+
+def where(condition: Array, chosen: FloatsOrJet, otherwise: FloatsOrJet) -> FloatsOrJet:
+    """As `np.where`, for two jets or for two plain arrays."""
+    if not (isinstance(chosen, Jet) and isinstance(otherwise, Jet)):
+        return np.where(condition, chosen, otherwise)  # type: ignore[arg-type]
+    value = np.where(condition, chosen.value, otherwise.value)
+    first = np.where(condition, chosen.first, otherwise.first)
+    if chosen.second is None and otherwise.second is None:
+        return Jet(value, first)
+    seconds = (0.0 if each.second is None else each.second for each in (chosen, otherwise))
+    return Jet(value, first, np.where(condition, *seconds))

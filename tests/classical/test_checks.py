@@ -12,7 +12,8 @@ from classical.checks.nonparametric import mean_cumulative_repairs
 from classical.checks.systems import systems_alike
 from classical.model.errors import TooLarge
 from classical.model.families import WEIBULL
-from classical.model.samples.fleet import FleetDesign, pooled
+from classical.model.samples import quick_plan
+from classical.model.samples.lifetimes import pooled
 
 
 def fleet(failures, survivors, ages=(1000.0,)):
@@ -38,7 +39,8 @@ def test_a_large_sample_gets_fewer_replicates_and_a_huge_one_none():
 def test_failures_drawn_alone_match_units_drawn_one_by_one():
     data = br.Lifetimes([0.2, 0.5, 0.9, 1.4, 0.4, 1.0], [1, 1, 1, 1, 0, 0], [1, 2, 1, 1, 20, 10])
     alone, by_unit = (
-        design.draw(WEIBULL, 1.5, -1.0, np.random.default_rng(1), 4000) for design in (FleetDesign(data), data.plan())
+        design.draw(WEIBULL, 1.5, -1.0, np.random.default_rng(1), 4000)
+        for design in (quick_plan(data, 100), data.plan())
     )
     assert (alone.counts.sum(-1) == 35).all()
     assert stats.ttest_ind(alone.failed.sum(-1), by_unit.failed.sum(-1)).pvalue > 0.01
@@ -49,7 +51,7 @@ def test_pooling_many_ages_keeps_the_fit():
     rng = np.random.default_rng(2)
     lives, ages = 3e4 * rng.weibull(2, 50_000), rng.exponential(400, 50_000)
     data = br.Lifetimes(np.minimum(lives, ages), lives < ages)
-    few = pooled(data)
+    few = pooled(data, 400)
     assert len(few.times) < 500 and (few.units, few.events) == (data.units, data.events)
     assert classical.mle(few, "weibull").shape == approx(classical.mle(data, "weibull").shape, rel=1e-3)
 

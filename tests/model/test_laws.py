@@ -3,8 +3,6 @@
 The trial is the log-logistic, G = x^shape under the logistic law, which SciPy calls fisk.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -12,27 +10,14 @@ from scipy import optimize, special, stats
 
 import bayes_records as br
 import classical
-from classical.model.laws import SMALLEST_EXTREME_VALUE, Law
-from classical.numerics.arrays import log_expm1_exp, softplus
+from classical.model.laws import LAWS
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_records.InferenceWarning")
 
 
-@dataclass(frozen=True)
-class Logistic(Law):
-    def log_density_factor(self, w, xp=np):
-        return softplus(w, xp) * -2
-
-    def log_tail(self, w, above, xp=np):
-        return -softplus(w if above else -w, xp)
-
-    def w_at_hazard(self, log_cumulative_hazard, above):
-        return log_expm1_exp(log_cumulative_hazard) * (1 if above else -1)
-
-
 WEIBULL = br.FAMILIES["weibull"]
 LOG_LOGISTIC = br.Family(
-    "log-logistic", WEIBULL.log_G, WEIBULL.log_g, takes_log=True, inverse=WEIBULL.inverse, _law=Logistic()
+    "log-logistic", WEIBULL.log_G, WEIBULL.log_g, takes_log=True, inverse=WEIBULL.inverse, law="logistic"
 )
 DATA = br.Lifetimes([0.5, 0.8, 1.1, 1.3, 1.6, 2.4, 2.0], [1, 1, 1, 1, 1, 1, 0], [1, 1, 1, 1, 1, 1, 3])
 
@@ -100,7 +85,7 @@ def test_simulation_and_the_absence_of_pivots():
 @pytest.mark.parametrize("above", [True, False])
 @np.errstate(all="ignore")
 def test_the_extreme_value_laws_short_cuts_agree_with_scipy(above):
-    law, peer, w = SMALLEST_EXTREME_VALUE, stats.gumbel_l, np.array([-12, -3, -0.2, 1.5, 3])
+    law, peer, w = LAWS["extreme-value"], stats.gumbel_l, np.array([-12, -3, -0.2, 1.5, 3])
     log_tail = peer.logsf(w) if above else peer.logcdf(w)
     assert law.log_tail(w, above) == approx(log_tail, rel=1e-7)
     assert law.w_at_hazard(np.log(-log_tail), above) == approx(w, rel=1e-7)
@@ -110,5 +95,5 @@ def test_the_extreme_value_laws_short_cuts_agree_with_scipy(above):
 
 
 def test_an_interval_far_in_either_tail_does_not_cancel():
-    assert SMALLEST_EXTREME_VALUE.log_between(-800.0, -799.0) == approx(-800 + np.log(np.e - 1))
-    assert SMALLEST_EXTREME_VALUE.log_between(8.0, 9.0) == approx(-np.exp(8))
+    assert LAWS["extreme-value"].log_between(-800.0, -799.0) == approx(-800 + np.log(np.e - 1))
+    assert LAWS["extreme-value"].log_between(8.0, 9.0) == approx(-np.exp(8))

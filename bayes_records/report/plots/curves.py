@@ -14,7 +14,7 @@ from classical import Fit
 from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import percent
-from classical.model.samples import Sample, tail_of, values_seen
+from classical.model.samples import Sample, tail_of, values_seen, watches_upper
 from classical.numerics.arrays import Array, quiet
 
 if TYPE_CHECKING:
@@ -195,7 +195,7 @@ def prediction(
     """
     ax = style.axes(ax)
     low, high = tails(level)
-    upward = sample is None or sample.upper
+    upward = sample is None or watches_upper(sample)
     p = np.unique([*ndtr(np.linspace(-2.3, 2.3, 27)), low, high])
     values = predicted.quantile(p)
     chance = 1 - p if upward else p

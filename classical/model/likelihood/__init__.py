@@ -14,7 +14,7 @@ from classical.model.likelihood.closed_form import ClosedFormLikelihood
 from classical.model.likelihood.general import GeneralLikelihood
 from classical.model.likelihood.pointwise import Pointwise
 from classical.model.likelihood.rows import Rows
-from classical.model.samples.base import Sample, as_sample, observations_of
+from classical.model.samples.base import Sample, as_sample, observations_of, watches_upper
 from classical.model.samples.observations import Brackets, Observations
 
 __all__ = [
@@ -55,5 +55,5 @@ def likelihood_of(sample: Sample, family: str | Family) -> Likelihood:
     seen = observations_of(sample)
     if seen.interval is not None:
         _check_brackets(seen.interval, family, sample.scheme)
-    kind = ClosedFormLikelihood if _has_closed_form(seen, family, sample.upper) else GeneralLikelihood
+    kind = ClosedFormLikelihood if _has_closed_form(seen, family, watches_upper(sample)) else GeneralLikelihood
     return kind(sample, seen, family)

@@ -15,7 +15,7 @@ from classical.model.family import Family, law_of
 from classical.model.likelihood import terms
 from classical.model.likelihood.base import Likelihood, Profile
 from classical.model.likelihood.rows import Rows
-from classical.model.samples.base import Sample
+from classical.model.samples.base import Sample, watches_upper
 from classical.model.samples.observations import Observations, bracketed_events, last_seen, late_entries
 from classical.numerics import jets
 from classical.numerics.arrays import Array, Term
@@ -68,11 +68,13 @@ class GeneralLikelihood(Likelihood):
 
     def __init__(self, sample: Sample, seen: Observations, family: Family) -> None:
         super().__init__(sample, seen, family)
-        found = (Contribution(term, rows.occupied()) for term, rows in _contributions(seen, family, sample.upper))
+        found = (
+            Contribution(term, rows.occupied()) for term, rows in _contributions(seen, family, watches_upper(sample))
+        )
         self.contributions = tuple(each for each in found if len(each.rows.z))
         #: The power of the rate in the likelihood: the number of events whose values are known.
         self.rate_power: Term = self.events.total
-        bracketed = bracketed_events(seen, sample.upper)
+        bracketed = bracketed_events(seen, watches_upper(sample))
         self._bracketed = Rows.of(family, bracketed.values, bracketed.counts).occupied()
         self.m = self.rate_power + self._bracketed.total
         # An event's term vanishes fastest where G is greatest, so that event keeps w of order one. A bracket's G is
@@ -100,7 +102,7 @@ class GeneralLikelihood(Likelihood):
         return [rows for rows in (self.events, self._bracketed) if len(rows.z)]
 
     def _distance_of_events(self) -> Term:
-        furthest = (np.maximum if self.sample.upper else np.minimum).reduce(self.exposed.z)
+        furthest = (np.maximum if watches_upper(self.sample) else np.minimum).reduce(self.exposed.z)
         distance = np.abs(sum(rows.sum(lambda z: z - furthest, furthest) for rows in self._every_event))
         if not self._has_brackets:
             return distance
@@ -109,7 +111,7 @@ class GeneralLikelihood(Likelihood):
 
     @property
     def _has_brackets(self) -> bool:
-        return self.sample.upper and len(self._bracketed.z) > 0
+        return watches_upper(self.sample) and len(self._bracketed.z) > 0
 
     def _latest_survival(self) -> Term:
         """The greatest value that some unit is known to have reached."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from classical.model.family import Family
 from classical.model.likelihood import terms
-from classical.model.samples.base import Sample, observations_of
+from classical.model.samples.base import Sample, observations_of, watches_upper
 from classical.model.samples.observations import Units, last_seen, late_entries
 from classical.numerics.arrays import Array, MathModule, Term
 
@@ -20,7 +20,7 @@ class Pointwise:
     """
 
     def __init__(self, sample: Sample, family: Family) -> None:
-        self.family, self.upper, self.spells = family, sample.upper, sample.spells()
+        self.family, self.upper, self.spells = family, watches_upper(sample), sample.spells()
         self._seen = observations_of(sample)
         # A counting process's spells hold all of its terms.
         self._failed_before = None if sample.counts_events else self._seen.left

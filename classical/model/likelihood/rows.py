@@ -43,10 +43,11 @@ class Rows(NamedTuple):
         return float(len(self.z)) if self.weights is None else np.add.reduce(self.weights)
 
     def occupied(self) -> "Rows":
-        """A single sample's rows that hold a unit. An empty row's term may overflow, and 0 times that is NaN."""
-        if self.weights is None or self.z.ndim > 1 or self.weights.all():
+        """The rows that hold a unit, in some sample. An empty row's term may overflow, and 0 times that is NaN."""
+        if self.weights is None or self.weights.all():
             return self
-        return self.mapped(itemgetter(self.weights > 0))
+        held = self.weights.reshape(len(self.weights), -1).any(1)
+        return self if held.all() else self.mapped(itemgetter(held))
 
     def greatest(self, column: Array) -> Term:
         """The greatest of a column, over the rows that hold a unit."""

@@ -108,9 +108,8 @@ class Hazard(_AtTime):
             return low, high
         return low, Signed(log_g_over_G(family, family.argument(self.t), shape) + greatest)
 
-    def log_rate_at(self, family: Family, shape: Floats, link: Floats) -> Floats | None:
+    def log_rate_at(self, family: Family, shape: Floats, link: Floats) -> Floats:
         if (proportional := self.power_law(family, shape)) is not None:
             return link - proportional[0]
         log_own_hazard = link - log_g_over_G(family, family.argument(self.t), shape)
-        w = law_of(family).w_with_hazard(log_own_hazard, above=family.upper)
-        return None if w is None else w - self._log_G(family, shape)
+        return law_of(family).w_with_hazard(log_own_hazard, above=family.upper) - self._log_G(family, shape)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from classical.model.errors import NoEstimate
-from classical.model.family import Family
+from classical.model.family import Family, is_location_scale
 from classical.model.quantities.base import Quantity
 from classical.numerics.arrays import Array, Floats, Signed
 
@@ -51,18 +51,22 @@ class Rate(_PowerOfRate):
         return 0.0, 1.0
 
 
-@dataclass(frozen=True)
-class LogRate(Quantity):
-    label = "log_rate"
-
-    def link(self, family: Family, shape: Floats, log_rate: Floats) -> Array:
-        return np.asarray(log_rate)
+class _Real(Quantity):
+    """A parameter of either sign, which is its own link."""
 
     def unlink(self, family: Family, link: Floats) -> Signed:
         return Signed.of(link)
 
     def positive(self, family: Family) -> bool:
         return False
+
+
+@dataclass(frozen=True)
+class LogRate(_Real):
+    label = "log_rate"
+
+    def link(self, family: Family, shape: Floats, log_rate: Floats) -> Array:
+        return np.asarray(log_rate)
 
     def rises(self, family: Family) -> bool:
         return True
@@ -85,3 +89,41 @@ class Scale(_PowerOfRate):
         assert family.log_scale is not None
         log_k = family.log_scale(shape, 0.0)
         return log_k, family.log_scale(shape, 1.0) - log_k
+
+
+def _require_location_scale(family: Family, label: str) -> None:
+    if not is_location_scale(family):
+        raise NoEstimate(
+            f"The {family.name} family has no {label}: it has no location and spread, even in logs. "
+            "Ask for the shape, or a Quantile.",
+            code="undefined",
+        )
+
+
+@dataclass(frozen=True)
+class Mu(_Real):
+    """The location of log x, which is the log of the scale. For a family on the whole line, the location of x."""
+
+    label = "mu"
+
+    def check(self, family: Family) -> None:
+        _require_location_scale(family, self.label)
+
+    def link(self, family: Family, shape: Floats, log_rate: Floats) -> Array:
+        return family.axis_at(np.negative(log_rate), shape)
+
+    def log_rate_at(self, family: Family, shape: Floats, link: Floats) -> Floats:
+        return -family.log_G_on_axis(link, shape)
+
+
+@dataclass(frozen=True)
+class Sigma(_PowerOfRate):
+    """The spread that goes with mu: 1/shape."""
+
+    label = "sigma"
+
+    def check(self, family: Family) -> None:
+        _require_location_scale(family, self.label)
+
+    def power_law(self, family: Family, shape: Floats) -> tuple[Floats, Floats]:
+        return -np.log(shape), 0.0

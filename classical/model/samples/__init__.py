@@ -3,13 +3,23 @@
 Other packages call the functions in `questions`. Only a method that belongs to one scheme asks which a sample has.
 """
 
-from classical.model.samples.base import Design, Sample, Watched, has_plain_rows, observations_of, require_plain_rows
+from classical.model.samples.base import (
+    Design,
+    Sample,
+    Watched,
+    has_plain_rows,
+    observations_of,
+    require_plain_rows,
+    watches_upper,
+)
+from classical.model.samples.inspections import Inspections
 from classical.model.samples.lifetimes import Lifetimes
 from classical.model.samples.observations import Brackets, Observations, Units
 from classical.model.samples.progressive import Progressive
 from classical.model.samples.questions import (
     bounds_shape_below,
     default_family,
+    draw_with_events,
     entry_for,
     first_failure_by,
     in_words,
@@ -17,6 +27,7 @@ from classical.model.samples.questions import (
     padded_values,
     pivot_condition,
     processes_of,
+    quick_plan,
     series_of,
     still_watched,
     tail_of,
@@ -34,6 +45,7 @@ from classical.model.samples.source import Source
 __all__ = [
     "Brackets",
     "Design",
+    "Inspections",
     "Lifetimes",
     "LowerRecords",
     "Observations",
@@ -47,6 +59,7 @@ __all__ = [
     "Watched",
     "bounds_shape_below",
     "default_family",
+    "draw_with_events",
     "entry_for",
     "first_failure_by",
     "has_plain_rows",
@@ -57,6 +70,7 @@ __all__ = [
     "padded_values",
     "pivot_condition",
     "processes_of",
+    "quick_plan",
     "require_plain_rows",
     "series_of",
     "still_watched",
@@ -65,5 +79,6 @@ __all__ = [
     "usual_quantities",
     "values_seen",
     "watched_from",
+    "watches_upper",
     "with_columns",
 ]

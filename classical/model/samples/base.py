@@ -7,6 +7,7 @@ Arrays have rows on their last axis, and a simulated batch adds a leading one.
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -126,8 +127,18 @@ class Sample(ABC):
 
         @private
         """
-        fields = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        fields = self._fields()
         return self._trusted(**{k: v[members] if getattr(v, "ndim", 0) == 2 else v for k, v in fields.items()})
+
+    @property
+    def _watches_upper_tail(self) -> bool:
+        """`upper`, which in `Inspections` is the name of a column."""
+        return self.upper
+
+    def _fields(self) -> dict[str, Any]:
+        """The attributes, less those that were worked out from the others."""
+        kind = type(self)
+        return {k: v for k, v in vars(self).items() if not isinstance(getattr(kind, k, None), cached_property)}
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable. Build a new sample.")
@@ -149,6 +160,10 @@ class Sample(ABC):
     def plan(self) -> "Design":
         """The design that repeats this experiment."""
 
+    def _quick_plan(self, most_cohorts: int) -> "Design":
+        """A design like the `plan`, whose cost follows the failures. It may pool units down to so many cohorts."""
+        return self.plan()
+
     @property
     def units(self) -> int:
         """The number of units, or of records or repaired systems."""
@@ -158,7 +173,7 @@ class Sample(ABC):
     def events(self) -> int:
         """The number of failures or records, whether or not their values are known."""
         seen = self._observations()
-        return int(timed_events(seen).sizes.sum() + bracketed_events(seen, self.upper).sizes.sum())
+        return int(timed_events(seen).sizes.sum() + bracketed_events(seen, self._watches_upper_tail).sizes.sum())
 
     def exposure(self) -> Exposure:
         """The events whose values are known, and where each unit was last seen.
@@ -236,7 +251,7 @@ class Sample(ABC):
     def _usual_quantities(self, family: Family) -> list[Quantity]:
         """What the main job estimates, besides the parameters."""
         if not self.timed:
-            return [Quantile(0.5), ReturnLevel(100, "upper" if self.upper else "lower")]
+            return [Quantile(0.5), ReturnLevel(100, "upper" if self._watches_upper_tail else "lower")]
         lives: list[Quantity] = [Quantile(0.1), Quantile(0.5)]
         # A mean with no formula would have to be integrated, which costs more than all the rest.
         return [*lives, NAMED["mean_life"]] if family.mean else lives
@@ -274,6 +289,11 @@ def require_plain_rows(sample: Sample, method: str) -> None:
         )
 
 
+def watches_upper(sample: Sample) -> bool:
+    """Whether a scheme watches the upper tail, as a life test does, or the lower."""
+    return sample._watches_upper_tail
+
+
 def observations_of(sample: Sample) -> Observations:
     return sample._observations()
 
@@ -299,7 +319,7 @@ def as_sample(data: Any) -> Sample:
     if not isinstance(data, Sample):
         raise DataError(
             f"The data are a {type(data).__name__}, which does not say how they were sampled. "
-            "Wrap them in UpperRecords, LowerRecords, Progressive, Lifetimes or Repairs."
+            "Wrap them in UpperRecords, LowerRecords, Progressive, Lifetimes, Inspections or Repairs."
         )
     return data
 
@@ -338,6 +358,12 @@ class Design(ABC):
     @abstractmethod
     def first(self, batch: Any) -> Sample:
         """The first sample of a batch, checked."""
+
+    def _draw_with_events(
+        self, family: Family, shape: float, log_rate: float, rng: np.random.Generator, size: int, least: int
+    ) -> Sample:
+        """A batch from the law given `least` events or more. By default some may have fewer, and must be dropped."""
+        return self.draw(family, shape, log_rate, rng, size)
 
     @quiet
     def simulate(

@@ -61,6 +61,11 @@ class Observations(NamedTuple):
     log_constant: float = 0.0
 
 
+def as_starts(entry: Array | None) -> Array | None:
+    """Entry ages as users give them, with 0 for a unit watched from new, as `Units` holds them."""
+    return np.where(entry > 0, entry, np.nan) if entry is not None and entry.any() else None
+
+
 def _side_by_side(columns: list[Array]) -> Array:
     batch = np.broadcast_shapes(*(column.shape[:-1] for column in columns))
     if batch:

@@ -1,7 +1,6 @@
 """What other packages ask of a sample. Each answer comes from the scheme's own file, or from its observations."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,7 +8,15 @@ import numpy as np
 from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.quantities import Quantity
-from classical.model.samples.base import Processes, Sample, Watched, has_plain_rows, stopped_by_clock
+from classical.model.samples.base import (
+    Design,
+    Processes,
+    Sample,
+    Watched,
+    has_plain_rows,
+    stopped_by_clock,
+    watches_upper,
+)
 from classical.model.samples.observations import found_failed, joined, last_seen, timed_events
 from classical.model.samples.series import Series, Tail
 from classical.numerics.arrays import Array, Bools
@@ -56,7 +63,7 @@ def tail_of(sample: Sample) -> Tail:
     """The tail whose extremes matter."""
     if (series := series_of(sample)) is not None:
         return series.tail
-    return "upper" if sample.upper else "lower"
+    return "upper" if watches_upper(sample) else "lower"
 
 
 def values_seen(sample: Sample) -> Array:
@@ -113,10 +120,16 @@ def unchecked(kind: type[S], **fields: Any) -> S:
 
 def with_columns(sample: S, **columns: Array) -> S:
     """A sample or a batch with some attributes replaced, unchecked. What it had worked out from them is dropped."""
-    kind = type(sample)
-    kept = {
-        name: value
-        for name, value in vars(sample).items()
-        if not isinstance(getattr(kind, name, None), cached_property)
-    }
-    return unchecked(kind, **(kept | columns))
+    return unchecked(type(sample), **(sample._fields() | columns))
+
+
+def quick_plan(sample: Sample, most_cohorts: int) -> Design:
+    """A design that repeats an experiment at a cost that follows its failures, and not its survivors."""
+    return sample._quick_plan(most_cohorts)
+
+
+def draw_with_events(
+    design: Design, family: Family, shape: float, log_rate: float, rng: np.random.Generator, size: int, least: int
+) -> Sample:
+    """A batch in which, if the design can see to it, each sample has `least` events or more."""
+    return design._draw_with_events(family, shape, log_rate, rng, size, least)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import gammainc, gammaincinv
 
 from classical.model import limits
 from classical.model.errors import DataError, TooLarge, number, whole
@@ -242,14 +243,16 @@ class RepairDesign(Design):
         return sum(self.failures) + _TYPICAL_FAILURES * len(self.ends)
 
     def _by_the_clock(
-        self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int
+        self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int, least: int
     ) -> tuple[Array, Array, Array]:
-        """A Poisson number of failures, shared among the systems and padded to one width."""
+        """A Poisson number of failures, given `least` or more, shared among the systems and padded to one width."""
         log_hazard = family.log_hazard_to(np.array(self.ends)[:, None], shape, log_rate) + np.zeros(size)
         expected = np.cumsum(np.exp(log_hazard), axis=0)
         if not expected[-1].max() * size < 10 * limits.ROWS:
             raise TooLarge(f"These systems would fail about {expected[-1].max():.3g} times. Choose an earlier end.")
-        total = rng.poisson(expected[-1])
+        # The hazard that the first failures use up is gamma, given that they come in time. The rest come after it.
+        used = gammaincinv(least, rng.random(size) * gammainc(least, expected[-1])) if least else 0.0
+        total = least + rng.poisson(np.maximum(expected[-1] - used, 0))
         width = max(int(total.max()), 1)
         marks = rng.random((size, width)) * expected[-1][:, None]
         owner = np.array([np.searchsorted(expected[:, row], marks[row]) for row in range(size)])
@@ -258,13 +261,18 @@ class RepairDesign(Design):
         return times, owner + len(self.failures), (np.arange(width) < total[:, None]).astype(float)
 
     def draw(self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int) -> Sample:
+        return self._draw_with_events(family, shape, log_rate, rng, size, 0)
+
+    def _draw_with_events(
+        self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int, least: int
+    ) -> Sample:
         parts, ends = [], []
         for system, count in enumerate(self.failures):
             times = arrivals(family, shape, log_rate, rng, size, np.ones(count))
             parts.append((times, np.full(times.shape, system), np.ones(times.shape)))
             ends.append(times[:, -1:])
         if self.ends:
-            parts.append(self._by_the_clock(family, shape, log_rate, rng, size))
+            parts.append(self._by_the_clock(family, shape, log_rate, rng, size, max(least - sum(self.failures), 0)))
             ends.append(np.tile(self.ends, (size, 1)))
         times, owner, present = (np.concatenate(columns, axis=1) for columns in zip(*parts, strict=True))
         closing = np.isin(np.arange(times.shape[1]) + 1, np.cumsum(self.failures))

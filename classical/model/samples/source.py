@@ -54,8 +54,8 @@ class Source:
             index = int(holds.argmin()) + offset
             raise DataError(f"{self.place(index)}: {rule(index)}")
 
-    def numbers(self, name: str, values: Any, length: int | None = None) -> Array:
-        """A read-only column of finite floats."""
+    def numbers(self, name: str, values: Any, length: int | None = None, *, endless: bool = False) -> Array:
+        """A read-only column of finite floats. If `endless`, they may be +inf too."""
         try:
             if hasattr(values, "__len__") and len(values) > limits.ROWS:
                 raise TooLarge(
@@ -73,10 +73,16 @@ class Source:
             raise DataError(f"{name} must be a flat list of one or more numbers, but its shape is {array.shape}.")
         if length is not None and len(array) != length:
             raise DataError(f"{name} has {len(array)} values for {length} times. Give one for each time.")
-        self.require(
-            np.isfinite(array),
-            lambda i: f"{array[i]} in {name} is missing or infinite. Give a finite number, or remove the row.",
-        )
+        if endless:
+            self.require(
+                array > -np.inf,
+                lambda i: f"{array[i]} in {name} is not an age. Give a number, or inf for a unit still running.",
+            )
+        else:
+            self.require(
+                np.isfinite(array),
+                lambda i: f"{array[i]} in {name} is missing or infinite. Give a finite number, or remove the row.",
+            )
         array.flags.writeable = False
         return array
 
@@ -90,6 +96,30 @@ class Source:
         if array.max() > limits.UNITS:
             raise TooLarge(f"{self.place(int(array.argmax()))}: {name} is past the limit of {limits.UNITS:,} units.")
         return array
+
+    def entry_ages(self, entry: Any, last_seen: Array, failed: Array) -> Array | None:
+        """The ages at which units came under watch, or None if all were watched from new."""
+        if entry is None:
+            return None
+        ages = self.numbers("entry", np.full(len(last_seen), entry) if np.isscalar(entry) else entry, len(last_seen))
+        self.require(
+            ages >= 0, lambda i: f"the entry age {ages[i]:.15g} is negative. Give 0 for a unit watched from new."
+        )
+        self.require(
+            ages <= last_seen,
+            lambda i: (
+                f"the time {last_seen[i]:.15g} is before the entry age, {ages[i]:.15g}. Both are ages, counted from "
+                "new: if the time is counted from entry, add the entry age to it."
+            ),
+        )
+        self.require(
+            (ages < last_seen) | ~failed,
+            lambda i: (
+                f"the unit failed at its entry age, {ages[i]:.15g}, and so was never at risk. Give the ages more "
+                "finely, or remove a unit that had failed before watching began."
+            ),
+        )
+        return ages if ages.any() else None
 
     def require_positive(self, times: Array, exempt: Array | None = None) -> None:
         self.require(
