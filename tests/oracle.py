@@ -34,6 +34,8 @@ TEXTBOOK = {
     "gompertz": lambda x, s, r: _scipy(stats.gompertz, x, r / s, scale=1 / s),
     "burr12": lambda x, s, r: _scipy(stats.burr12, x, s, r),
     "gumbel": lambda x, s, r: _scipy(stats.gumbel_r, x, loc=np.log(r) / s, scale=1 / s),
+    "lognormal": lambda x, s, r: _scipy(stats.lognorm, x, 1 / s, scale=r ** (-1 / s)),
+    "log-logistic": lambda x, s, r: _scipy(stats.fisk, x, s, scale=r ** (-1 / s)),
 }
 
 SAMPLES = {
