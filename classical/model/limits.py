@@ -40,6 +40,8 @@ FORECAST_AGES = 5_000
 FIT_TEST_ROWS = 50_000_000
 #: Rows that the main job simulates for one test: a few seconds. A count, so that no result depends on the clock.
 ROUTINE_TEST_ROWS = 3_000_000
+#: Different brackets of failures in Turnbull's estimate, each round of which passes over them all.
+TURNBULL_BRACKETS = 100_000
 #: Local processes for one study. More is a slip of the keyboard, and would exhaust the machine.
 WORKERS = 1_024
 #: Observations times draws in the pointwise log-likelihood. It and the replicates are each an array of that size.
