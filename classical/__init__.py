@@ -1,9 +1,10 @@
 """Maximum likelihood and exact pivots for records and censored life tests, on NumPy and SciPy alone."""
 
 from classical.checks.goodness import PlotPoints, goodness_of_fit, plot_points
-from classical.checks.nonparametric import KaplanMeier, kaplan_meier
+from classical.checks.nonparametric import KaplanMeier, Turnbull, kaplan_meier, turnbull
 from classical.checks.trend import mann_kendall, trend_test
-from classical.exact.generalised import interval
+from classical.exact.best import interval
+from classical.exact.demonstration import Demonstration, demonstration
 from classical.exact.pivots import shape_interval, shape_test
 from classical.exact.regions import JointRegion, joint_region
 from classical.fitting.fit import Fit, mle
@@ -31,6 +32,7 @@ from classical.records.location import LocationFit, RelativeEfficiency, relative
 __all__ = [
     "Blue",
     "DataError",
+    "Demonstration",
     "Design",
     "Distribution",
     "Family",
@@ -59,9 +61,11 @@ __all__ = [
     "Series",
     "TestResult",
     "TooLarge",
+    "Turnbull",
     "UpperRecords",
     "WaldEllipse",
     "blue",
+    "demonstration",
     "distribution",
     "goodness_of_fit",
     "interval",
@@ -79,5 +83,6 @@ __all__ = [
     "shape_interval",
     "shape_test",
     "trend_test",
+    "turnbull",
     "unbiased_scale",
 ]

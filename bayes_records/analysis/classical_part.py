@@ -9,7 +9,7 @@ from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.thinning import affordable_fit_tests
 from classical import Blue, Fit, Interval, JointRegion, LocationFit, TestResult, WaldEllipse
 from classical.checks.systems import systems_alike
-from classical.exact.generalised import interval_from_fit
+from classical.exact.best import interval_from_fit
 from classical.model import limits
 from classical.model.errors import several, tails
 from classical.model.families import INVERSE_WEIBULL, as_family

@@ -4,7 +4,8 @@ import copy
 import math
 import warnings
 from abc import ABC, abstractmethod
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,7 @@ from classical.model.likelihood import likelihood_of
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import Interval, Readable, range_notes
 from classical.model.samples import Sample
+from classical.model.sides import sided
 from classical.numerics.arrays import Array, AsGiven, quiet
 from classical.numerics.floats import LOG_HUGE
 
@@ -145,12 +147,23 @@ class Estimates(Readable, ABC):
             return like(np.where(values >= constant, 1.0, 0.0), value)
         return like(settled(self._law(quantity).cdf(values)[:, 0], f"probability for the {quantity}"), value)
 
-    @quiet
-    def interval(self, quantity: str | Quantity, level: float = 0.95, *, kind: str = "equal-tailed") -> Interval:
-        """A credible interval: "equal-tailed", or "hdi", the shortest that holds this probability."""
+    def interval(
+        self, quantity: str | Quantity, level: float = 0.95, *, kind: str = "equal-tailed", side: str | None = None
+    ) -> Interval:
+        """A credible interval: "equal-tailed", or "hdi", the shortest that holds this probability.
+
+        A `side` of "lower" or "upper" gives a one-sided bound.
+        """
         quantity = as_quantity(quantity, self.family)
+        if one_of("kind", kind, ("equal-tailed", "hdi")) == "hdi" and side is not None:
+            raise DataError("A one-sided bound has no shortest form. Give kind='hdi' or side, not both.")
+        found = sided(partial(self._interval, quantity, kind), level, side, quantity.bounds(self.family))
+        return found if side is None else replace(found, method="posterior")
+
+    @quiet
+    def _interval(self, quantity: Quantity, kind: str, level: float) -> Interval:
         ends = tails(level)
-        if one_of("kind", kind, ("equal-tailed", "hdi")) == "hdi" and quantity.constant(self.family) is None:
+        if kind == "hdi" and quantity.constant(self.family) is None:
             lower, upper = self._shortest(self._law(quantity), level)
         else:
             lower, upper = self.quantile(quantity, ends).tolist()

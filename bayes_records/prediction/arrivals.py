@@ -17,6 +17,7 @@ from classical.integration.slices import GammaSlices, Slices
 from classical.model.errors import DataError, tails
 from classical.model.family import Family, has_exponential_tail
 from classical.model.results import Interval, Readable, with_notes
+from classical.model.sides import sided
 from classical.numerics.arrays import Array, AsGiven, Floats, Signed, log1mexp, quiet
 from classical.numerics.floats import HUGE, LOG_SAFE_IN_PRODUCTS
 
@@ -137,10 +138,16 @@ class Prediction(Readable):
         """The value that is as likely to be exceeded as not."""
         return self.quantile(0.5)
 
-    def interval(self, level: float = 0.95) -> Interval:
-        """The equal-tailed prediction interval."""
-        lower, upper = self.quantile(tails(level)).tolist()
-        return Interval(lower, upper, level, "posterior predictive", False, self.label)
+    def interval(self, level: float = 0.95, *, side: str | None = None) -> Interval:
+        """The equal-tailed prediction interval, or its "lower" or "upper" bound."""
+
+        def equal_tailed(level: float) -> Interval:
+            lower, upper = self.quantile(tails(level)).tolist()
+            return Interval(lower, upper, level, "posterior predictive", False, self.label)
+
+        ends = (self._way * -np.inf if self._start is None else self._start, self._way * np.inf)
+        lowest, highest = self._arrival.family.from_axis(np.sort(ends)).tolist()
+        return sided(equal_tailed, level, side, (lowest, highest))
 
     @quiet
     def cdf(self, x: ArrayLike) -> AsGiven:
@@ -213,10 +220,14 @@ class CountPrediction(Readable):
         """The least count that is not exceeded with probability a half."""
         return self.quantile(0.5)
 
-    def interval(self, level: float = 0.95) -> Interval:
-        """An equal-tailed interval. Since counts are whole, it holds at least this probability."""
-        lower, upper = map(self.quantile, tails(level))
-        return Interval(lower, upper, level, "posterior predictive", False, self.label, self.notes)
+    def interval(self, level: float = 0.95, *, side: str | None = None) -> Interval:
+        """An equal-tailed interval, or a "lower" or "upper" bound. Counts are whole, so it holds at least `level`."""
+
+        def equal_tailed(level: float) -> Interval:
+            lower, upper = map(self.quantile, tails(level))
+            return Interval(lower, upper, level, "posterior predictive", False, self.label, self.notes)
+
+        return sided(equal_tailed, level, side, (0, self._most))
 
     def __str__(self) -> str:
         lower, upper = self.interval()

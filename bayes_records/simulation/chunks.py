@@ -60,7 +60,10 @@ def run_chunk(plan: Plan, cell: Cell, chunk: Chunk) -> Tallies:
     rng = np.random.default_rng(np.random.SeedSequence(plan.seed, spawn_key=(chunk.cell, chunk.number)))
     log_rate = float(np.log(cell.rate))
     batch = cell.design.draw(plan.family, cell.shape, log_rate, rng, chunk.size)
-    trial = Trial(batch, plan.family, cell.shape, log_rate, plan.quantities, plan.level, plan.null_shape)
+    seed = int(rng.integers(2**63))
+    trial = Trial(
+        batch, plan.family, cell.shape, log_rate, plan.quantities, plan.level, plan.null_shape, cell.design, seed
+    )
     tallies: Tallies = {}
     baselines: dict[str, Array] = {}
     for method in expand(plan.methods, cell.design):

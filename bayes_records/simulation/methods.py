@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -15,14 +16,17 @@ from bayes_records.priors import MatchingPrior, Prior
 from bayes_records.priors.matching import matched
 from bayes_records.simulation.tally import Outcome
 from classical.exact import regions
+from classical.exact.calibrated import SampleTest
+from classical.exact.calibration import side_missed
 from classical.exact.generalised import pivotal_mixture
 from classical.exact.pivot_statistics import Pivot, require_rate_pivot, shape_pivot
 from classical.exact.pivots import pvalue
 from classical.fitting import maximum_likelihood
+from classical.fitting.fit import mle
 from classical.fitting.intervals import profile_links, wald_ends
 from classical.fitting.wald_ellipse import WaldEllipse
 from classical.integration.marginal import Marginal
-from classical.model.errors import DataError, tails
+from classical.model.errors import DataError, NoEstimate, tails
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.quantities import NAMED, Quantity
@@ -73,6 +77,9 @@ class Trial:
     quantities: tuple[Quantity, ...]
     level: float
     null_shape: float | None
+    design: Design
+    #: For a method that simulates in its turn.
+    seed: int
 
     @cached_property
     def likelihood(self) -> Likelihood:
@@ -141,6 +148,20 @@ def _profile(trial: Trial) -> Outcomes:
     found = trial.in_parts(links, np.isfinite(trial.maximum.loglik), nodes=_PROFILE_NODES)
     for quantity, ends in zip(trial.quantities, found, strict=True):
         yield quantity.label, trial.bounded(quantity, quantity.unlink(trial.family, ends).value)
+
+
+def _calibrated(trial: Trial) -> Outcomes:
+    """An interval holds the truth if the test of the truth accepts it, so none is computed, and there is no length."""
+    covered = np.full((len(trial.batch.values), len(trial.quantities)), np.nan)
+    for member in np.flatnonzero(np.isfinite(trial.maximum.loglik)):
+        rng = np.random.default_rng([trial.seed, member])
+        with suppress(NoEstimate):
+            fit = mle(trial.design.first(trial.batch.part(np.array([member]))), trial.family)
+            for column, quantity in enumerate(trial.quantities):
+                truth = float(quantity.link(trial.family, trial.shape, trial.log_rate))
+                covered[member, column] = side_missed(SampleTest(fit, quantity), truth, (1 - trial.level) / 2, rng) == 0
+    for quantity, coverage in zip(trial.quantities, covered.T, strict=True):
+        yield quantity.label, {"coverage": coverage}
 
 
 def _ellipse(trial: Trial) -> Outcomes:
@@ -238,6 +259,7 @@ _PLAIN: dict[str, Callable[[Trial], Outcomes]] = {
     "wald-ellipse": _ellipse,
     "profile": _profile,
     "generalised": _generalised,
+    "calibrated": _calibrated,
     "bayes": partial(_bayes, Bayes()),
     "matching": partial(_bayes, Bayes(MatchingPrior())),
     "blue": _blue,

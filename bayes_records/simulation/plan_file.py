@@ -12,7 +12,7 @@ from bayes_records.losses import AbsoluteError, GeneralEntropy, Linex, SquaredEr
 from bayes_records.simulation.methods import Bayes
 from classical.model.errors import DataError, one_of
 from classical.model.quantities import NAMED, Hazard, Quantile, Reliability, ReturnLevel
-from classical.model.samples import Design, Lifetimes, LowerRecords, Progressive, Repairs, UpperRecords
+from classical.model.samples import Design, Inspections, Lifetimes, LowerRecords, Progressive, Repairs, UpperRecords
 
 _SETTINGS = ("shape", "rate", "truths", "methods", "quantities", "replications", "seed", "level", "null_shape", "bayes")
 #: For each scheme: its design, the keys that it needs, and those that it may have.
@@ -20,7 +20,8 @@ _DESIGNS: dict[str, tuple[Callable[..., Design], tuple[str, ...], tuple[str, ...
     "upper-records": (UpperRecords.design, ("records",), ("k",)),
     "lower-records": (LowerRecords.design, ("records",), ("k",)),
     "progressive": (Progressive.design, ("removed",), ()),
-    "lifetimes": (Lifetimes.design, ("units",), ("failures", "end")),
+    "lifetimes": (Lifetimes.design, ("units",), ("failures", "end", "entry")),
+    "inspections": (Inspections.design, ("units",), ("at", "end", "entry")),
     "repairs": (Repairs.design, (), ("failures", "end", "systems")),
 }
 _PLAIN_LOSSES = {"mean": SquaredError(), "median": AbsoluteError()}

@@ -1,11 +1,10 @@
-"""Intervals for any quantity: generalised where the pivots allow, and by profile likelihood where they do not.
+"""Generalised intervals for any quantity, where the pivots allow.
 
 The shape's pivot and the rate's are independent, with known laws. Solved for the parameters at the observed data,
 they give the parameters a law, and the generalised interval is read from that law as a credible interval is from a
 posterior. It is integrated, not simulated.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,20 +12,14 @@ from scipy.special import xlogy
 
 from classical.exact.pivot_statistics import Pivot, require_rate_pivot, shape_pivot
 from classical.exact.pivots import pivot_interval, pivot_notes
-from classical.exact.refusals import PivotRefusal
-from classical.fitting.fit import Fit, likelihood_behind, mle
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import GridMixture, Mixture
 from classical.integration.quadrature import Quadrature
 from classical.integration.slices import GammaSlices, Slices
-from classical.model import limits
-from classical.model.errors import NoEstimate, NotComputed, number, one_of, tails
-from classical.model.family import Family
-from classical.model.likelihood import Likelihood, likelihood_of
-from classical.model.notes import Note
-from classical.model.quantities import Quantity, as_quantity
+from classical.model.errors import NoEstimate, NotComputed, tails
+from classical.model.likelihood import Likelihood
+from classical.model.quantities import Quantity
 from classical.model.results import Interval, range_notes
-from classical.model.samples import Sample
 from classical.model.samples.records import inexact_notes
 from classical.numerics.arrays import Array, Floats, quiet
 from classical.numerics.jets import Jet
@@ -68,7 +61,8 @@ def pivotal_mixture(likelihood: Likelihood, pivot: Pivot) -> tuple[Mixture, Arra
     return Quadrature.of(evaluate, guess, bounds), has_roots
 
 
-def _generalised(likelihood: Likelihood, quantity: Quantity, level: float, shape: float | None) -> Interval:
+@quiet
+def generalised_interval(likelihood: Likelihood, quantity: Quantity, shape: float | None, level: float) -> Interval:
     family = likelihood.family
     if shape is not None:
         require_rate_pivot(likelihood)
@@ -95,89 +89,3 @@ def _generalised(likelihood: Likelihood, quantity: Quantity, level: float, shape
     lower, upper = quantity.unlink(family, links).value.tolist()
     exact = shape is not None and not notes
     return Interval(lower, upper, level, method, exact, quantity.label, notes + range_notes(quantity.label, *links))
-
-
-@quiet
-def _best_interval(
-    likelihood: Likelihood,
-    fitted: Callable[[], Fit],
-    quantity: str | Quantity,
-    level: float,
-    method: str,
-    shape: float | None,
-) -> Interval:
-    """`fitted` is called only if the method needs a fit: the pivots can answer where the likelihood has no maximum."""
-    tails(level)
-    quantity = as_quantity(quantity, likelihood.family)
-    if (constant := quantity.constant(likelihood.family)) is not None:
-        return Interval(constant, constant, level, "by definition", True, quantity.label)
-    if one_of("method", method, ("auto", "generalised", "profile", "wald")) in ("profile", "wald"):
-        return fitted().interval(quantity, method, level=level)
-    if method == "generalised":
-        return _generalised(likelihood, quantity, level, shape)
-
-    needs_quadrature = shape is None and not quantity.ignores_rate(likelihood.family)
-    if needs_quadrature and likelihood.rows > limits.GENERALISED_ROWS:
-        cause = f"With more than {limits.GENERALISED_ROWS:,} rows the generalised interval is left out for its cost."
-    else:
-        try:
-            return _generalised(likelihood, quantity, level, shape)
-        except PivotRefusal as refusal:
-            cause = refusal.cause
-        except NoEstimate as refusal:
-            cause = str(refusal)
-    found = fitted().interval(quantity, level=level)
-    note = Note("approximate", f"{cause} This profile-likelihood interval is approximate.")
-    return replace(found, notes=(note, *found.notes))
-
-
-def interval(
-    data: Sample,
-    family: str | Family,
-    quantity: str | Quantity,
-    *,
-    level: float = 0.95,
-    method: str = "auto",
-    shape: float | None = None,
-) -> Interval:
-    """The best classical interval for any quantity.
-
-    Parameters
-    ----------
-    data : Sample
-    family : str or Family
-    quantity : str or Quantity
-    level : float
-    method : {"auto", "generalised", "profile", "wald"}
-        "auto" gives the exact interval for the shape and generalised ones for the rest. Where the scheme has no
-        pivots it gives the profile-likelihood interval, and a note says why.
-    shape : float, optional
-        A known shape. The rate's pivot then makes every interval exact.
-
-    Returns
-    -------
-    Interval
-        Its `method` names the one used, and `exact` says whether its coverage is `level` at every sample size.
-
-    Raises
-    ------
-    NoEstimate
-        If the method asked for does not apply, or none does.
-
-    Examples
-    --------
-    >>> import classical
-    >>> records = classical.UpperRecords([8.18, 18.79, 20.44, 22.0, 27.47, 33.44, 37.96])
-    >>> found = classical.interval(records, "weibull", classical.Quantile(0.5))
-    >>> found.method, round(found.lower, 1), round(found.upper, 1)
-    ('generalised', 0.6, 19.8)
-    """
-    likelihood = likelihood_of(data, family)
-    shape = None if shape is None else number("shape", shape, above=0)
-    return _best_interval(likelihood, lambda: mle(data, family, shape=shape), quantity, level, method, shape)
-
-
-def interval_from_fit(fit: Fit, quantity: str | Quantity, *, level: float = 0.95, method: str = "auto") -> Interval:
-    """`interval` for the data, the family and any known shape of a fit, which is not made again."""
-    shape = fit.shape if fit.known_shape else None
-    return _best_interval(likelihood_behind(fit), lambda: fit, quantity, level, method, shape)

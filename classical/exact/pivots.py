@@ -6,15 +6,17 @@ import numpy as np
 
 from classical.exact.pivot_statistics import Pivot, shape_pivot
 from classical.exact.refusals import PivotRefusal
-from classical.model.errors import NoEstimate, number, one_of
+from classical.model.errors import DataError, NoEstimate, number, one_of
 from classical.model.family import Family
 from classical.model.likelihood import likelihood_of
 from classical.model.notes import Note
 from classical.model.results import Interval, TestResult, percent
 from classical.model.samples import Sample
+from classical.model.sides import SIDES
 from classical.numerics.arrays import Array, quiet
 
 ALTERNATIVES = ("two-sided", "less", "greater")
+_ONE_SIDED = {"lower": "greater", "upper": "less"}
 #: Below this p-value, few draws of a simulated law lie beyond the statistic.
 _ROUGH_PVALUE = 1e-3
 
@@ -49,7 +51,8 @@ def pivot_interval(pivot: Pivot, level: float, alternative: str = "two-sided") -
                 "The pivot never reaches one of its quantiles, so the data leave that side unbounded.",
             ),
         )
-    return Interval(lower, upper, level, pivot.name, not pivot.inexact, "shape", notes)
+    side = next((side for side, name in _ONE_SIDED.items() if name == alternative), None)
+    return Interval(lower, upper, level, pivot.name, not pivot.inexact, "shape", notes, side)
 
 
 def shape_interval(
@@ -60,6 +63,7 @@ def shape_interval(
     j: int | None = None,
     level: float = 0.95,
     alternative: str = "two-sided",
+    side: str | None = None,
 ) -> Interval:
     """An exact confidence interval for the shape.
 
@@ -74,6 +78,8 @@ def shape_interval(
     level : float
     alternative : {"two-sided", "less", "greater"}
         "less" gives an upper bound alone, and "greater" a lower one.
+    side : {"lower", "upper"}, optional
+        The same, in the words of the other intervals.
 
     Returns
     -------
@@ -99,6 +105,11 @@ def shape_interval(
     >>> [round(end, 3) for end in classical.shape_interval(records, "chen", pivot="f", j=1)]
     [0.225, 0.604]
     """
+    if side is not None:
+        of_side = _ONE_SIDED[one_of("side", side, SIDES)]
+        if alternative not in ("two-sided", of_side):
+            raise DataError(f"side={side!r} and alternative={alternative!r} ask for different bounds. Give one.")
+        alternative = of_side
     return pivot_interval(shape_pivot(likelihood_of(data, family), pivot, j), level, alternative)
 
 

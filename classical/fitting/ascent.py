@@ -23,9 +23,9 @@ SHORT_STEP = 2e-6
 #: maximum, or is left to the slower search.
 _MOST_PASSES = 40
 #: A step may take this share off the shape, which keeps it positive.
-_GREATEST_CUT = 0.75
+GREATEST_CUT = 0.75
 #: Far from the peak a tail is nearly straight in w, and Newton's step is then far too long.
-_LONGEST_MOVE_IN_W = 5.0
+LONGEST_MOVE_IN_W = 5.0
 #: A fall smaller than this share of the log-likelihood is rounding, not an overshoot.
 _ROUNDING = 1e-13
 #: Derivatives are taken along the shape, along w, and along both together, which gives the mixed one.
@@ -61,13 +61,18 @@ def _start(likelihood: GeneralLikelihood) -> tuple[Floats, Floats]:
     return shape, w
 
 
-def _newton_step(likelihood: GeneralLikelihood, shape: Floats, w: Floats) -> tuple[Floats, ...]:
-    """The log-likelihood, Newton's step in the shape and in w, the gain that it promises, and the profile's bend."""
+def along_three_ways(likelihood: GeneralLikelihood, shape: Floats, w: Floats) -> Jet:
+    """The log-likelihood, with a first axis for its derivatives along the shape, along w, and along both."""
     directions = (3, *[1] * np.ndim(shape))
     moving_shape = Jet(np.asarray(shape)[None], _ALONG_SHAPE.reshape(directions))
     moving_w = Jet(np.asarray(w)[None], _ALONG_W.reshape(directions))
     offset = likelihood.offset(moving_shape)
-    loglik = likelihood.shape_terms(moving_shape, offset) + likelihood.rate_terms(moving_shape, moving_w, offset)
+    return likelihood.shape_terms(moving_shape, offset) + likelihood.rate_terms(moving_shape, moving_w, offset)
+
+
+def _newton_step(likelihood: GeneralLikelihood, shape: Floats, w: Floats) -> tuple[Floats, ...]:
+    """The log-likelihood, Newton's step in the shape and in w, the gain that it promises, and the profile's bend."""
+    loglik = along_three_ways(likelihood, shape, w)
     slope_in_shape, slope_in_w, _ = loglik.first
     bend_in_shape, bend_in_w, bend_in_both = loglik.second
     drift, bend = drift_and_bend(bend_in_shape, bend_in_w, bend_in_both)
@@ -79,7 +84,7 @@ def _newton_step(likelihood: GeneralLikelihood, shape: Floats, w: Floats) -> tup
 
 def _shortened(shape: Floats, step_in_shape: Floats, step_in_w: Floats) -> Array:
     """The share of Newton's step that may be tried."""
-    too_long = np.maximum(-step_in_shape / (_GREATEST_CUT * shape), np.abs(step_in_w) / _LONGEST_MOVE_IN_W)
+    too_long = np.maximum(-step_in_shape / (GREATEST_CUT * shape), np.abs(step_in_w) / LONGEST_MOVE_IN_W)
     return 1 / np.maximum(too_long, 1.0)
 
 

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, overload
 
 import numpy as np
 
 from classical.fitting import maximum_likelihood as kernels
 from classical.fitting.condensed import condensed
-from classical.fitting.intervals import profile_links, wald_ends
+from classical.fitting.intervals import link_error, profile_links, wald_ends
 from classical.fitting.wald_ellipse import WaldEllipse
 from classical.model.distributions import Distribution
 from classical.model.errors import NoEstimate, NotComputed, number, one_of, tails
@@ -19,6 +19,7 @@ from classical.model.notes import Note
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import Interval, Readable, range_notes, with_notes
 from classical.model.samples import Sample
+from classical.model.sides import sided
 from classical.numerics.arrays import Array, frozen, quiet
 from classical.numerics.floats import LOG_SAFE_TO_SQUARE
 from classical.records.location import LocationFit, location_mle
@@ -144,15 +145,20 @@ class Fit(Readable):
             )
         return value
 
-    @quiet
-    def interval(self, quantity: str | Quantity, method: str = "profile", *, level: float = 0.95) -> Interval:
+    def interval(
+        self, quantity: str | Quantity, method: str = "profile", *, level: float = 0.95, side: str | None = None
+    ) -> Interval:
         """An approximate interval, by "profile" likelihood or by "wald" on the quantity's own scale.
 
         On a handful of events both cover less than `level`, Wald much less. `classical.interval` does better.
+        A `side` of "lower" or "upper" gives a one-sided bound.
         """
         quantity = as_quantity(quantity, self.family)
-        tails(level)  # refuses a bad level
         one_of("method", method, ("profile", "wald"))
+        return sided(partial(self._interval, quantity, method), level, side, quantity.bounds(self.family))
+
+    @quiet
+    def _interval(self, quantity: Quantity, method: str, level: float) -> Interval:
         arguments = self._likelihood, self._maximum, self._curvature, quantity, level
         notes: tuple[str, ...] = ()
         if quantity.constant(self.family) is not None or (self.known_shape and quantity.ignores_rate(self.family)):
@@ -190,6 +196,11 @@ class Fit(Readable):
 def likelihood_behind(fit: Fit) -> Likelihood:
     """The likelihood that a fit maximised."""
     return fit._likelihood
+
+
+def error_of_link(fit: Fit, quantity: Quantity) -> float:
+    """The standard error of a quantity's link."""
+    return float(link_error(fit.family, fit._maximum, fit._curvature, quantity))
 
 
 @overload

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from classical.fitting.maximum_likelihood import Curvature, Maximum
+from classical.model.family import Family
 from classical.model.likelihood import Likelihood
 from classical.model.quantities import Quantity
 from classical.numerics.arrays import Array, Floats, quiet
@@ -21,9 +22,9 @@ _STILL_MOVING, _LAST_STRETCH = 1e-3, 5.0
 
 
 @quiet
-def wald_ends(likelihood: Likelihood, maximum: Maximum, bend: Curvature, quantity: Quantity, level: float) -> Array:
-    """Estimate ± z·standard error, by the delta method on the quantity's own scale, cut to its range."""
-    family, (shape, log_rate, _) = likelihood.family, maximum
+def link_error(family: Family, maximum: Maximum, bend: Curvature, quantity: Quantity) -> Array:
+    """The standard error of a quantity's link, by the delta method."""
+    shape, log_rate, _ = maximum
 
     def slope(along_shape: Floats, along_log_rate: Floats) -> Floats:
         """The change in the link over one such step, by a fourth-order difference."""
@@ -32,10 +33,16 @@ def wald_ends(likelihood: Likelihood, maximum: Maximum, bend: Curvature, quantit
         return (link[0] - 8 * link[1] + 8 * link[2] - link[3]) / (12 * h)
 
     shape_error = np.sqrt(bend.shape_variance)
-    link_error = np.hypot(slope(shape_error, bend.drift * shape_error), slope(0.0, np.sqrt(bend.rest_variance)))
+    return np.hypot(slope(shape_error, bend.drift * shape_error), slope(0.0, np.sqrt(bend.rest_variance)))
+
+
+@quiet
+def wald_ends(likelihood: Likelihood, maximum: Maximum, bend: Curvature, quantity: Quantity, level: float) -> Array:
+    """Estimate ± z·standard error, on the quantity's own scale, cut to its range."""
+    family, (shape, log_rate, _) = likelihood.family, maximum
     link = quantity.link(family, shape, log_rate)
     value = quantity.unlink(family, link).value
-    half = ndtri((1 + level) / 2) * link_error * quantity.stretch(family, link)
+    half = ndtri((1 + level) / 2) * link_error(family, maximum, bend, quantity) * quantity.stretch(family, link)
     return np.clip([value - half, value + half], *quantity.bounds(family))
 
 

@@ -149,7 +149,10 @@ def climbs_with_shape(likelihood: Likelihood) -> Mask:
 def why_no_maximum(likelihood: Likelihood, known_shape: float | None = None) -> NoEstimate:
     name = likelihood.family.name
     if likelihood.m == 0:
-        way_out = "A posterior has estimates, given a belief about the shape or a proper prior."
+        way_out = (
+            "A known shape gives bounds (fit --shape, or classical.interval with shape), and a belief about the shape "
+            "gives a posterior."
+        )
         return NoEstimate(f"There is no failure, so the likelihood has no maximum. {way_out}", code="no-failure")
     if not likelihood.bounds_rate():
         cause = "Every unit had failed by its first inspection, so nothing bounds the rate"

@@ -42,6 +42,12 @@ FIT_TEST_ROWS = 50_000_000
 ROUTINE_TEST_ROWS = 3_000_000
 #: Different brackets of failures in Turnbull's estimate, each round of which passes over them all.
 TURNBULL_BRACKETS = 100_000
+#: Simulated samples behind one end of a calibrated interval. They allow a chance of missing down to 1 in 2,000.
+CALIBRATION_REPLICATES = 200_000
+#: Rows simulated in one round of a calibrated interval, which has three to six: about a minute in all.
+CALIBRATION_WORK = 50_000_000
+#: Events below which the profile interval's tails are noticeably off, and the calibrated one is preferred.
+FEW_EVENTS = 100
 #: Local processes for one study. More is a slip of the keyboard, and would exhaust the machine.
 WORKERS = 1_024
 #: Observations times draws in the pointwise log-likelihood. It and the replicates are each an array of that size.

@@ -60,6 +60,8 @@ class Interval(Readable):
         Whether it is a confidence interval whose coverage is `level` at every sample size.
     quantity : str
     notes : tuple of str
+    side : {"lower", "upper"} or None
+        For a one-sided bound, the end that it is. The other is then the end of the quantity's range.
     """
 
     lower: float
@@ -69,6 +71,7 @@ class Interval(Readable):
     exact: bool = False
     quantity: str = ""
     notes: tuple[str, ...] = ()
+    side: str | None = None
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.lower, self.upper))
@@ -83,8 +86,10 @@ class Interval(Readable):
 
     def __str__(self) -> str:
         kind = f"{self.method}, {'exact' if self.exact else 'not an exact confidence interval'}"
-        text = f"{percent(self.level)} interval for {self.quantity}: {self.lower:.6g} to {self.upper:.6g} ({kind})"
-        return with_notes(text, self.notes)
+        what, ends = "interval", f"{self.lower:.6g} to {self.upper:.6g}"
+        if self.side is not None:
+            what, ends = f"{self.side} bound", f"{getattr(self, self.side):.6g}"
+        return with_notes(f"{percent(self.level)} {what} for {self.quantity}: {ends} ({kind})", self.notes)
 
 
 @dataclass(frozen=True, repr=False)

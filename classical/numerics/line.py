@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from classical.numerics.arrays import Array, Floats, Mask, Signed, bracket, nan_as_lowest, quiet, unit_sign
+from classical.numerics.arrays import Array, Floats, Mask, Signed, bracket, nan_as_lowest, pick, quiet, unit_sign
 from classical.numerics.floats import LOG_SAFE_IN_PRODUCTS, SAFE_TO_SQUARE
 
 Integrand = Callable[[Array], Signed]
@@ -36,6 +36,13 @@ _LEAST_STEPS_ACROSS = 6
 _MOST_SCANS = 3
 #: The span ends where the log of the integrand is this far below its peak: exp(-34) is 2e-15.
 _NEGLIGIBLE_DROP = 34.0
+
+# Finding a peak.
+#: Each zoom lays these points from the highest point toward each of its neighbours.
+_ZOOM = np.linspace(0, 1, 5)
+#: The peak is seen well once neither neighbour is further below it than this, in logs, or they are roundings apart.
+_GENTLE_DROP, _ROUNDINGS_APART = 1.0, 1e-12
+_MOST_ZOOMS = 24
 
 # Telling whether the integral diverges.
 #: An integrand has not decayed while its log is within this of its peak: exp(-20) is 2e-9, which shows in a result.
@@ -95,6 +102,23 @@ class Span:
 def _nodes(points: int) -> Array:
     """The trapezoid rule's fractions. The two ends count half each and both are negligible, so one stands for both."""
     return np.arange(points) / points
+
+
+def summit(log_height: Callable[[Array], Array], scan: Array) -> tuple[Array, Array, Array]:
+    """A centre and a spread for a bump that has no derivatives, and its log there. `scan` holds rising points."""
+    for zooms in range(_MOST_ZOOMS + 1):
+        heights = nan_as_lowest(log_height(scan))
+        best = heights.argmax(0)
+        centre, peak = pick(scan, best), pick(heights, best)
+        # A point may be in the scan twice, so the neighbours are found by value.
+        sides = [np.maximum((scan < centre).sum(0) - 1, 0), np.minimum((scan <= centre).sum(0), len(scan) - 1)]
+        steps = np.array([pick(scan, side) - centre for side in sides])
+        drops = np.array([peak - pick(heights, side) for side in sides])
+        is_steep = (drops > _GENTLE_DROP) & (np.abs(steps) > _ROUNDINGS_APART * (1 + np.abs(centre)))
+        if zooms > 0 and not is_steep.any():
+            break
+        scan = centre + np.concatenate([np.multiply.outer(_ZOOM[:0:-1], steps[0]), np.multiply.outer(_ZOOM, steps[1])])
+    return centre, np.fmin.reduce(np.abs(steps) / np.sqrt(2 * drops)), peak
 
 
 def far_probes(centre: Floats, spread: Floats) -> Array:

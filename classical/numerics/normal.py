@@ -26,7 +26,9 @@ def log_hazard(w: Floats) -> Array:
 
 def hazard_excess(w: Floats, hazard: Floats) -> Array:
     """hazard - w, which is also the slope of the log hazard."""
-    inverse_square = np.maximum(w, _FAR) ** -2.0
+    if not np.any(w > _FAR):
+        return np.subtract(hazard, w)
+    inverse_square = 1 / (w * w)
     return np.where(w > _FAR, (1 - (2 - 10 * inverse_square) * inverse_square) / w, hazard - w)
 
 

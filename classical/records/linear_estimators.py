@@ -12,6 +12,7 @@ from classical.model.results import Interval, Readable
 from classical.model.samples import LowerRecords, Sample
 from classical.model.samples.base import as_sample
 from classical.model.samples.records import inexact_notes
+from classical.model.sides import sided
 from classical.numerics.arrays import Array, Floats, frozen
 from classical.records.laws import standard_moment
 
@@ -103,8 +104,11 @@ class Blue(Readable):
         """The variance of the scale's estimate, with that estimate plugged in."""
         return float(self.covariance[-1, -1])
 
-    def interval(self, level: float = 0.95) -> Interval:
-        """The exact interval for the scale, when the location is 0."""
+    def interval(self, level: float = 0.95, *, side: str | None = None) -> Interval:
+        """The exact interval for the scale, when the location is 0; or its "lower" or "upper" bound."""
+        return sided(self._interval, level, side, (0.0, np.inf))
+
+    def _interval(self, level: float) -> Interval:
         if self.location is not None:
             raise NoEstimate(
                 "The exact interval needs a location of 0. With a location, use the covariance.", code="no-pivot"

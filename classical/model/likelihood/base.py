@@ -116,6 +116,18 @@ class Likelihood(ABC):
     def offset(self, shape: Term) -> Term: ...
 
     @abstractmethod
+    def at(self, shape: Term, log_rate: Term) -> Term:
+        """The log-likelihood."""
+
+    @abstractmethod
+    def shape_terms(self, shape: Term, offset: Term) -> Term:
+        """The part of the log-likelihood that does not depend on w."""
+
+    @abstractmethod
+    def rate_terms(self, shape: Term, w: Term, offset: Term) -> Term:
+        """The rest of it, at log rate ``w - offset(shape)``."""
+
+    @abstractmethod
     def profile(self, shape: Term) -> Profile: ...
 
     @abstractmethod

@@ -71,10 +71,19 @@ class ClosedFormLikelihood(Likelihood):
             return lead + jets.log(self._from_new.sum(since_new, shape) + self._late.sum(since_entry, shape))
         return lead + jets.log(self.exposed.sum(since_new, shape))
 
+    def at(self, shape: Term, log_rate: Term) -> Term:
+        return self.log_v(shape) + log_rate * self.m - jets.exp(self.offset(shape) + log_rate)
+
+    def shape_terms(self, shape: Term, offset: Term) -> Term:
+        return self.log_v(shape) - offset * self.m
+
+    def rate_terms(self, shape: Term, w: Term, offset: Term) -> Term:
+        return w * self.m - jets.exp(w)
+
     def profile(self, shape: Term) -> Profile:
         log_T, m = self.offset(shape), self.m
         log_m = np.log(m)
-        return Profile(self.log_v(shape) - log_T * m + m * (log_m - 1), log_m - log_T, m)
+        return Profile(self.shape_terms(shape, log_T) + m * (log_m - 1), log_m - log_T, m)
 
     def drop(self, shape: Term, log_rate: Term) -> Callable[[Term], Term]:
         return lambda move: self.m * (np.expm1(move) - move)

@@ -181,6 +181,10 @@ class GeneralLikelihood(Likelihood):
         w = find_root(lambda w: np.arcsinh(-concave(Jet(w)).first / size), np.zeros(np.shape(like)), reach=LOG_HUGE)
         return w, concave(Jet(w))
 
+    def at(self, shape: Term, log_rate: Term) -> Term:
+        offset = self.offset(shape)
+        return self.shape_terms(shape, offset) + self.rate_terms(shape, offset + log_rate, offset)
+
     def profile(self, shape: Term) -> Profile:
         offset = self.offset(shape)
         base = self.shape_terms(shape, offset)
