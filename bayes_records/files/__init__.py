@@ -3,8 +3,9 @@
 `reading.read` takes data through three steps, and each imports only from the steps before it:
 
 1. `text`: bytes to rows of cells. A new file format or separator goes here.
-2. `tables`: cells to named columns. A new layout (a kind of header, title or footer) goes here.
+2. `tables`: cells to named columns. A new kind of header, title or footer goes here.
 3. `schemes`: columns to a sample. A new --scheme is one module there, and one line in `schemes.readers.READERS`.
+   A new layout of life data is one module in `schemes.layouts`, and one line in `schemes.layouts.known.LAYOUTS`.
 
 `cautions` serves the third step. It guesses whether a sample may mislead, and never changes what is read.
 

@@ -11,6 +11,10 @@ from classical.model.errors import DataError, number, one_of, whole
 SECONDS_IN = {"hours": 3600, "days": 86_400, "years": 31_557_600}
 
 
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 def says_none(option: str | None) -> bool:
     """Whether an option that names a column or a code says that there is none."""
     return option is not None and option.lower() == "none"

@@ -40,10 +40,11 @@ def read(
     ----------
     source : path, "-", file, DataFrame, Series or scipy.stats.CensoredData
         CSV, TSV, aligned text or .xlsx; "-" is standard input. Frames may be pandas or Polars.
-    scheme : {"upper-records", "lower-records", "progressive", "lifetimes", "repairs"}, optional
-        Not needed for ``time,failed[,count]``, ``time,failed,suspended`` or times with ``+`` marks (lifetimes), nor
-        for ``time,removed`` (progressive). Repairs are ``time[,system][,failed]``, where a row that is not a failure
-        is its system's end.
+    scheme : {"upper-records", "lower-records", "progressive", "lifetimes", "inspections", "repairs"}, optional
+        Not needed for life data whose columns say what they are, such as ``time,failed[,count]``, ``lower,upper``,
+        ``entry,time,failed``, dates or a warranty chart, nor for ``time,removed`` (progressive). With "inspections",
+        a failure was found at its time, and happened since the time before. Repairs are ``time[,system][,failed]``,
+        where a row that is not a failure is its system's end.
     series : bool
         The values are a whole series, from which the records are taken. The result's ``series`` keeps it.
     column : str or int, optional

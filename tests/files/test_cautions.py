@@ -30,8 +30,8 @@ def table(**columns):
 @pytest.mark.parametrize(
     ("name", "options", "caution"),
     [
-        ("previous-inspection.csv", {}, "'previous_inspection'.*interval"),
-        ("late-entry.csv", {"column": "age_out"}, "'age_in'.*Late entry"),
+        ("previous-inspection.csv", {"lower_column": "none"}, "'previous_inspection'.*interval"),
+        ("late-entry.csv", {"column": "age_out", "entry_column": "none"}, "'age_in'.*--entry-column age_in"),
         ("modes.csv", {}, "'mode'.*failure modes"),
         ("modes.csv", {"where": "mode=bearing"}, "dropped 10 rows.*at risk"),
         ("modes.csv", {"where": ["mode=bearing", "mode="]}, "dropped 5 rows.*at risk"),
@@ -49,8 +49,8 @@ def test_one_caution_for_each_file(name, options, caution):
 @pytest.mark.parametrize(
     ("name", "old", "options", "caution"),
     [
-        ("previous-inspection.csv", "previous_inspection", {}, "interval"),
-        ("late-entry.csv", "age_in", {}, "Late entry"),
+        ("previous-inspection.csv", "previous_inspection", {}, "--lower-column v3"),
+        ("late-entry.csv", "age_in", {}, "--entry-column v3"),
         ("modes.csv", "mode", {}, "failure modes"),
         ("modes.csv", "mode", {"where": "v3=seal"}, "at risk"),
         ("life-table.csv", "suspended", {}, "numbers of units"),
@@ -83,10 +83,11 @@ def test_repairs_are_read_as_lifetimes_with_a_caution(text):
     [
         ("time,failed,v3\n4,1,30\n7,1,26\n9,1,25\n12,1,11\n", {}, "numbers of units"),
         ("time,failed,n\n4,1,30\n7,1,26\n9,1,25\n12,1,11\n", {}, "at risk"),
-        ("time,failed,inspected\n4,0,39\n10,1,53\n14,1,33\n", {}, "numbers of units"),
+        ("time,failed,inspected\n4,0,39\n10,1,53\n14,1,33\n", {}, "one unit, give --status-column 2"),
+        ("time,failed,inspected\n4,0,39\n10,1,53\n14,1,33\n", {"status_column": 2}, "numbers of units"),
         ("100,1,0\n250,1,4\n400,0,6\n", {"column": 1, "failed_code": 1}, "0 beside a failure"),
         ("4.5,F,170\n7.5,S,150\n2.5,F,190\n", {}, "never small"),
-        ("x,c\n20,-1\n35,0\n", {"failed_code": 0, "status_column": "c"}, "left-censored"),
+        ("x,flag\n20,-1\n35,0\n", {"failed_code": 0, "status_column": "flag"}, "--left-code=-1"),
         ("id,time,status\n1,4,S\n1,9,S\n2,5,F\n", {}, "more than once"),
         ("time,removed,kV\n4,0,30\n5,1,34\n7,3,30\n9,1,34\n", {}, "--where kV=30"),
         ("site,year,x\nA,2001,1\nB,2002,2\n", SERIES, "--where site=A"),

@@ -102,7 +102,7 @@ def test_a_fleets_counts_are_not_ages(name):
 
 def test_counts_and_ages_are_both_named_if_either_would_do():
     (caution,) = beside(FLEET, "v3", [120, 60, 340, 300, 210, 90, 400]).source.cautions
-    assert re.search("name it count.*Late entry", caution)
+    assert re.search("name it count.*--entry-column v3", caution)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import io
 import pytest
 
 from bayes_records import read
-from bayes_records.files.tables import layout
+from bayes_records.files.tables import tabulation
 from classical.model import limits
 from classical.model.errors import TooLarge
 
@@ -19,6 +19,6 @@ def test_the_limit_is_exact_and_checked_early(monkeypatch, separator, note):
     monkeypatch.setattr(limits, "CELLS", 2100)
     assert read(io.StringIO(text)).units == 700
     monkeypatch.setattr(limits, "CELLS", 2099)
-    monkeypatch.setattr(layout, "grid_of", lambda *_: pytest.fail("The cells were stored."))
+    monkeypatch.setattr(tabulation, "grid_of", lambda *_: pytest.fail("The cells were stored."))
     with pytest.raises(TooLarge, match="2,099 cells"):
         read(io.StringIO(text))

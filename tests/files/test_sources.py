@@ -127,8 +127,6 @@ def test_pandas_pitfalls():
 def test_censored_data():
     sample = read(stats.CensoredData(uncensored=[4, 1.234], right=[9]))
     assert (sample.times.tolist(), sample.failed.tolist()) == ([4, 1.234, 9], [True, True, False])
-    with pytest.raises(DataError, match="only right censoring"):
-        read(stats.CensoredData(uncensored=[4], interval=[[1, 2]]))
 
 
 @pytest.mark.parametrize(

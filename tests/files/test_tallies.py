@@ -85,11 +85,8 @@ def test_other_numbers_beside_a_status_are_not_suspensions(name):
         ("time,failed,suspended\n4,0,2\n0,1,2\n", "line 3.*not positive"),
         ("time,failed,suspended\n4,1,0\n4,1,1\n7,0,1\n", "line 3.*disagree"),
         ("time,failed,survivors\n4,1,19\n7,2,17\n9,1,16\n", "running total"),
-        ("start,time,failed,suspended\n0,4,1,2\n4,7,1,2\n", "interval"),
-        ("hours,inspected,failed\n4,39,0\n10,53,4\n", "line 3.*inspected once"),
-        ((INPUTS / "two-lists.csv").read_text(), "lists of times"),
-        ((INPUTS / "returns-by-month.csv").read_text(), "could each hold"),
-        ((INPUTS / "left-flag.csv").read_text(), "may be a status"),
+        ("start,time,failed,suspended\n0,4,1,2\n3,7,1,2\n", "--entry-column start.*--lower-column start"),
+        ("hours,failed\n4,0\n10,4\n", "line 3.*time,inspected,failed"),
     ],
 )
 def test_what_cannot_be_read_is_refused(text, message):

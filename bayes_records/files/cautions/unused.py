@@ -9,7 +9,7 @@ from bayes_records.files.cautions import suspects
 from bayes_records.files.cautions.association import log_rank_scores, p_of_groups
 from bayes_records.files.cautions.evidence import LARGEST_COUNT, Lives, Spare, rows_to_judge
 from bayes_records.files.cautions.inspections import caution_of_inspections
-from bayes_records.files.tables.columns import groups_in, pick_one
+from bayes_records.files.tables.columns import as_argument, groups_in, pick_one
 from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text.cells import code_of
 from bayes_records.files.text.names import LIFE_UNITS, UNITS, Role, phrases, words
@@ -39,17 +39,17 @@ _KINDS = {
     "counts or entry ages": (
         "holds either numbers of units or the age at which watching began",
         "If it is the number on each row, name it count. If it is an age, the units were read as watched from new, "
-        "which overstates life. Late entry is not supported: use a tool that has it.",
+        "which overstates life: give --entry-column {name}.",
     ),
     "weights": ("holds numbers of values", "Each row was read as one value. Give each value a row of its own."),
     "interval ends": (
         "holds the other end of an interval",
-        "The times were read as exact. Interval censoring is not supported: use a tool that has it.",
+        "The times were read as exact. If it is the lower end, give --lower-column {name}; if it is the upper, give "
+        "--column {name}, and the other end to --lower-column.",
     ),
     "entry ages": (
         "holds the age at which watching began",
-        "Units were read as watched from new, which overstates life. Late entry is not supported: use a tool that "
-        "has it.",
+        "Units were read as watched from new, which overstates life. If they entered late, give --entry-column {name}.",
     ),
     "groups": ("holds groups or a stress", "Its rows are pooled. To take one group, give {where}."),
     "a covariate": (
@@ -90,6 +90,8 @@ def _caution(table: Table, findings: list[_Finding]) -> None:
     holds, advice = _KINDS[first.kind]
     if "{where}" in advice:
         advice = advice.format(where=pick_one(first.column, groups_in(first.column) or first.column.glimpse))
+    elif "{name}" in advice:
+        advice = advice.format(name=as_argument(first.column))
     text = f"{first.column} was not used, but looks as if it {holds}. {advice}"
     if others:
         text += f" Also not used: {listed((f'{column} ({kind}?)' for kind, column in others), most=4)}."
@@ -122,19 +124,19 @@ def _kind_below_the_time(spare: Spare, lives: Lives) -> str:
     return "counts" if suspects.is_counts_and_no_age(spare, lives) else "counts or entry ages"
 
 
-def _kind_beside_lives(spare: Spare, lives: Lives, level: float, repairs: bool) -> str | None:
+def _kind_beside_lives(spare: Spare, lives: Lives, level: float, repairs: bool, settled: set[str]) -> str | None:
     if not spare.levels or spare.column.role is Role.DATE or (spare.numbers is None and spare.column.dated):
         return None
     if not repairs and spare.column.role is not Role.REMARK and suspects.is_system(spare, lives):
         return "systems"
     if suspects.is_named_counts(spare, lives):
         return "counts"
-    if suspects.is_interval_end(spare, lives):
+    if "interval ends" not in settled and suspects.is_interval_end(spare, lives):
         # Between one repair and the next, a system is watched without a break.
         return None if repairs else "interval ends"
     if suspects.is_mode(spare, lives):
         return "modes"
-    if suspects.is_entry(spare, lives):
+    if "entry ages" not in settled and suspects.is_entry(spare, lives):
         return _kind_below_the_time(spare, lives)
     if suspects.is_counts(spare, lives):
         return "counts"
@@ -167,18 +169,22 @@ def account_beside_lives(
     units: Array | None = None,
     repairs: bool = False,
     merged: Sequence[Column] = (),
+    bracketed: bool = False,
+    entered: bool = False,
 ) -> None:
     """Account for the other columns of lifetimes or `repairs`. `failures` and `units` are numbers on each row.
 
-    `merged` are the columns that could name the systems, of repairs that were read as one system's.
+    `merged` are the columns that could name the systems, of repairs that were read as one system's. `bracketed` and
+    `entered` say that intervals and ages at entry were read already, so that no other column holds them.
     """
     rest = _rest(table, used)
+    settled = {kind for kind, read in (("interval ends", bracketed), ("entry ages", entered)) if read}
     findings = []
     if rest and (lives := lives_of(time, times, failures, units, len(rest))):
         for column in rest:
             if column in merged:
                 findings.append(_Finding("merged systems", column))
-            elif kind := _kind_beside_lives(Spare(column, lives.rows), lives, _LEVEL / len(rest), repairs):
+            elif kind := _kind_beside_lives(Spare(column, lives.rows), lives, _LEVEL / len(rest), repairs, settled):
                 findings.append(_Finding(kind, column))
     if findings:
         _caution(table, findings)
@@ -187,7 +193,7 @@ def account_beside_lives(
     kinds = {finding.kind for finding in findings}
     if not repairs and "systems" not in kinds:
         _caution_of_repairs(table, [column for column in used if column])
-    if not repairs and "interval ends" not in kinds:
+    if not repairs and "interval ends" not in kinds | settled:
         caution_of_inspections(table, time, times, failures)
 
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from bayes_records.files.options import Options
-from bayes_records.files.schemes.lifetimes import read_lifetimes
+from bayes_records.files.options import Options, flag_of
+from bayes_records.files.schemes.layouts.known import LAYOUT_OPTIONS
+from bayes_records.files.schemes.lifetimes import read_lives
 from bayes_records.files.schemes.progressive import read_progressive
 from bayes_records.files.schemes.records import read_records
 from bayes_records.files.schemes.repairs import read_repairs
@@ -23,16 +24,19 @@ class Reader:
     takes_series_and_k: bool = False
     takes_failed_code: bool = False
     takes_end: bool = False
+    #: Whether it takes lower ends, entry ages, left codes and dates.
+    takes_layouts: bool = False
 
 
 READERS = {
     "upper-records": Reader(partial(read_records, UpperRecords), takes_series_and_k=True),
     "lower-records": Reader(partial(read_records, LowerRecords), takes_series_and_k=True),
     "progressive": Reader(read_progressive),
-    "lifetimes": Reader(read_lifetimes, takes_failed_code=True),
+    "lifetimes": Reader(read_lives, takes_failed_code=True, takes_layouts=True),
+    "inspections": Reader(read_lives, takes_failed_code=True, takes_layouts=True),
     "repairs": Reader(read_repairs, takes_failed_code=True, takes_end=True),
 }
-_UNSTATED = Reader(read_unstated, takes_failed_code=True)
+_UNSTATED = Reader(read_unstated, takes_failed_code=True, takes_layouts=True)
 
 
 def reader_for(options: Options) -> Reader:
@@ -45,4 +49,9 @@ def reader_for(options: Options) -> Reader:
         raise DataError("--end is the age to which repaired systems were watched. Add --scheme repairs, or drop --end.")
     if options.failed_code is not None and (options.no_status or not reader.takes_failed_code):
         raise DataError("--failed-code is for lifetimes or repairs with a status column. Leave it out.")
+    if options.order_column is not None and not reader.takes_series_and_k:
+        raise DataError("--order-column is for records. Add --scheme upper-records or --scheme lower-records.")
+    for name in () if reader.takes_layouts else LAYOUT_OPTIONS:
+        if getattr(options, name) is not None:
+            raise DataError(f"{flag_of(name)} is for lifetimes or inspections, not {options.scheme}. Leave it out.")
     return reader

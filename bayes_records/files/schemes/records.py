@@ -4,9 +4,9 @@ import numpy as np
 
 from bayes_records.files.cautions.gaps import caution_of_gaps, warn_of_absent_years, warn_of_missing_values
 from bayes_records.files.cautions.unused import account_beside_series
-from bayes_records.files.options import Options
+from bayes_records.files.options import Options, says_none
 from bayes_records.files.tables.chronology import Calendar, calendar_of, oldest_first
-from bayes_records.files.tables.columns import value_column
+from bayes_records.files.tables.columns import named_column, value_column
 from bayes_records.files.tables.date_columns import date_columns
 from bayes_records.files.tables.numerals import complete_numbers, numbers_in, refuse_marks
 from bayes_records.files.tables.sentinels import refuse_sentinels
@@ -29,7 +29,10 @@ _STATUS_LEVELS = 10
 
 def read_records(kind: type[UpperRecords | LowerRecords], table: Table, options: Options) -> Sample:
     named = None if options.column is None else table.find(options.column, "--column")
-    dates = date_columns(table, named)
+    order_column = named_column(table, options.order_column, "--order-column")
+    if order_column is not None and order_column is named:
+        raise table.refusal(f"{named} cannot be both the values and their order. Give --order-column another column.")
+    dates = [] if says_none(options.order_column) else date_columns(table, named, order_column)
     column = _value_column(table, options, dates)
     _refuse_status(table, column, options)
     subject = "series is" if options.series else "records are"
@@ -82,7 +85,11 @@ def _series(table: Table, column: Column, values: Array, order: Array, calendar:
     kept = order[~missing]
     if calendar is None:
         table.warnings.append(
-            Note("assumed", "There is no year or date column, so the rows were taken to run oldest first.")
+            Note(
+                "assumed",
+                "There is no year or date column, so the rows were taken to run oldest first. If another "
+                "column gives the order, name it with --order-column.",
+            )
         )
         warn_of_missing_values(table, order[missing], None)
         return Series(values[kept], None, source=table.source(column, kept))

@@ -1,11 +1,11 @@
-"""A table with no --scheme. It is read as lifetimes or a progressive test if its columns say so, and else refused."""
+"""A table with no --scheme. It is read as lives or a progressive test if its columns say so, and else refused."""
 
 from bayes_records.files.options import Options
-from bayes_records.files.schemes.life import columns_and_times
-from bayes_records.files.schemes.lifetimes import lifetimes_from
+from bayes_records.files.schemes.layouts import times
+from bayes_records.files.schemes.layouts.known import read_layout
 from bayes_records.files.schemes.progressive import progressive_from
-from bayes_records.files.schemes.tallies import find_tallies, tallied_sample
 from bayes_records.files.tables.headless import with_roles
+from bayes_records.files.tables.ranges import with_ranges_split
 from bayes_records.files.tables.status import is_worded
 from bayes_records.files.tables.table import Table
 from bayes_records.files.text import names
@@ -14,17 +14,18 @@ from classical.model.samples import Sample
 
 
 def read_unstated(table: Table, options: Options) -> Sample:
-    table = with_roles(table, options)
-    if tallies := find_tallies(table, options):
-        return tallied_sample(table, tallies, options)
+    table = with_ranges_split(with_roles(table, options), options)
+    if (sample := read_layout(table, options)) is not None:
+        return sample
     _refuse_series(table, options)
-    chosen, times = columns_and_times(table, options)
-    if chosen.removed:
-        return progressive_from(table, chosen, times, options)
+    found = times.find(table, options)
+    chosen = found.columns
+    if chosen.removed and found.bounds.entry is None and options.left_code is None:
+        return progressive_from(table, chosen, found.times, options)
     _refuse_systems(table)
     counted_times = chosen.count and chosen.time.role is Role.TIME
-    if chosen.status or times.marked.any() or counted_times:
-        return lifetimes_from(table, chosen, times, options)
+    if chosen.status or found.times.marked.any() or counted_times or found.bounds.entry:
+        return times.read(table, found, options)
     raise table.refusal(
         f"nothing says how the values in {chosen.time} were sampled. Give --scheme lifetimes, repairs, upper-records "
         "or lower-records; to take the records of a whole series, add --series."

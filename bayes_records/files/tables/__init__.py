@@ -1,6 +1,7 @@
 """Cells to named columns.
 
-`opening` turns any source into a `table.Table`. For rows of cells, `layout` does so with `header`, `grid`, `asides` and
-`lists`; `frames` does so for a frame. The other modules find the columns that play a role (`columns`, `headless`,
-`date_columns`) and read what they hold (`numerals`, `sentinels`, `status`, `dates`, `chronology`).
+`opening` turns any source into a `table.Table`. For rows of cells, `tabulation` does so with `header`, `grid`,
+`asides`, `lists` and `across`; `frames` does so for a frame. The other modules find the columns that play a role
+(`columns`, `headless`, `bounds`, `date_columns`, `service_dates`) or read what they hold (`numerals`, `sentinels`,
+`ranges`, `intervals`, `status`, `outcomes`, `dates`, `moments`, `periods`, `chronology`).
 """

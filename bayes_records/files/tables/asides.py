@@ -10,7 +10,7 @@ import numpy as np
 from bayes_records.files.tables.grid import Grid
 from bayes_records.files.tables.table import Table
 from bayes_records.files.text import names
-from bayes_records.files.text.cells import is_missing, is_number, is_status_word
+from bayes_records.files.text.cells import is_date, is_missing, is_number, is_status_word
 from bayes_records.files.text.names import Role
 from bayes_records.files.text.rows import TELLING_CELLS, Row, filled, is_comment, joined, leading
 from bayes_records.files.wording import quoted
@@ -24,6 +24,8 @@ _TOTALS = names.phrases("total totals grand_total sum mean average avg median mi
 _OPENS_WITH_A_WORD = re.compile(r"[*(]* ?[^\W\d_]")
 #: More text than this under a table is refused as bad data, and not dropped.
 _MOST_FOOTER_ROWS = 20
+#: A title or comment is searched this far for a unit, a legend or a missing-value code.
+PREAMBLE_CHARACTERS = 500
 
 
 def is_rule(cell: str) -> bool:
@@ -96,7 +98,7 @@ def _is_closing_sentence(cells: list[str], after_gap: bool) -> bool:
         return False
     labelled = first.endswith(":") or (": " in first and filled(cells) < max(2, len(cells)))  # Source: the lab
     stands_apart = filled(cells) == 1 or after_gap
-    return labelled or (stands_apart and not any(map(is_number, cells)))
+    return labelled or (stands_apart and not any(is_number(cell) or is_date(cell) for cell in cells[1:]))
 
 
 def without_remarks(table: Table) -> Table:

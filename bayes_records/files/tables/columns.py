@@ -1,11 +1,12 @@
 """Choosing rows and columns."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from bayes_records.files.options import Options
+from bayes_records.files.options import Options, says_none
 from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text.cells import code_of, is_missing
 from bayes_records.files.text.names import Role
@@ -54,6 +55,11 @@ def select(table: Table, options: Options) -> Table:
     return replace(picked, columns=tuple(columns), before_where=table)
 
 
+def named_column(table: Table, wanted: str | None, flag: str) -> Column | None:
+    """The column that an option names, if it was given and is not "none"."""
+    return None if wanted is None or says_none(wanted) else table.find(wanted, flag)
+
+
 def value_column(table: Table, options: Options, taken: Sequence[Column], *tiers: Sequence[Role]) -> Column:
     """The column of times or values: the one named, or the only candidate in the first tier of roles that has any."""
     if options.column is not None:
@@ -84,6 +90,11 @@ def groups_in(column: Column) -> list[str]:
     present = [cell for cell in levels if not is_missing(cell)]
     repeats = len(levels) < len(column.cells) and len(levels) <= _MOST_GROUPS
     return present if len(present) > 1 and (repeats or column.role is Role.GROUP) else []
+
+
+def as_argument(column: Column) -> str:
+    """A column as it can be typed after an option: its name if that is one plain word, and else its position."""
+    return column.name if re.fullmatch(r"[A-Za-z][\w.]{0,39}", column.name) else str(column.position)
 
 
 def pick_one(column: Column, groups: list[str]) -> str:

@@ -24,13 +24,13 @@ def holds_years(column: Column) -> bool:
     return bool(column.glimpse) and all(_YEAR.fullmatch(code_of(cell)) for cell in column.glimpse)
 
 
-def date_columns(table: Table, values: Column | None) -> list[Column]:
-    """The columns that give the order, the coarsest first. `values` is the column that --column names."""
+def date_columns(table: Table, values: Column | None, order: Column | None) -> list[Column]:
+    """The columns that give the order, the coarsest first. --column names `values`, and --order-column `order`."""
     if len(table.columns) == 1:
         return []
     free = [column for column in table.columns if column is not values and column.glimpse]
     titled = [column for column in free if column.role is Role.DATE]
-    candidates = _evident(free, titled)
+    candidates = _evident(free, titled) if order is None else [order]
     if not candidates and (values is not None or _has_numbers_to_spare(free)):
         candidates = _guessed(free)
         if candidates and not titled:
@@ -73,4 +73,4 @@ def _only_one(table: Table, candidates: list[Column], titled: list[Column]) -> C
     years = list(filter(holds_years, candidates))
     if years and table.headed and not any(column.dated for column in titled):
         return years[0]
-    raise table.refusal("several columns could give the order in time. Name one year or date, and no other.")
+    raise table.refusal("several columns could give the order in time. Choose one with --order-column.")

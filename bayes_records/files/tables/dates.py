@@ -13,7 +13,11 @@ from bayes_records.files.wording import quoted
 from classical.model.samples.spacing import step_of, times_of_years
 from classical.numerics.arrays import Array
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_MONTHS = tuple(month[:3] for month in MONTHS)
 _CLOCK = re.compile(r"[ T,]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?$", re.IGNORECASE)
 _ISO_LINES = re.compile(r"(?:\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?\n)+", re.ASCII)
 #: A spreadsheet stores a date as the days since this one. Between these numbers, they are the years 1908 to 2119.
@@ -72,7 +76,8 @@ def _seconds(text: str, day_first: bool) -> float:
     return np.nan
 
 
-def _keys(chunk: list[str], day_first: bool) -> Array:
+def seconds_of(chunk: list[str], day_first: bool) -> Array:
+    """The seconds since 1970 of each cell, or NaN where it is no date."""
     if _ISO_LINES.fullmatch("\n".join(chunk) + "\n"):
         with suppress(ValueError):
             return np.array(chunk, "datetime64[s]").astype(float)
@@ -115,7 +120,7 @@ def dates_in(table: Table, column: Column) -> list[Array]:
             return [(seasons - 1970).astype(np.int64).astype("datetime64[Y]")]
     year_first = np.strings.isdecimal(column.cells.astype("U4")).all()
     readings = [
-        np.concatenate([_keys(chunk, day_first) for chunk in column.chunks()])
+        np.concatenate([seconds_of(chunk, day_first) for chunk in column.chunks()])
         for day_first in ([True] if year_first else [True, False])
     ]
     valid = [reading for reading in readings if not np.isnan(reading).any()]

@@ -102,10 +102,9 @@ def frame_table(frame: Any, mark: str) -> Table:
 def censored_table(data: Any, mark: str) -> Table:
     # SciPy has no public way to get the values back.
     if len(data._left) or len(data._interval):
-        raise DataError(
-            f"The CensoredData has {len(data._left)} left-censored and {len(data._interval)} interval-censored values, "
-            "but only right censoring is supported. Use a tool for interval data, such as scipy.stats."
-        )
+        lower = np.concatenate([data._uncensored, data._right, np.zeros(len(data._left)), data._interval[:, 0]])
+        upper = np.concatenate([data._uncensored, np.full(len(data._right), np.inf), data._left, data._interval[:, 1]])
+        return _table("The CensoredData", len(lower), [("lower", lower), ("upper", upper)], mark)
     times = np.concatenate([data._uncensored, data._right])
     failed = (np.arange(len(times)) < len(data._uncensored)).astype(int)
     return _table("The CensoredData", len(times), [("time", times), ("failed", failed)], mark)

@@ -7,13 +7,13 @@ a name that we know is taken at once. One without is kept in reserve, since it m
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import groupby, zip_longest
+from itertools import groupby, takewhile, zip_longest
 from typing import NamedTuple
 
 from bayes_records.files.text import names
 from bayes_records.files.text.cells import is_date, is_missing, is_number, is_status_word
 from bayes_records.files.text.names import Role
-from bayes_records.files.text.rows import TELLING_CELLS, Row, filled, is_comment, leading
+from bayes_records.files.text.rows import TELLING_CELLS, Row, filled, is_comment, joined, leading, steps_by_one
 
 _NEARLY_A_NUMBER = re.compile(r"[<>~≤≥$€£(]?[-+.]?\d(?:\S*|[-+\d.,; \t]*)|#N/A|#[A-Z/0]+[!?]")
 #: Under the header, a USGS file gives each column's width and kind, as in 15s or 10d.
@@ -79,11 +79,20 @@ def _holds_data(cells: list[str]) -> bool:
     commented = is_comment(first) and not first[1:2].isalnum()  # #12 is a serial number
     labelled = first.endswith(":")
     names_columns_by_number = names.key(first) in ("year", "date", "time") and filled(cells) > 2  # Year,1,2,3
-    if commented or labelled or names_columns_by_number:
+    if commented or labelled or names_columns_by_number or _heads_a_warranty_chart(cells):
         return False
     if _is_data_without_a_time(cells):
         return True
     return any(is_number(cell) or is_date(cell) or _NEARLY_A_NUMBER.fullmatch(cell) for cell in cells[:TELLING_CELLS])
+
+
+def _heads_a_warranty_chart(cells: list[str]) -> bool:
+    """Whether a row names the numbers shipped, and then its columns by dates or by successive numbers."""
+    named = list(takewhile(lambda cell: not is_number(cell) and not is_date(cell), cells[:TELLING_CELLS]))
+    periods = [cell for cell in cells[len(named) : TELLING_CELLS] if is_number(cell) or is_date(cell)]
+    in_turn = all(map(is_date, periods)) or steps_by_one(periods) or periods == ["1", "2"]
+    counts = any(names.names_shipments(cell) or (cell[1:] and names.role_of(cell) is Role.COUNT) for cell in named)
+    return len(periods) > 1 and in_turn and counts
 
 
 def _is_data_without_a_time(cells: list[str]) -> bool:
@@ -120,7 +129,8 @@ def _header_in(rows: list[Row], block: list[int], width: int, aligned: bool) -> 
     """The header among successive rows of text: its names, its row, and the first row of data."""
     candidates = {row: cells for row in block if (cells := _as_names(rows[row][1], width, aligned)) is not None}
     if not candidates:
-        return None
+        parted = _parted_by_blanks(rows[block[-1]][1], rows[block[-1] + 1][1], width)
+        return None if parted is None else (parted, block[-1], block[-1] + 1)
     best = max(
         _Merit(not is_comment(leading(rows[row][1])), _known_names(cells, width), min(filled(cells), width), row)
         for row, cells in candidates.items()
@@ -135,6 +145,13 @@ def _header_in(rows: list[Row], block: list[int], width: int, aligned: bool) -> 
     if best + 1 in block and _is_units(below):
         return _with_units(header, below, aligned), best, best + 2
     return header, best, best + 1
+
+
+def _parted_by_blanks(cells: list[str], below: list[str], width: int) -> list[str] | None:
+    """The names in a header that was typed with blanks, over rows that have another separator."""
+    parts = joined(cells).split()
+    fits = len(parts) == width > 1 and below[0] and not _is_prose(parts) and not is_comment(parts[0])
+    return parts if fits and sum(map(names.is_known, parts)) > width / 2 else None
 
 
 def _as_names(cells: list[str], width: int, aligned: bool) -> list[str] | None:

@@ -7,6 +7,7 @@ the only one with fractions. One further column may hold the counts or the remov
 from dataclasses import replace
 
 from bayes_records.files.options import Options
+from bayes_records.files.tables.columns import named_column
 from bayes_records.files.tables.status import is_binary, is_worded
 from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text.cells import code_of
@@ -20,14 +21,17 @@ def with_roles(table: Table, options: Options) -> Table:
     if table.headed or len(table.columns) == 1:
         return table
     named = [] if options.column is None else [table.find(options.column, "--column")]
-    status = _status(table, options, [column for column in table.columns if column not in named])
-    numeric = [column for column in table.columns if column.numeric and column not in status + named]
+    starts = [named_column(table, options.lower_column, "--lower-column")]
+    starts.append(named_column(table, options.entry_column, "--entry-column"))
+    free = [column for column in table.columns if column not in named and column not in starts]
+    status = _status(table, options, free)
+    numeric = [column for column in free if column.numeric and column not in status]
     times = named or _possible_times(numeric, options)
     others = [column for column in numeric if column not in times]
     _refuse_doubt(table, options, times, status, others)
     roles = {times[0]: Role.TIME} | dict.fromkeys(status, Role.STATUS)
     if len(others) == 1:
-        roles[others[0]] = _further_role(table, options, others[0], has_status=bool(status))
+        roles[others[0]] = _further_role(table, options, others[0], has_status=bool(status or starts[0]))
     columns = tuple(replace(column, role=roles.get(column, Role.UNKNOWN)) for column in table.columns)
     return replace(table, columns=columns)
 
@@ -60,6 +64,7 @@ def _refuse_doubt(
 ) -> None:
     one_time = len(times) == 1
     layout_known = status or options.scheme == "progressive" or options.status_column or options.column
+    layout_known = layout_known or options.lower_column
     several_could_be_counts = status and len(others) > 1
     another_could_be_systems = others and options.scheme == "repairs"
     if one_time and layout_known and not several_could_be_counts and not another_could_be_systems:

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, filterfalse
 
 import numpy as np
@@ -111,7 +111,7 @@ def _why_not(cell: str, mark: str) -> str:
     if (is_date(cell) and not _SPAN_OF_YEARS.fullmatch(cell)) or _DURATION.fullmatch(cell):
         return "is a date or a duration, not a plain number. Convert it to one unit, such as hours."
     if _BOUND_OR_INTERVAL.fullmatch(cell):
-        return "is left- or interval-censored, which is not supported. Give exact or right-censored values only."
+        return "is a bound or an interval, which only the times of units that fail once can be. Give one number."
     if _ODDLY_MARKED.fullmatch(cell):
         return "has a mark with no fixed meaning. Write 750+ for a unit still running, or -750 for a negative value."
     return "is not a number. Correct it, remove the row, or name a missing-value code with --missing."
@@ -171,6 +171,23 @@ def complete_numbers(table: Table, column: Column, options: Options, what: str, 
     if not marks:
         refuse_marks(table, column, numbers, what)
     return numbers
+
+
+def open_numbers(table: Table, column: Column, options: Options, open_words: frozenset[str], end: float) -> Numbers:
+    """Numbers that may be missing, or be one of some words for an open `end`."""
+    is_open = column.among(cell for cell in column.levels() if cell.lower() in open_words)
+    numbers = numbers_in(table, replace(column, cells=np.where(is_open, "", column.cells)), options)
+    return Numbers(np.where(is_open, end, numbers.values), numbers.marked)
+
+
+def counts_or_blanks(table: Table, column: Column, options: Options) -> Array:
+    """Numbers of units, in a table that leaves a cell empty or puts a dash where nothing happened."""
+    numbers = numbers_in(table, column, options)
+    refuse_marks(table, column, numbers, "count")
+    blank = column.among(("", "-", "–", "—"))  # NA is a number that is not known
+    if (unknown := np.isnan(numbers.values) & ~blank).any():
+        raise table.refusal(f"the count in {column} is missing. Write 0 if there were none.", int(unknown.argmax()))
+    return table.source(column).counts(str(column), np.where(blank, 0, numbers.values))
 
 
 def refuse_marks(table: Table, column: Column, numbers: Numbers, what: str) -> None:

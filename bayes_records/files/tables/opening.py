@@ -5,8 +5,8 @@ from typing import Any
 
 from bayes_records.files.options import Options
 from bayes_records.files.tables.frames import censored_table, frame_table, is_from
-from bayes_records.files.tables.layout import tabulate
 from bayes_records.files.tables.table import Table
+from bayes_records.files.tables.tabulation import tabulate
 from bayes_records.files.text.content import content_of, refuse_other_formats
 from bayes_records.files.text.decoding import decoded
 from bayes_records.files.text.separators import split

@@ -14,6 +14,7 @@ from bayes_records.files.text import names
 from bayes_records.files.text.cells import (
     FAILURE_WORDS,
     INTERVAL_WORDS,
+    LEFT_WORDS,
     NO,
     RUNNING_WORDS,
     YES,
@@ -37,17 +38,20 @@ _LONGEST_VAGUE_WORD = 5
 #: A legend, as in "0 = failed" or "failed = 0".
 _CODE_THEN_MEANING = re.compile(r"\b([012])\s*(?:[=:]|if|for|means)\s*([a-z][a-z -]*)")
 _MEANING_THEN_CODE = re.compile(r"([a-z][a-z -]{0,20}?)\s*=\s*([012])\b")
+#: The codes of SurPyval and MATLAB.
+FLAGS = names.phrases("-1 0 1 2")
 #: The names that say what a 1 means.
 _TELLING_ROLES = (Role.FAILED, Role.CENSORED)
 
 
-def _code(cell: str) -> str:
+def plain_code(cell: str) -> str:
+    """The form in which two spellings of one status compare equal."""
     return code_of(cell) if is_number(cell) else names.words(cell) or cell
 
 
 def is_worded(column: Column) -> bool:
     """Whether the cells themselves say that a column is a status."""
-    found = [_code(cell) for cell in column.glimpse if is_status_word(cell)]
+    found = [plain_code(cell) for cell in column.glimpse if is_status_word(cell)]
     if (
         any(len(word) > _LONGEST_VAGUE_WORD and word in RUNNING_WORDS for word in found)
         and column.role is not Role.REMARK
@@ -59,12 +63,19 @@ def is_worded(column: Column) -> bool:
 
 
 def is_binary(column: Column) -> bool:
-    codes = set(map(_code, column.glimpse))
+    codes = set(map(plain_code, column.glimpse))
     return bool(codes) and (codes <= YES | NO | {"f"} or codes == {"1", "2"})
 
 
 def looks_like_status(column: Column) -> bool:
     return is_worded(column) or is_binary(column)
+
+
+def _is_censoring_flag(column: Column) -> bool:
+    """Whether a column is SurPyval's c."""
+    return (
+        names.key(column.name) == "c" and "-1" in (codes := set(map(plain_code, column.levels(10)))) and codes <= FLAGS
+    )
 
 
 def status_columns(table: Table, options: Options) -> list[Column]:
@@ -74,7 +85,7 @@ def status_columns(table: Table, options: Options) -> list[Column]:
     if named := [column for column in table.having(*STATUS_ROLES) if column.name != options.column]:
         # Beside a real status, a column such as "Record status" that holds no known code is a remark.
         return list(filter(looks_like_status, named)) or named
-    coded = list(filter(looks_like_status, table.having(Role.CODE)))
+    coded = [column for column in table.having(Role.CODE) if looks_like_status(column) or _is_censoring_flag(column)]
     return coded or list(filter(is_worded, table.having(Role.UNKNOWN, Role.MODE, Role.REMARK)))
 
 
@@ -87,7 +98,7 @@ def _legend(table: Table, column: Column) -> dict[str, bool]:
         for code, phrase in pairs:
             parts = names.words(phrase).split()
             for word in (" ".join(parts[:2]), parts[0]):
-                if len(word) > 1 and is_status_word(word) and word not in INTERVAL_WORDS:
+                if len(word) > 1 and is_status_word(word) and word not in LEFT_WORDS | INTERVAL_WORDS:
                     meanings[code] = word in FAILURE_WORDS
                     break
     return meanings
@@ -103,9 +114,9 @@ def _failure_codes(wanted: str, found: set[str]) -> set[str]:
 def _listed_codes(table: Table, column: Column, codes: dict[str, str], wanted: str) -> set[str]:
     """The codes that --failed-code names: one, or several between commas."""
     found = set(codes.values())
-    if (whole := _failure_codes(_code(wanted), found)) or "," not in wanted:
+    if (whole := _failure_codes(plain_code(wanted), found)) or "," not in wanted:
         return whole
-    parts = {part: _failure_codes(_code(part), found) for part in map(str.strip, wanted.split(","))}
+    parts = {part: _failure_codes(plain_code(part), found) for part in map(str.strip, wanted.split(","))}
     for part, named in parts.items():
         if not named:
             raise _no_such_code(table, column, codes, part)
@@ -139,8 +150,8 @@ def _tell_of_other_modes(table: Table, column: Column, others: list[str]) -> Non
         table.caution(Note("assumed", f"{note} If the column does hold failure modes, name it mode."))
 
 
-def _by_option(table: Table, column: Column, codes: dict[str, str], wanted: str) -> dict[str, bool]:
-    code = _code(wanted)
+def _by_option(table: Table, column: Column, codes: dict[str, str], wanted: str, options: Options) -> dict[str, bool]:
+    code = plain_code(wanted)
     failures = _listed_codes(table, column, codes, wanted)
     others = list(dict.fromkeys(found for found in codes.values() if found not in failures))
     nothing_failed = len(others) == 1 and {code, *others} == {"0", "1"}
@@ -154,17 +165,17 @@ def _by_option(table: Table, column: Column, codes: dict[str, str], wanted: str)
     elif len(others) > 1 and (unknown := [found for found in others if found not in RUNNING_WORDS]):
         cell = next(cell for cell, found in codes.items() if found == unknown[-1])
         raise table.refusal(
-            f"{quoted(cell)} is a third code in {column}. Use one code for failures and one for units still running; "
-            "left- and interval-censored rows are not supported. If several codes are failures, give them all to "
-            "--failed-code, with commas between; to study one failure mode, name the column mode.",
+            f"{quoted(cell)} is a third code in {column}. Use one code for failures and one for units still running. "
+            "If several codes are failures, give them all to --failed-code, with commas between; if one is a failure "
+            "before the time given, name it with --left-code; to study one failure mode, name the column mode.",
             column.first(cell),
         )
-    if code == "0" and "-1" in others:
+    if code == "0" and "-1" in others and options.left_code is None:
         table.caution(
             Note(
                 "assumed",
                 f"-1 in {column} was read as a unit still running. Beside 0 for a failure it often marks a "
-                "left-censored row, which is not supported. If the units were running, write 1.",
+                "left-censored row. If it does, give --left-code=-1; if the units were running, write 1.",
             )
         )
     return {found: found in failures for found in codes.values()}
@@ -224,7 +235,7 @@ def _unknown_code(table: Table, column: Column, codes: dict[str, str]) -> DataEr
     if may_count_units:
         rule = (
             "is not a status. If the column counts units, give the numbers that left at each time as "
-            "time,failed,suspended; units that were each inspected once are not supported. "
+            "time,failed,suspended, or as lower,upper,count; if each was inspected once, as time,inspected,failed. "
             "If it holds codes, name the failures' code with --failed-code."
         )
     else:
@@ -233,7 +244,7 @@ def _unknown_code(table: Table, column: Column, codes: dict[str, str]) -> DataEr
             "or name the failures' code with --failed-code."
         )
     if len(set(codes.values())) > 2:
-        rule += " If several codes are failures, put commas between them."
+        rule += " If several codes are failures, put commas between them; name a left-censored one with --left-code."
     return table.refusal(f"{quoted(cell)} in {column} {rule}", column.first(cell))
 
 
@@ -245,16 +256,16 @@ def _two_readings(table: Table, column: Column, found: set[str]) -> DataError:
 
 
 def _codes_in(table: Table, column: Column, options: Options) -> dict[str, str]:
-    codes = {cell: _code(cell) for cell in column.levels(_MOST_CODES)}
+    codes = {cell: plain_code(cell) for cell in column.levels(_MOST_CODES)}
     for cell, code in codes.items():
         if is_missing(cell) and cell != options.failed_code:
             raise table.refusal(
                 f"the status in {column} is missing. Fill it in, or remove the row.", column.first(cell)
             )
-        if code in INTERVAL_WORDS:
+        if code in LEFT_WORDS | INTERVAL_WORDS and options.left_code is None:
             raise table.refusal(
-                f"{quoted(cell)} in {column} marks a left- or interval-censored row, which is not supported. "
-                "Give exact or right-censored times only.",
+                f"{quoted(cell)} in {column} marks a left- or interval-censored row, but this table needs exact or "
+                "right-censored times. Give the ages as lower,upper.",
                 column.first(cell),
             )
     if len(codes) > _MOST_CODES:
@@ -267,7 +278,7 @@ def _decode(table: Table, column: Column, options: Options, otherwise: str) -> A
     if options.failed_code is None:
         meanings = _by_convention(table, column, codes)
     else:
-        meanings = _by_option(table, column, codes, options.failed_code)
+        meanings = _by_option(table, column, codes, options.failed_code, options)
     failures = [cell for cell, code in codes.items() if meanings[code]]
     others = [cell for cell in codes if cell not in failures]
     sides = [(failures, "a failure"), (others, otherwise)]

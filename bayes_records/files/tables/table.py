@@ -1,8 +1,8 @@
 """A table of text cells: the one form that every kind of input takes before it is given a meaning."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -22,11 +22,14 @@ TOP_ROWS = 100
 _SPREAD_ROWS = 199
 
 
+@dataclass(frozen=True)
 class RowSource(Source):
-    """The origin of a sample whose values stood in the rows of a sheet or frame, not on lines."""
+    """The origin of a sample whose values stood in the rows of a sheet or frame, or across a page, not on lines."""
+
+    noun: str = "row"
 
     def place(self, index: int) -> str:
-        return super().place(index) if self.lines is None else f"{self.name}, row {self.lines[index]}"
+        return super().place(index) if self.lines is None else f"{self.name}, {self.noun} {self.lines[index]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +90,7 @@ class Table:
     Attributes
     ----------
     noun : str
-        "line" in a text file, and "row" elsewhere.
+        "line" in a text file, "position" in a table typed across the page, and "row" elsewhere.
     preamble : tuple of str
         The titles and comments, which may declare a unit or a missing-value code.
     stored : bool
@@ -138,6 +141,10 @@ class Table:
                 return column
         raise self.refusal(f"there is no column {quoted(wanted)}. Give {flag} one of {listed(self.columns, most=12)}.")
 
+    def without(self, columns: Collection[Column | None]) -> "Table":
+        """The table less some columns. It shares the account of this one."""
+        return replace(self, columns=tuple(column for column in self.columns if column not in columns))
+
     def take(self, rows: Array) -> "Table":
         columns = tuple(replace(column, cells=column.cells[rows]) for column in self.columns)
         return replace(self, columns=columns, lines=self.lines[rows])
@@ -148,7 +155,8 @@ class Table:
             label, _, stated = line.partition(":")
             if not unit and names.words(label) == "units" and not is_number(stated.strip()):
                 unit = stated.strip()
-        return (Source if self.noun == "line" else RowSource)(
+        kind = Source if self.noun == "line" else partial(RowSource, noun=self.noun)
+        return kind(
             name=self.name,
             column=one_line(names.without_unit(values.name)),
             unit=one_line(unit),

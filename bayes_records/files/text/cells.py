@@ -14,7 +14,12 @@ FAILURE_WORDS = phrases("""f fail failed failure failures event dead death died 
 RUNNING_WORDS = phrases("""s c r rc susp suspended suspension suspensions cens censor censored right right_censored
     running still_running survived survivor alive working in_service unfailed not_failed no_failure runout run_out
     removed withdrawn end zensiert""")
-INTERVAL_WORDS = phrases("l i lc ic left interval left_censored interval_censored")
+LEFT_WORDS = phrases("l lc left left_censored")
+INTERVAL_WORDS = phrases("i ic interval interval_censored")
+_STATUS_WORDS = FAILURE_WORDS | RUNNING_WORDS | LEFT_WORDS | INTERVAL_WORDS
+#: The open end of an interval.
+INFINITE = phrases("inf +inf infinity +infinity infinite ∞ +∞")
+MINUS_INFINITE = phrases("-inf -infinity -∞ −inf −∞")
 YES = phrases("1 yes y true t wahr vrai verdadero ja oui")
 NO = phrases("0 no n false falsch faux falso nein non")
 
@@ -81,7 +86,7 @@ def is_missing(text: str) -> bool:
 
 
 def is_status_word(text: str) -> bool:
-    return words(text) in FAILURE_WORDS or words(text) in RUNNING_WORDS or words(text) in INTERVAL_WORDS
+    return words(text) in _STATUS_WORDS
 
 
 def code_of(text: str) -> str:

@@ -22,6 +22,9 @@ class Role(Enum):
     REMOVED = auto()
     #: The start of an interval, or the age at entry.
     START = auto()
+    #: The two halves of a column whose cells were intervals. No name has these roles.
+    LOWER = auto()
+    UPPER = auto()
     SYSTEM = auto()
     ID = auto()
     GROUP = auto()
@@ -48,7 +51,7 @@ def phrases(text: str) -> frozenset[str]:
 LIFE_UNITS = phrases("""hours hour hrs hr minutes mins seconds secs sec days weeks months years yrs cycles kilocycles
     miles km kilometers kilometres revolutions revs stunden heures horas tage jours dias zyklen""")
 UNITS = LIFE_UNITS | phrases("h min s ms d mm cm m in ft kv v mpa cfs")
-_TIME_WORDS = LIFE_UNITS | phrases("""time times life lives lifetime lifetimes age ages duration ttf tbf mileage
+TIME_WORDS = LIFE_UNITS | phrases("""time times life lives lifetime lifetimes age ages duration ttf tbf mileage
     distance futime stime survtime runtime zeit lebensdauer laufzeit dauer temps duree tiempo tempo""")
 _EXACT = {
     Role.TIME: "t t_i ti end stop tstop exit survival",
@@ -84,6 +87,8 @@ _TALLY_WORDS = {
         withdrawals lost losses zensiert zensierte uberlebende censures survivants censurados suspendidos"""),
 }
 _TALLY_FILLERS = phrases("n no nr num number of units items count qty quantity right still i j anzahl")
+_SHIPMENTS = phrases("""shipped ship shipment shipments sold sales produced production built delivered deliveries
+    installed in_service volume lot_size geliefert verkauft""")
 #: Names of counts that are also given to row numbers and to the numbers at risk.
 LOOSE_COUNTS = ("n", "number", "num", "units")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -128,9 +133,9 @@ def role_of(name: str) -> Role:
         return Role.DATE
     if _START_WORDS.intersection(parts):
         return Role.START
-    if parts[-1] in ("status", "indicator", "flag") and _TIME_WORDS.intersection(parts):
+    if parts[-1] in ("status", "indicator", "flag") and TIME_WORDS.intersection(parts):
         return Role.CODE
-    if _TIME_WORDS.intersection(parts):
+    if TIME_WORDS.intersection(parts):
         return Role.TIME
     if any(part.startswith("cens") for part in parts):
         return Role.STATUS
@@ -151,6 +156,17 @@ def tally_of(name: str) -> Tally | None:
     if parts in ({"not", "failed"}, {"lost", "to", "follow", "up"}):
         return Tally.SUSPENSIONS
     return next((tally for tally, known in _TALLY_WORDS.items() if parts and parts <= known), None)
+
+
+def counted_thing(name: str) -> str:
+    """A name less the words that only say that it is a number: "at risk", of "Number at risk"."""
+    parts = key(re.sub(r"^n(?=[A-Z])", "", name)).split()
+    return " ".join(part for part in parts if part not in _TALLY_FILLERS and part != "total")
+
+
+def names_shipments(name: str) -> bool:
+    """Whether a name is that of the numbers of units put into service, as in a warranty chart."""
+    return counted_thing(name) in _SHIPMENTS
 
 
 def names_modes(name: str) -> bool:

@@ -6,7 +6,9 @@ from itertools import chain
 
 import numpy as np
 
+from bayes_records.files.tables.across import turned, typed_across
 from bayes_records.files.tables.asides import (
+    PREAMBLE_CHARACTERS,
     account_for_titles,
     is_rule,
     without_comments,
@@ -29,13 +31,13 @@ from classical.model.notes import Note
 
 #: Ruled lines are passed over among this many rows at the top. Lower down, --- may be a missing value.
 _RULED_ROWS = 20
-#: A title or comment is searched this far for a unit, a legend or a missing-value code.
-_PREAMBLE_CHARACTERS = 500
 
 
 def tabulate(name: str, rows: Iterator[Row], noun: str, separator: str, notes: list[Note], text: str = "") -> Table:
     """The table that some rows hold. If they were split from a `text`, its size is checked first."""
     head = _head(rows, name)
+    if len(head) < limits.HEAD_ROWS and (across := typed_across(head, separator in ALIGNED)):
+        return turned(across, Table(name, (), np.empty(0), noun, True, separator, notes=notes))
     top = find_top(head, separator in ALIGNED)
     if top is None:
         raise _no_data(name, noun, len(head))
@@ -48,7 +50,7 @@ def tabulate(name: str, rows: Iterator[Row], noun: str, separator: str, notes: l
     grid, comments = without_comments(grid, table)
     grid, footer = without_footer(grid, table)
     asides = [*(joined(cells) for _, cells in top.titles), *comments, *footer]
-    table = replace(table, lines=grid.lines, preamble=tuple(aside[:_PREAMBLE_CHARACTERS] for aside in asides))
+    table = replace(table, lines=grid.lines, preamble=tuple(aside[:PREAMBLE_CHARACTERS] for aside in asides))
     if is_list(grid, top, separator):
         return as_list(grid, table)
     columns = _named_columns(grid, _fitted_names(grid, top.names, table), table.headed)

@@ -1,0 +1,61 @@
+"""The one table of layouts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from bayes_records.files.options import Options, flag_of, says_none
+from bayes_records.files.schemes.layouts import dated, ends, inspected_once, life_table, two_lists, warranty
+from bayes_records.files.tables.table import Table
+from classical.model.samples import Sample
+
+_STARTS = ("lower_column", "entry_column")
+_CODES = ("failed_code", "left_code")
+_DATES = ("as_of", "unit")
+#: The options that no other scheme takes.
+LAYOUT_OPTIONS = (*_STARTS, "left_code", *_DATES)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a layout is known and read, and which it takes of the options that only some layouts do."""
+
+    name: str
+    find: Callable[[Table, Options], Any]
+    read: Callable[[Table, Any, Options], Sample]
+    takes: tuple[str, ...] = ()
+
+
+#: The first to claim a table reads it, so the more particular come first.
+LAYOUTS = [
+    Layout("a warranty chart", warranty.find, warranty.read),
+    Layout("dates", dated.find, dated.read, (*_STARTS, *_CODES, *_DATES)),
+    Layout("two lists of times", two_lists.find, two_lists.read),
+    Layout("numbers inspected and failed", inspected_once.find, inspected_once.read),
+    Layout("a life table", life_table.find, life_table.read, (*_STARTS, "failed_code")),
+    Layout("the ends of intervals", ends.find, ends.read, (*_STARTS, *_CODES)),
+]
+
+
+def _refuse_ignored(table: Table, options: Options, name: str, takes: tuple[str, ...]) -> None:
+    for option in (*_STARTS, *_CODES, *_DATES):
+        given = getattr(options, option)
+        if option in takes or given is None or (says_none(given) and option in _STARTS):
+            continue
+        flag = flag_of(option)
+        if option in _DATES:
+            raise table.refusal(
+                f"{flag} is for ages from dates, but no columns were taken for a start and an end. Name them "
+                f"installed and failed, or leave {flag} out."
+            )
+        raise table.refusal(f"it was read as {name}, for which {flag} means nothing. Leave it out.")
+
+
+def read_layout(table: Table, options: Options) -> Sample | None:
+    """The sample, or None if the table has one time on each row."""
+    for layout in LAYOUTS:
+        if (found := layout.find(table, options)) is not None:
+            _refuse_ignored(table, options, layout.name, layout.takes)
+            return layout.read(table, found, options)
+    _refuse_ignored(table, options, "times", (*_STARTS, *_CODES))
+    return None
