@@ -1,7 +1,8 @@
 """Ranking families by AIC, evidence and leave-one-out prediction."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +11,13 @@ import numpy as np
 from bayes_records.files.tabular import Tabular
 from bayes_records.inference.posteriors import Posterior, no_evidence, silent_posterior
 from bayes_records.priors import Prior
+from bayes_records.priors.quantile import life_belief
 from bayes_records.sampling.groups import add_log_likelihood
 from classical.fitting.fit import mle
 from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, one_of, several
 from classical.model.families import FAMILIES, as_family
-from classical.model.family import Family
+from classical.model.family import Family, is_location_scale
 from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
 from classical.model.samples import Sample
@@ -48,17 +50,29 @@ class Comparison(Tabular):
         return self._table.index[0]
 
 
-def _shared_prior_notes(priors: Iterable[Prior | None]) -> tuple[str, ...]:
-    """Beliefs about reliability are translated for each family. A prior on the parameters themselves is not."""
-    untranslated = [str(prior) for prior in priors if prior is not None and prior.proper and prior.family is None]
-    if len(set(untranslated)) == len(untranslated):
-        return ()
-    text = (
-        "One gamma prior was given to several families, but the shape and the rate mean different things in each, so "
-        "their evidence mostly shows which family that prior happens to suit. State beliefs about reliability, which "
-        "are translated for each family, or rank by AIC."
-    )
-    return (Note("shared-prior", text),)
+def _shared_prior_notes(given: Sequence[tuple[Family, Prior | None]]) -> tuple[str, ...]:
+    """Beliefs about reliability or a life are translated for each family. A prior on the parameters is not."""
+    sharing = defaultdict(list)
+    for family, prior in given:
+        if prior is not None and prior.proper and prior.family is None:
+            sharing[str(prior), life_belief(prior) is not None].append(family)
+    texts = []
+    for (_, about_life), families in sharing.items():
+        # Where the shape is 1 over the spread of the log life, one belief about it says much the same in each.
+        unlike = [family.name for family in families if not (family.positive and is_location_scale(family))]
+        if len(families) > 1 and not about_life:
+            texts.append(
+                "One gamma prior was given to several families, but the shape and the rate mean different things in "
+                "each, so their evidence mostly shows which family that prior happens to suit. State beliefs about "
+                "reliability, which are translated for each family, or rank by AIC."
+            )
+        elif len(families) > 1 and unlike:
+            texts.append(
+                "One QuantilePrior was given to several families. Its life means the same in each, but its shape "
+                f"means something else in {', '.join(unlike)}, and the evidence depends on that. Give each its own "
+                "belief about the shape, or rank by AIC."
+            )
+    return tuple(Note("shared-prior", text) for text in dict.fromkeys(texts))
 
 
 def _loo(post: Posterior, seed: int, notes: list[str]) -> dict[str, float]:
@@ -135,7 +149,7 @@ def compare(
     Warns
     -----
     InferenceWarning
-        If one gamma prior is given to several families.
+        If one prior is given to several families in which it means different things.
 
     Examples
     --------
@@ -147,13 +161,13 @@ def compare(
 
     data = as_sample(data)
     column = _CRITERIA[one_of("by", by, _CRITERIA)]
-    given: list[Prior | None] = []
+    given: list[tuple[Family, Prior | None]] = []
 
     def prior_for(family: Family) -> Prior | None:
         found = prior(family) if callable(prior) else prior.get(family.name) if isinstance(prior, Mapping) else prior
         if by == "evidence" and (found is None or not found.proper):
             raise no_evidence()
-        given.append(found)
+        given.append((family, found))
         return found
 
     if by == "evidence" and (prior is None or (isinstance(prior, Prior) and not prior.proper)):

@@ -17,6 +17,7 @@ from bayes_records.inference.posteriors import as_prior, may_be_proper, why_impr
 from bayes_records.losses import Linex, Loss, SquaredError, as_loss
 from bayes_records.priors import Prior
 from bayes_records.priors.matching import matched
+from bayes_records.priors.quantile import life_belief
 from classical.integration.marginal import Marginal
 from classical.model import limits
 from classical.model.errors import DataError, NoEstimate, several, tails, whole
@@ -176,8 +177,9 @@ def sensitivity(
         else:
             prior = matched(as_prior(prior, likelihood.family), likelihood)
             kind = kind_of(prior)
-            groups[type(kind), kind.nodes].append((index, prior))
-    for (_, nodes), members in groups.items():
+            # A belief about a life sets the coordinate of the slices, so only priors that share one share a batch.
+            groups[type(kind), kind.nodes, id(life_belief(prior))].append((index, prior))
+    for (_, nodes, _), members in groups.items():
         step = max(_NODES_AT_ONCE // (nodes * likelihood.cost), 1)
         for start in range(0, len(members), step):
             indices, batch = zip(*members[start : start + step], strict=True)

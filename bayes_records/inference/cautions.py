@@ -6,6 +6,7 @@ from scipy.special import chdtri
 from bayes_records.inference.kinds import kind_of
 from bayes_records.priors import DefaultPrior, MatchingPrior, Prior, SolandPrior
 from bayes_records.priors.matching import proper_in_shape
+from bayes_records.priors.rates import drop_from_peak
 from classical.fitting.maximum_likelihood import maximise
 from classical.integration.mixture import Mixture, flat
 from classical.model.families import GOMPERTZ
@@ -96,10 +97,8 @@ def conflict(prior: Prior, likelihood: Likelihood, mixture: Mixture) -> tuple[No
     drop = best - at_shape.loglik + log_weight.max() - log_weight[0]
     degrees = 1
     if prior.proper:  # it has a belief about the rate too
-        _, a, log_b = prior.terms(shape)
-        move = log_rate + log_b - np.log(a)  # from the prior's most probable log rate
         drop = drop + likelihood.drop(shape, at_shape.log_rate)(log_rate - at_shape.log_rate)
-        drop = drop + a * (np.expm1(move) - move)
+        drop = drop + drop_from_peak(prior, likelihood.family, shape, log_rate)
         degrees = 2
     if not 2 * drop[0] > chdtri(degrees, _CONFLICT_LEVEL):
         return ()

@@ -7,7 +7,7 @@ import numpy as np
 
 from bayes_records.priors import Prior
 from bayes_records.priors.base import NO_DRAWS
-from classical.integration.slices import log_gamma_draws
+from bayes_records.priors.rates import log_rate_draws
 from classical.model import limits
 from classical.model.errors import DataError, whole
 from classical.model.families import as_family
@@ -37,7 +37,9 @@ class Replicates(Readable):
     shape, log_rate : ndarray
         The parameters of each.
     values : ndarray
-        One row of records or times for each. Rows of repairs are padded with NaN.
+        One row of records or times for each. For inspections, staggered ages, late entry, and a test that stops at a
+        count or a time, it holds only the ages at which failures were timed or found. Those rows, and rows of
+        repairs, are padded with NaN.
     """
 
     shape: Array
@@ -51,11 +53,14 @@ class Replicates(Readable):
         return np.exp(self.log_rate)
 
     def __str__(self) -> str:
-        largest = np.nanmax(self.values, axis=1, initial=-np.inf)
-        low, median, high = np.quantile(largest, [0.05, 0.5, 0.95], method="nearest")
-        return (
-            f"{len(largest):,} simulated samples. Largest value: median {median:.4g}, 90% from {low:.4g} to {high:.4g}"
-        )
+        text = f"{len(self.values):,} simulated samples"
+        empty = np.isnan(self.values).all(1)
+        if empty.all():
+            return f"{text}, none of which has a failure"
+        if empty.any():
+            text += f", of which {empty.sum():,} had no failure"
+        low, median, high = np.quantile(np.nanmax(self.values[~empty], axis=1), [0.05, 0.5, 0.95], method="nearest")
+        return f"{text}. Largest value: median {median:.4g}, 90% from {low:.4g} to {high:.4g}"
 
 
 @quiet
@@ -66,7 +71,7 @@ def prior_predictive(
 
     Parameters
     ----------
-    prior : SolandPrior or ContinuousPrior
+    prior : QuantilePrior, SolandPrior or ContinuousPrior
     family : str or Family
     design : Design
     draws : int
@@ -91,7 +96,6 @@ def prior_predictive(
         raise DataError(NO_DRAWS, code="improper-prior")
     size = whole("draws", draws, most=limits.DRAWS // design.size)
     shape = prior.for_family(family).shape_quantile(rng.random(size))
-    _, a, log_b = prior.terms(shape)
-    log_rate = log_gamma_draws(a + np.zeros(size), rng) - log_b
+    log_rate = log_rate_draws(prior, family, shape, rng)
     batch = design.draw(family, shape, log_rate, rng, size)
     return Replicates(frozen(shape), frozen(log_rate), frozen(padded_values(batch)))

@@ -171,7 +171,8 @@ def as_prior(prior: Prior | None, family: Family) -> Prior:
     """A user's prior, or the default, as it applies to a family. A matching prior has still to be `matched`."""
     if prior is not None and not isinstance(prior, Prior):
         raise DataError(
-            f"The prior is a {type(prior).__name__}. Give a MatchingPrior, a SolandPrior, a ContinuousPrior or None."
+            f"The prior is a {type(prior).__name__}. Give a MatchingPrior, a SolandPrior, a ContinuousPrior, "
+            "a QuantilePrior or None."
         )
     return (prior or DefaultPrior()).for_family(family)
 
@@ -253,7 +254,7 @@ def posterior(data: Sample, family: str | Family, prior: Prior | None = None) ->
     ----------
     data : Sample
     family : str or Family
-    prior : MatchingPrior, SolandPrior or ContinuousPrior, optional
+    prior : MatchingPrior, QuantilePrior, SolandPrior or ContinuousPrior, optional
         By default the improper ``1 / (shape² · rate)``. Where the clock ended the test, `MatchingPrior` is better.
 
     Returns

@@ -1,10 +1,11 @@
-"""Priors: plain, printable values. Each gives a weight to the shape, and a gamma law to the rate given the shape."""
+"""Priors: plain, printable values. Each gives a weight to the shape, and a law to the rate given the shape."""
 
 from bayes_records.priors.base import Prior
 from bayes_records.priors.beliefs import plotting_position_beliefs
 from bayes_records.priors.continuous import ContinuousPrior, DefaultPrior
 from bayes_records.priors.matching import MatchingPrior
-from bayes_records.priors.shape_laws import shape_between
+from bayes_records.priors.quantile import QuantilePrior
+from bayes_records.priors.shape_laws import life_between, shape_between
 from bayes_records.priors.soland import SolandPrior
 
 __all__ = [
@@ -12,7 +13,9 @@ __all__ = [
     "DefaultPrior",
     "MatchingPrior",
     "Prior",
+    "QuantilePrior",
     "SolandPrior",
+    "life_between",
     "plotting_position_beliefs",
     "shape_between",
 ]

@@ -1,7 +1,8 @@
 """What every prior provides.
 
 A prior is a weight for the shape, times a gamma law for the rate given the shape. The gamma is what lets Bayes' rule
-integrate the rate out. Its limit at a = b = 0 is the vague 1 / rate.
+integrate the rate out. Its limit at a = b = 0 is the vague 1 / rate. A belief about a life multiplies that vague law
+by a density of its own: see `rates`.
 """
 
 from abc import ABC, abstractmethod
@@ -14,7 +15,7 @@ from classical.model.family import Family
 from classical.model.results import Readable
 from classical.numerics.arrays import Array, Floats, MathModule, Term
 
-NO_DRAWS = "An improper prior has no draws or quantiles. State a SolandPrior or a ContinuousPrior."
+NO_DRAWS = "An improper prior has no draws or quantiles. State a QuantilePrior, SolandPrior or ContinuousPrior."
 
 
 class PriorTerms(NamedTuple):
@@ -26,7 +27,7 @@ class PriorTerms(NamedTuple):
 
 
 class Prior(Readable, ABC):
-    """A prior for the shape and the rate: the type of `MatchingPrior`, `SolandPrior` and `ContinuousPrior`.
+    """A prior for the shape and the rate: the type of `MatchingPrior`, `QuantilePrior` and every other.
 
     Use it in annotations and in `isinstance`. It promises the attributes below, `shape_quantile` and `continuous`.
     Subclassing is not supported, since the other members may change. For a law of your own for the shape, pass it to
@@ -77,6 +78,11 @@ class Prior(Readable, ABC):
                 f"{family.name}. Elicit it again with from_reliability({family.name!r}, ...)."
             )
         return self
+
+
+def origin_of(prior: Prior) -> Prior:
+    """The prior that this one is a grid over, or is spread from; or else itself."""
+    return getattr(prior, "origin", prior)
 
 
 def known_shape_of(prior: Prior) -> float | None:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_records.priors.base import Prior, PriorTerms
+from bayes_records.priors.base import Prior, PriorTerms, origin_of
 from bayes_records.priors.continuous import DefaultPrior
 from bayes_records.priors.shape_laws import checked_support, describe, log_density, quantile
 from classical.fitting.maximum_likelihood import climbs_with_shape, maximise
@@ -148,7 +148,7 @@ def matched(prior: Prior, likelihood: Likelihood) -> Prior:
 
 def matching_behind(prior: Prior) -> MatchingPrior | None:
     """The matching prior that this one is, or is a grid over."""
-    origin = getattr(prior, "origin", prior)
+    origin = origin_of(prior)
     return origin if isinstance(origin, MatchingPrior) else None
 
 

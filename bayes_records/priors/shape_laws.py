@@ -1,4 +1,4 @@
-"""Beliefs about the shape, as SciPy or PreliZ distributions."""
+"""Beliefs about the shape or a life, as SciPy or PreliZ distributions."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ def shape_between(low: float, high: float, probability: float = 0.95) -> Any:
     Returns
     -------
     distribution
-        A frozen SciPy distribution, for `MatchingPrior` or `ContinuousPrior`.
+        A frozen SciPy distribution, for `MatchingPrior`, `QuantilePrior` or `ContinuousPrior`.
 
     Examples
     --------
@@ -28,6 +28,33 @@ def shape_between(low: float, high: float, probability: float = 0.95) -> Any:
     >>> br.shape_between(1, 4).ppf([0.025, 0.5, 0.975]).round(6).tolist()
     [1.0, 2.0, 4.0]
     """
+    return _lognormal_between(low, high, probability)
+
+
+def life_between(low: float, high: float, probability: float = 0.95) -> Any:
+    """The log-normal belief with this probability between two lives, and equal chances below and above.
+
+    Parameters
+    ----------
+    low, high : float
+        In the unit of the data.
+    probability : float
+
+    Returns
+    -------
+    distribution
+        A frozen SciPy distribution, for `QuantilePrior`.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> br.life_between(100, 10_000).ppf([0.025, 0.5, 0.975]).round(3).tolist()
+    [100.0, 1000.0, 10000.0]
+    """
+    return _lognormal_between(low, high, probability)
+
+
+def _lognormal_between(low: float, high: float, probability: float) -> Any:
     from scipy import stats  # slow to import, and most commands never need it
 
     low = number("low", low, above=0)
@@ -47,8 +74,8 @@ def describe(distribution: Any) -> str:
 
 
 @quiet
-def checked_support(distribution: Any) -> tuple[float, float]:
-    """The range of a SciPy or PreliZ distribution, which must be one continuous law on positive values."""
+def support_of(distribution: Any, about: str) -> tuple[float, float]:
+    """The range of a SciPy or PreliZ distribution, which must be one continuous law."""
     example = "Give a frozen, continuous SciPy or PreliZ distribution, such as stats.lognorm(0.5, scale=1)."
     try:
         if hasattr(distribution, "__iter__") or getattr(distribution, "kind", "") == "discrete":
@@ -60,9 +87,17 @@ def checked_support(distribution: Any) -> tuple[float, float]:
         elif not hasattr(distribution, "logpdf"):
             raise TypeError
     except (AttributeError, TypeError, ValueError):
-        raise DataError(f"The shape prior is a {type(distribution).__name__} that cannot be used. {example}") from None
+        raise DataError(
+            f"The {about} prior is a {type(distribution).__name__} that cannot be used. {example}"
+        ) from None
     if not low < high:
-        raise DataError(f"The shape prior {describe(distribution)} has impossible parameters. {example}")
+        raise DataError(f"The {about} prior {describe(distribution)} has impossible parameters. {example}")
+    return low, high
+
+
+def checked_support(distribution: Any) -> tuple[float, float]:
+    """The range of a belief about the shape, which must be positive."""
+    low, high = support_of(distribution, "shape")
     if low < 0:
         raise DataError(
             f"The shape prior {describe(distribution)} reaches down to {low:g}, but a shape must be positive. "
@@ -71,8 +106,8 @@ def checked_support(distribution: Any) -> tuple[float, float]:
     return low, high
 
 
-def log_density(distribution: Any, shape: Array) -> Array:
-    return np.reshape(distribution.logpdf(shape.ravel()), shape.shape)
+def log_density(distribution: Any, values: Array) -> Array:
+    return np.reshape(distribution.logpdf(values.ravel()), values.shape)
 
 
 def quantile(distribution: Any, p: Array) -> Array:

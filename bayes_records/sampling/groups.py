@@ -8,13 +8,12 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
 
 from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.kinds import kind_of
 from bayes_records.inference.posteriors import Posterior
-from bayes_records.priors.base import log_rate_kernel
 from bayes_records.priors.matching import hazard_power
+from bayes_records.priors.rates import log_rate_density
 from classical.model import limits
 from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
@@ -47,8 +46,7 @@ def _log_prior(source: Estimates, shape: Array, log_rate: Array) -> Array:
     """The prior's log density for the log rate and the log shape; on a grid, the shape has a probability instead."""
     log_density = kind_of(source.prior).log_weight(shape)
     if source.prior.proper:
-        _, a, log_b = source.prior.terms(shape)
-        log_density = log_density + log_rate_kernel(a, log_b, log_rate) - gammaln(a)
+        log_density = log_density + log_rate_density(source.prior, source.family, shape, log_rate)
     if power := hazard_power(source.prior):
         pointwise = Pointwise(source.data, source.family)
         blocks = np.array_split(np.arange(shape.size), math.ceil(shape.size * len(pointwise.counts) / limits.DRAWS))

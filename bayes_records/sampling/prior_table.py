@@ -4,6 +4,8 @@ import numpy as np
 from scipy.special import expit, log_expit, logit, ndtr
 
 from bayes_records.priors import Prior
+from bayes_records.priors.life_belief import LifeBelief
+from bayes_records.priors.quantile import life_belief
 from bayes_records.priors.soland import SpreadGrid
 from classical.model.likelihood import Likelihood
 from classical.numerics.arrays import Array, MathModule, Term, quiet, softplus
@@ -63,8 +65,13 @@ def _shape_and_log_density(prior: Prior, v: Array) -> tuple[Array, Array]:
 def columns_at(shape: Array, log_density: Array, prior: Prior, likelihood: Likelihood) -> Array:
     """For each shape: its log, its log prior density, the rate prior's a and log b, and about log(b + T)."""
     _, a, log_b = prior.terms(shape)
-    log_T = np.log(likelihood.m) - likelihood.profile(shape).log_rate if likelihood.m else likelihood.offset(shape)
-    rest = np.broadcast_arrays(a, log_b if prior.proper else 0.0, np.logaddexp(log_T, log_b))
+    if life_belief(prior) is None:
+        log_T = np.log(likelihood.m) - likelihood.profile(shape).log_rate if likelihood.m else likelihood.offset(shape)
+        # The likelihood alone may have no best rate. A gamma prior then sets the rate's size.
+        log_T = np.where(prior.proper & (log_T == -np.inf), likelihood.offset(shape), log_T)
+        rest = np.broadcast_arrays(a, log_b if prior.proper else 0.0, np.logaddexp(log_T, log_b))
+    else:  # the life sets the rate
+        rest = (np.zeros(shape.shape),) * 3
     usable = np.isfinite(log_density) & (np.abs(rest) < _LARGEST_COLUMN).all(0)
     log_density = np.where(usable, np.maximum(log_density - log_density[len(shape) // 2], _RULED_OUT), _RULED_OUT)
     return np.stack([np.log(shape), log_density, *np.where(usable, rest, 1.0)], axis=1)
@@ -76,12 +83,19 @@ def cubic_pieces(prior: Prior, likelihood: Likelihood, likely: Array) -> Array:
 
     `likely` holds the posterior's shapes at the `LANDMARKS`. They only set the coordinate.
     """
-    from scipy.interpolate import PchipInterpolator
-
     v, log_slope = unskewed(np.sinh(KNOTS), _unbounded(prior, likely))
     shape, log_density = _shape_and_log_density(prior, v)
-    return (
-        PchipInterpolator(KNOTS, columns_at(shape, log_density + log_slope, prior, likelihood))
-        .c.transpose(1, 0, 2)
-        .copy()
-    )
+    return _pieces(columns_at(shape, log_density + log_slope, prior, likelihood))
+
+
+@quiet
+def life_pieces(belief: LifeBelief, centre: float, spread: float) -> Array:
+    """The log density of a life's coordinate ``centre + spread·sinh(t)``, as one column between the knots in t."""
+    log_density = belief.log_density(centre + spread * np.sinh(KNOTS))
+    return _pieces(np.fmax(log_density - log_density[len(KNOTS) // 2], _RULED_OUT)[:, None])
+
+
+def _pieces(columns: Array) -> Array:
+    from scipy.interpolate import PchipInterpolator
+
+    return PchipInterpolator(KNOTS, columns).c.transpose(1, 0, 2).copy()

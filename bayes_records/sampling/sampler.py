@@ -140,7 +140,7 @@ def mcmc(
     ----------
     data : Sample
     family : str or Family
-    prior : MatchingPrior, SolandPrior or ContinuousPrior, optional
+    prior : MatchingPrior, QuantilePrior, SolandPrior or ContinuousPrior, optional
         A Soland prior is replaced by its continuous counterpart.
     seed : int, optional
     draws, tune : int

@@ -9,6 +9,8 @@ import numpy as np
 from bayes_records.files.atomic import write_together
 from bayes_records.inference.kinds import DECILES, kind_of
 from bayes_records.priors import MatchingPrior
+from bayes_records.priors.quantile import life_belief
+from bayes_records.priors.shape_laws import quantile
 from bayes_records.simulation.chunks import Plan, Tallies
 from bayes_records.simulation.methods import Bayes
 from bayes_records.simulation.tally import Tally
@@ -28,6 +30,9 @@ def _method_key(method: str | Bayes) -> object:
     if isinstance(prior, MatchingPrior):
         belief = np.empty(0) if prior.shape is None else prior.shape_quantile(DECILES)
         values = ["matching", *(f"{value:.9g}" for value in belief)]
+    elif prior is not None and (life := life_belief(prior)) is not None:
+        stated = np.hstack([kind_of(prior).typical_shapes(), life.p, life.low, life.high, quantile(life.law, DECILES)])
+        values = ["quantile", *(f"{value:.9g}" for value in stated)]
     elif prior is not None and prior.proper:
         shapes = kind_of(prior).typical_shapes()
         values = [f"{value:.9g}" for value in np.hstack([shapes, *prior.terms(shapes)])]

@@ -19,7 +19,6 @@ from classical.integration.mixture import Conditional, Mixture
 from classical.integration.slices import Slices
 from classical.model.family import Family
 from classical.model.quantities import Quantity, Shape, range_at
-from classical.numerics import line
 from classical.numerics.arrays import LOG_HALF, Array, Bools, Floats, Mask, Signed, log1mexp, softplus
 from classical.numerics.floats import BLURRED_LOG, LARGEST, LOG_BELOW_ROUNDING, LOG_OVERFLOW
 from classical.numerics.roots import find_root
@@ -35,8 +34,6 @@ _THRESHOLD_REACH = 20.0
 _TWO_SHAPES = np.array([0.7, 1.6])
 #: Links this close are equal but for rounding. It matters on a grid, where each shape has a probability of its own.
 _LINK_ROUNDING = 1e-14
-#: A slice has no weight outside these numbers of spreads from its mode. Its left tail is the longer, being exponential.
-_SLICE_EXTENT = (-40, 12)
 
 
 def _expm1(exponent: Signed) -> Signed:
@@ -261,27 +258,6 @@ class Marginal:
 
         def conditional(slices: Slices) -> Signed:
             corner = self._threshold(slices, link)
-            return _mean_about_corner(slices, lambda w: distance(self._value(slices, w)), corner, bounds.in_each_slice)
+            return slices.expect_about(lambda w: distance(self._value(slices, w)), corner, bounds.in_each_slice)
 
         return self._average(conditional, bounds.mean_exists)
-
-
-def _mean_about_corner(slices: Slices, function: line.Integrand, corner: Array, bounded: bool) -> Signed:
-    """The mean in each slice of a positive function of w that has a corner.
-
-    The trapezoid rule needs a smooth integrand, so each side is an integral of its own. Its half line is stretched to
-    a whole one by taking the distance from the corner, in spreads, as softplus(t).
-    """
-    # A corner where the slice has no weight does no harm, so the cut can be made nearer.
-    cut = np.clip(np.nan_to_num((corner - slices.centre) / slices.spread), *_SLICE_EXTENT)
-
-    def log_side(direction: int) -> Array:
-        def integrand(t: Array) -> Signed:
-            w = slices.centre + slices.spread * (cut + direction * softplus(t))
-            log_jacobian = np.log(slices.spread) - softplus(-t)
-            return Signed(function(w).log + slices.log_pdf(w) + log_jacobian)
-
-        centre = np.maximum(-direction * cut, 0)  # about the slice's mode, if that is on this side
-        return line.integrate(integrand, centre, 1.0, log_weight=slices.log_density, converges=bounded).log
-
-    return Signed(np.logaddexp(log_side(-1), log_side(1)))

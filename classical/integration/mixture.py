@@ -119,6 +119,11 @@ class Mixture(ABC):
         slices = self.slices
         return self.heaviest(slices.shape), self.heaviest(slices.centre - slices.offset)
 
+    @property
+    def too_coarse(self) -> Mask:
+        """Whether some slice that has weight was tabulated on too few points."""
+        return flat((self.weights > _NO_WEIGHT) & np.logical_not(self.slices.resolved)).any(0)
+
     def _at_every_node(self, values: Floats) -> Array:
         return values + np.zeros(self.slices.offset.shape)
 

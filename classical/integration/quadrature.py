@@ -22,7 +22,7 @@ import numpy as np
 from classical.integration import existence
 from classical.integration.mixture import Mixture
 from classical.integration.rate_table import RateTable
-from classical.integration.slices import NumericalSlices, Slices
+from classical.integration.slices import Slices, TabulatedSlices
 from classical.numerics import panels
 from classical.numerics.arrays import Array, Bools, Floats, Indices, Mask, bracket, nan_as_lowest, pick
 from classical.numerics.panels import flat
@@ -252,7 +252,7 @@ class Quadrature(Mixture):
     @cached_property
     def _rate_table(self) -> RateTable | None:
         """None if the slices are so quick to build that each draw can have its own."""
-        return RateTable.of(self.slices) if isinstance(self.slices, NumericalSlices) else None
+        return RateTable.of(self.slices) if isinstance(self.slices, TabulatedSlices) else None
 
     def _draw_log_rates(self, panel: Indices, x: Array, log_shape: Array, rng: np.random.Generator) -> Array:
         if self._rate_table is None:
@@ -262,7 +262,7 @@ class Quadrature(Mixture):
         log_rate = self._rate_table.log_rate(panel, x, share)
         if (missed := np.isnan(log_rate).any(-1)).any():
             slices = self.evaluate(log_shape[missed])
-            assert isinstance(slices, NumericalSlices)
+            assert isinstance(slices, TabulatedSlices)
             log_rate[missed] = slices.quantile(share[missed]) - slices.offset
         return log_rate
 

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from classical.integration.slices import NumericalSlices
+from classical.integration.slices import TabulatedSlices
 from classical.numerics import panels
 from classical.numerics.arrays import Array, Indices, Mask
 
@@ -29,7 +29,7 @@ class RateTable:
     smooth: Mask
 
     @classmethod
-    def of(cls, slices: NumericalSlices) -> Self:
+    def of(cls, slices: TabulatedSlices) -> Self:
         shares = ndtr(_REACH * panels.POINTS)[:, None, None, None]
         by_score = slices.quantile(shares) - slices.offset
         by_shape = by_score.swapaxes(0, 1)

@@ -10,14 +10,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, singledispatch
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import betaln, gammainc, gammaln, ndtri, poch
 
 from classical.model.likelihood import ClosedFormLikelihood, GeneralLikelihood, Likelihood
 from classical.numerics import jets, line
-from classical.numerics.arrays import Array, Floats, Signed, Term
+from classical.numerics.arrays import Array, Bools, Floats, Signed, Term, softplus
 from classical.numerics.floats import LOG_BELOW_ROUNDING, LOG_HUGE
 from classical.numerics.roots import find_root
 
@@ -27,6 +27,10 @@ _POINTS = 160
 _MANY_EVENTS, _POINTS_WITH_MANY_EVENTS = 50, 96
 #: With no event the law can be a long plateau between two walls.
 _POINTS_WITH_NO_EVENT = 1280
+#: A backstop on time and memory, when a table is made finer.
+_MOST_POINTS = 5120
+#: A slice has no weight outside these numbers of spreads from its mode. Its left tail is the longer, being exponential.
+_SLICE_EXTENT = (-40, 12)
 #: A scan reaches a million spreads, so this share of a long tail's length keeps all of it in reach and the wall
 #: resolved.
 _SHARE_OF_TAIL = 1e-4
@@ -41,7 +45,10 @@ def log_gamma_draws(n: Array, rng: np.random.Generator) -> Array:
 
 @dataclass(frozen=True)
 class Slices(ABC):
-    """Shapes, the log of their unnormalised density, and the rate's law at each. Axes: (node, panel, batch)."""
+    """Shapes, the log of their unnormalised density, and the rate's law at each. Axes: (node, panel, batch).
+
+    Integrals over a slice run in x, which is w itself unless a subclass warps it.
+    """
 
     shape: Array
     log_density: Array
@@ -57,8 +64,24 @@ class Slices(ABC):
     def spread(self) -> Array:
         """About the standard deviation of w."""
 
+    @property
+    def resolved(self) -> Bools:
+        """The slices whose distribution function is known."""
+        return True
+
+    @property
+    def _bump(self) -> tuple[Array, Array]:
+        """The centre and the spread of x."""
+        return self.centre, self.spread
+
+    def _w_at(self, x: Array) -> Array:
+        return x
+
+    def _x_at(self, w: Floats) -> Floats:
+        return w
+
     @abstractmethod
-    def log_pdf(self, w: Floats) -> Array: ...
+    def log_pdf(self, x: Floats, /) -> Array: ...
 
     @abstractmethod
     def cdf(self, w: Floats) -> Array: ...
@@ -88,11 +111,32 @@ class Slices(ABC):
     ) -> Signed:
         """The mean of a function of w in each slice. That of a `bounded` function is never found to diverge."""
 
-        def integrand(w: Array) -> Signed:
-            log, sign = function(w)
-            return Signed(log + self.log_pdf(w), sign)
+        def integrand(x: Array) -> Signed:
+            log, sign = function(self._w_at(x))
+            return Signed(log + self.log_pdf(x), sign)
 
-        return line.integrate(integrand, self.centre, self.spread, log_weight=log_weight, converges=bounded)
+        return line.integrate(integrand, *self._bump, log_weight=log_weight, converges=bounded)
+
+    def expect_about(self, function: Callable[[Array], Signed], corner: Array, bounded: bool) -> Signed:
+        """The mean in each slice of a positive function of w that has a corner.
+
+        The trapezoid rule needs a smooth integrand, so each side is an integral of its own. Its half line is stretched
+        to a whole one by taking the distance from the corner, in spreads, as softplus(t).
+        """
+        centre, spread = self._bump
+        # A corner where the slice has no weight does no harm, so the cut can be made nearer.
+        cut = np.clip(np.nan_to_num((self._x_at(corner) - centre) / spread), *_SLICE_EXTENT)
+
+        def log_side(direction: int) -> Array:
+            def integrand(t: Array) -> Signed:
+                x = centre + spread * (cut + direction * softplus(t))
+                log_jacobian = np.log(spread) - softplus(-t)
+                return Signed(function(self._w_at(x)).log + self.log_pdf(x) + log_jacobian)
+
+            start = np.maximum(-direction * cut, 0)  # about the slice's mode, if that is on this side
+            return line.integrate(integrand, start, 1.0, log_weight=self.log_density, converges=bounded).log
+
+        return Signed(np.logaddexp(log_side(-1), log_side(1)))
 
     def log_moment(self, log_k: Floats, power: Floats) -> Array:
         """log E[k·rate^power]; +inf where that diverges."""
@@ -150,7 +194,77 @@ class GammaSlices(Slices):
 
 
 @dataclass(frozen=True)
-class NumericalSlices(Slices):
+class TabulatedSlices(Slices):
+    """Laws with no closed form, each held as a `line.Table` of x about its mode."""
+
+    mode: Array
+    width: Array
+    log_total: Array
+    low: Array
+    high: Array
+    harmonics: Array
+    #: The log density per unit of t at the nodes of the span.
+    samples: Array
+
+    @property
+    def resolved(self) -> Bools:
+        return ~np.isnan(self.harmonics[0])
+
+    @property
+    def _bump(self) -> tuple[Array, Array]:
+        return self.mode, self.width
+
+    @property
+    def _span(self) -> line.Span:
+        return line.Span(self.mode, self.width, self.low, self.high)
+
+    def cdf(self, w: Floats) -> Array:
+        return line.running_share(self._span, self.harmonics, self._x_at(w))
+
+    def expect(
+        self, function: Callable[[Array], Signed], log_weight: Floats | None = None, bounded: bool = False
+    ) -> Signed:
+        """The density costs a pass over the data at every node, so its stored nodes are tried first."""
+        far = line.far_probes(self.mode, self.width)
+        beyond = np.fmax.reduce(function(self._w_at(far)).log + self.log_pdf(far))
+        stored = line.reweighted(self._span, self.samples, lambda x: function(self._w_at(x)), beyond, log_weight)
+        return stored if stored is not None else super().expect(function, log_weight, bounded)
+
+    def quantile(self, share: Array) -> Array:
+        """The w below which each slice has this share."""
+
+        def gap(steps: Array) -> Array:
+            return ndtri(line.running_share(self._span, self.harmonics, self.mode + self.width * steps)) - score
+
+        score = ndtri(share)  # on this scale the distribution function is nearly straight
+        return self._w_at(self.mode + self.width * find_root(gap, score))
+
+    def draw(self, rng: np.random.Generator) -> Array:
+        return self.quantile(rng.random(self.mode.shape))
+
+
+def tabulated(
+    kernel: Callable[[Array], Array], mode: Array, width: Array, at_mode: Array, points: int, log_factor: Floats
+) -> dict[str, Any]:
+    """The table's fields of `TabulatedSlices`, and their log density: the kernel's integral, times a factor."""
+    span, log_total, harmonics, samples = line.tabulate(lambda x: Signed(kernel(x)), mode, width, points)
+    # A slice that has a peak but no table must keep about its weight, so that what depends on it is refused. With none
+    # it would be left out in silence.
+    log_total = np.where(log_total < np.inf, log_total, at_mode + np.log(width * np.sqrt(2 * np.pi)))
+    return {
+        "log_density": _usable(log_factor + log_total),
+        "mode": mode,
+        "width": width,
+        "log_total": log_total,
+        "low": span.low,
+        "high": span.high,
+        "harmonics": harmonics,
+        "samples": samples,
+    }
+
+
+@dataclass(frozen=True)
+class NumericalSlices(TabulatedSlices):
     """The rate's law for a pair with no closed form: ``exp(power·rate_terms + a·w - scaled_b·e^w)``, normalised."""
 
     likelihood: GeneralLikelihood
@@ -160,14 +274,6 @@ class NumericalSlices(Slices):
     a: Array
     #: The prior's b, in the unit of exp(w).
     scaled_b: Array
-    mode: Array
-    width: Array
-    log_total: Array
-    low: Array
-    high: Array
-    harmonics: Array
-    #: The log density per unit of t at the nodes of the span.
-    samples: Array
 
     @property
     def centre(self) -> Array:
@@ -183,34 +289,6 @@ class NumericalSlices(Slices):
     def log_pdf(self, w: Floats) -> Array:
         kernel = _kernel(self.likelihood, self.power, self.hazard_power, self.shape, self.offset, self.a, self.scaled_b)
         return kernel(w) - self.log_total
-
-    def cdf(self, w: Floats) -> Array:
-        return line.running_share(self._span, self.harmonics, w)
-
-    @property
-    def _span(self) -> line.Span:
-        return line.Span(self.mode, self.width, self.low, self.high)
-
-    def expect(
-        self, function: Callable[[Array], Signed], log_weight: Floats | None = None, bounded: bool = False
-    ) -> Signed:
-        """The density costs a pass over the data at every node, so its stored nodes are tried first."""
-        far = line.far_probes(self.mode, self.width)
-        beyond = np.fmax.reduce(function(far).log + self.log_pdf(far))
-        stored = line.reweighted(self._span, self.samples, function, beyond, log_weight)
-        return stored if stored is not None else super().expect(function, log_weight, bounded)
-
-    def quantile(self, share: Array) -> Array:
-        """The w below which each slice has this share."""
-
-        def gap(x: Array) -> Array:
-            return ndtri(self.cdf(self.mode + self.width * x)) - score
-
-        score = ndtri(share)  # on this scale the distribution function is nearly straight
-        return self.mode + self.width * find_root(gap, score)
-
-    def draw(self, rng: np.random.Generator) -> Array:
-        return self.quantile(rng.random(self.mode.shape))
 
 
 def _kernel(
@@ -236,10 +314,9 @@ def _kernel(
     return kernel
 
 
-def _points_for(events: float) -> int:
-    if events >= _MANY_EVENTS:
-        return _POINTS_WITH_MANY_EVENTS
-    return _POINTS if events > 0 else _POINTS_WITH_NO_EVENT
+def points_for(events: float, fineness: int) -> int:
+    usual = _POINTS_WITH_MANY_EVENTS if events >= _MANY_EVENTS else _POINTS if events > 0 else _POINTS_WITH_NO_EVENT
+    return min(usual * fineness, _MOST_POINTS)
 
 
 def _with_rate_prior(lead: Array, a: Floats, log_b: Floats) -> tuple[Array, Array]:
@@ -257,11 +334,13 @@ def update(
     log_b: Floats,
     power: float = 1.0,
     hazard_power: Floats = 0.0,
+    fineness: int = 1,
 ) -> Slices:
     """Bayes' rule at each shape, for a rate that is Gamma(a, b) a priori, with the likelihood raised to `power`.
 
     `log_prior` is the log of the shape's prior weight. With b = 0 the rate's prior is the improper ``rate**(a - 1)``,
-    times ``Λ**hazard_power``, where Λ is the units' summed cumulative hazard.
+    times ``Λ**hazard_power``, where Λ is the units' summed cumulative hazard. A table has `fineness` times its usual
+    points.
     """
     raise TypeError(f"There is no rule for a {type(likelihood).__name__}.")
 
@@ -275,6 +354,7 @@ def _in_closed_form(
     log_b: Floats,
     power: float = 1.0,
     hazard_power: Floats = 0.0,
+    fineness: int = 1,
 ) -> Slices:
     """The rate is Gamma(m + a, b + T), and integrates out."""
     m = likelihood.m * power
@@ -295,6 +375,7 @@ def _numerically(
     log_b: Floats,
     power: float = 1.0,
     hazard_power: Floats = 0.0,
+    fineness: int = 1,
 ) -> Slices:
     """The law of w is tabulated about its mode."""
     offset, prior_share = _with_rate_prior(likelihood.offset(shape), a, log_b)
@@ -306,30 +387,18 @@ def _numerically(
     width = (-at_mode.second) ** -0.5
     # A narrow law can sit anywhere in a wide bracket. That is a plateau, whose curvature says nothing of its width.
     width = np.where(likelihood.m > 0, np.minimum(width, LOG_HUGE), width)
-    points = _points_for(np.min(likelihood.m * power))
-    span, log_total, harmonics, samples = line.tabulate(lambda w: Signed(kernel(w)), mode, width, points)
-    # A slice that has a peak but no table must keep about its weight, so that what depends on it is refused. With none
-    # it would be left out in silence.
-    by_laplace = at_mode.value + np.log(width * np.sqrt(2 * np.pi))
-    log_total = np.where(log_total < np.inf, log_total, by_laplace)
-    log_density = log_prior + power * likelihood.shape_terms(shape, offset) + prior_share + log_total
-    log_density = _usable(log_density - np.where(log_b > -np.inf, gammaln(a), 0.0))
+    points = points_for(np.min(likelihood.m * power), fineness)
+    rest = log_prior + power * likelihood.shape_terms(shape, offset) + prior_share
+    rest = rest - np.where(log_b > -np.inf, gammaln(a), 0.0)
     return NumericalSlices(
         shape=shape,
-        log_density=log_density,
         offset=offset,
         likelihood=likelihood,
         power=power,
         hazard_power=in_prior,
         a=a + zeros,
         scaled_b=scaled_b,
-        mode=mode,
-        width=width,
-        log_total=log_total,
-        low=span.low,
-        high=span.high,
-        harmonics=harmonics,
-        samples=samples,
+        **tabulated(kernel, mode, width, at_mode.value, points, rest),
     )
 
 

@@ -106,6 +106,7 @@ def _nodes(points: int) -> Array:
 
 def summit(log_height: Callable[[Array], Array], scan: Array) -> tuple[Array, Array, Array]:
     """A centre and a spread for a bump that has no derivatives, and its log there. `scan` holds rising points."""
+    spread, seen = np.array(np.nan), np.array(False)
     for zooms in range(_MOST_ZOOMS + 1):
         heights = nan_as_lowest(log_height(scan))
         best = heights.argmax(0)
@@ -115,10 +116,13 @@ def summit(log_height: Callable[[Array], Array], scan: Array) -> tuple[Array, Ar
         steps = np.array([pick(scan, side) - centre for side in sides])
         drops = np.array([peak - pick(heights, side) for side in sides])
         is_steep = (drops > _GENTLE_DROP) & (np.abs(steps) > _ROUNDINGS_APART * (1 + np.abs(centre)))
-        if zooms > 0 and not is_steep.any():
+        # The parabola through the three points gives the spread, before further zooms leave only rounding.
+        spread = np.where(seen, spread, np.sqrt((steps[1] - steps[0]) / (2 * np.abs(drops / steps).sum(0))))
+        seen = seen | (~is_steep.any(0) & (zooms > 0))
+        if np.all(seen):
             break
         scan = centre + np.concatenate([np.multiply.outer(_ZOOM[:0:-1], steps[0]), np.multiply.outer(_ZOOM, steps[1])])
-    return centre, np.fmin.reduce(np.abs(steps) / np.sqrt(2 * drops)), peak
+    return centre, spread, peak
 
 
 def far_probes(centre: Floats, spread: Floats) -> Array:
