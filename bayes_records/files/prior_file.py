@@ -16,7 +16,9 @@ from bayes_records.priors import (
     DefaultPrior,
     MatchingPrior,
     Prior,
+    QuantilePrior,
     SolandPrior,
+    life_between,
     plotting_position_beliefs,
     shape_between,
 )
@@ -28,6 +30,9 @@ from classical.model.samples import Sample
 
 _SHAPE_KEYS = ("shapes", "shape")
 _RATE_KEYS = ("a", "b", "beliefs", "plotting_positions", "averaged")
+_LIFE_KEYS = ("p", "life")
+#: The keys that take a law, each with its law between two values.
+_BETWEEN = {"shape": shape_between, "life": life_between}
 
 
 def _numbers(name: str, value: Any) -> Any:
@@ -53,32 +58,32 @@ def preliz_distributions() -> Any:
         raise DataError("This prior needs PreliZ. Install it, or name a SciPy distribution.") from None
 
 
-def _named_distribution(table: dict[str, Any]) -> Any:
+def _named_distribution(table: dict[str, Any], of: str) -> Any:
     """Only a distribution class is ever looked up, and only numbers are passed to it."""
-    library = one_of("shape.library", table.get("library", "scipy"), ("scipy", "preliz"))
+    library = one_of(f"{of}.library", table.get("library", "scipy"), ("scipy", "preliz"))
     name = table["distribution"]
     parameters = {
-        key: number(f"shape.{key!r:.40}", v) for key, v in table.items() if key not in ("distribution", "library")
+        key: number(f"{of}.{key!r:.40}", v) for key, v in table.items() if key not in ("distribution", "library")
     }
     module = importlib.import_module("scipy.stats") if library == "scipy" else preliz_distributions()
     found = getattr(module, name, None) if isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w*", name) else None
     known = isinstance(found, module.rv_continuous) if library == "scipy" else found in module.all_continuous
     if not known or found is None:
-        raise DataError(f"shape.distribution is {name!r:.80}, which is not a continuous distribution of {library}.")
+        raise DataError(f"{of}.distribution is {name!r:.80}, which is not a continuous distribution of {library}.")
     try:
         return found(**parameters)
     except (TypeError, ValueError, ArithmeticError):
         hint = f"Its keys are {found.shapes + ', ' if found.shapes else ''}loc, scale." if library == "scipy" else ""
-        raise DataError(f"shape has the wrong parameters for {name}: {list(parameters)}. {hint}") from None
+        raise DataError(f"{of} has the wrong parameters for {name}: {list(parameters)}. {hint}") from None
 
 
-def _distribution(table: dict[str, Any]) -> Any:
+def _distribution(table: dict[str, Any], of: str = "shape") -> Any:
     if "distribution" in table:
-        return _named_distribution(table)
-    between = toml.keys(table, "shape (with no distribution key)", ("between",), ("probability",))["between"]
+        return _named_distribution(table, of)
+    between = toml.keys(table, f"{of} (with no distribution key)", ("between",), ("probability",))["between"]
     if not isinstance(between, list) or len(between) != 2:
-        raise DataError(f"shape.between is {between!r:.80}, but it must be two shapes, [low, high].")
-    return shape_between(between[0], between[1], table.get("probability", 0.95))
+        raise DataError(f"{of}.between is {between!r:.80}, but it must be two numbers, [low, high].")
+    return _BETWEEN[of](between[0], between[1], table.get("probability", 0.95))
 
 
 def _beliefs(table: dict[str, Any], data: Sample | None) -> Any:
@@ -101,11 +106,22 @@ def _matching(table: dict[str, Any]) -> MatchingPrior:
     return MatchingPrior(None if belief is None else _distribution(belief))
 
 
+def _quantile(table: dict[str, Any]) -> QuantilePrior:
+    toml.keys(table, "a prior on a life", ("shape", *_LIFE_KEYS))
+    for key, example in (("shape", "1.5, 3"), ("life", "500, 5000")):
+        if not isinstance(table[key], dict):
+            raise DataError(f"beside p, {key} must be a table, such as {{ between = [{example}] }}.")
+    return QuantilePrior(_distribution(table["shape"]), table["p"], _distribution(table["life"], "life"))
+
+
 def prior_from(table: Any, family: str | Family, data: Sample | None = None) -> Prior:
     """The prior that a table of plain data describes."""
-    toml.keys(table, "the prior", (), ("default", "matching", *_SHAPE_KEYS, "weights", *_RATE_KEYS))
+    toml.keys(table, "the prior", (), ("default", "matching", *_SHAPE_KEYS, "weights", *_RATE_KEYS, *_LIFE_KEYS))
+    toml.refuse_quoted_numbers(table)
     if table == {"default": True}:
         return DefaultPrior()
+    if table.keys() & set(_LIFE_KEYS):
+        return _quantile(table)
     if "matching" in table or (set(table) == {"shape"} and isinstance(table["shape"], dict)):
         return _matching(table)
     if "default" in table or sum(key in table for key in _SHAPE_KEYS) != 1:
@@ -115,7 +131,7 @@ def prior_from(table: Any, family: str | Family, data: Sample | None = None) -> 
         )
     rate_keys = {key for key in _RATE_KEYS[:4] if key in table}
     if rate_keys not in ({"a", "b"}, {"beliefs"}, {"plotting_positions"}):
-        raise DataError("the rate's prior needs one of: a and b, beliefs, or plotting_positions.")
+        raise DataError("the rate's prior needs one of: a and b, beliefs, plotting_positions, or p and life.")
     continuous = isinstance(table.get("shape"), dict)
     averaged = table.get("averaged", False)
     if not isinstance(averaged, bool) or (averaged and ("a" in table or not continuous)):
@@ -137,7 +153,7 @@ def prior_from(table: Any, family: str | Family, data: Sample | None = None) -> 
 def is_improper(path: PathLike) -> bool:
     """Whether a prior file leaves the rate vague, and so gives no evidence."""
     with toml.inside(Path(path).name):
-        return not toml.load(path).keys() & set(_RATE_KEYS)
+        return not toml.load(path).keys() & {*_RATE_KEYS, *_LIFE_KEYS}
 
 
 def read_prior(path: PathLike, family: str | Family, data: Sample | None = None) -> Prior:
@@ -155,7 +171,7 @@ def read_prior(path: PathLike, family: str | Family, data: Sample | None = None)
     Returns
     -------
     Prior
-        A `SolandPrior`, `ContinuousPrior`, `MatchingPrior` or `DefaultPrior`, as the file's keys say.
+        A `SolandPrior`, `ContinuousPrior`, `QuantilePrior`, `MatchingPrior` or `DefaultPrior`, as the file's keys say.
 
     Raises
     ------

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from bayes_records.files.atomic import PathLike
+from bayes_records.files.text.cells import is_number
+from bayes_records.files.wording import one_line, quoted
 from classical.model import limits
 from classical.model.errors import DataError, TooLarge
 
@@ -40,6 +42,7 @@ def load(path: PathLike) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise DataError(f"the file is not valid TOML: {str(error)[:200]}.") from None
     version = table.pop("format", FORMAT)
+    refuse_quoted_numbers({"format": version})
     if version != FORMAT:
         raise DataError(f"format is {version!r}, but this version reads format {FORMAT}. Upgrade bayes-records.")
     return table
@@ -57,6 +60,22 @@ def keys(table: Any, name: str, required: Collection[str] = (), optional: Collec
         if key not in table:
             raise DataError(f"{name} lacks the key {key}. Add it; its keys are {known}.")
     return table
+
+
+def refuse_quoted_numbers(table: dict[str, Any]) -> None:
+    """Refuse a number that was written as text, at any depth. Else it would seem to be refused for its value."""
+    waiting = list(table.items())
+    while waiting:
+        name, value = waiting.pop()
+        if isinstance(value, dict):
+            waiting += [(f"{name}.{key}", each) for key, each in value.items()]
+        elif isinstance(value, list):
+            waiting += [(name, each) for each in value]
+        elif isinstance(value, str) and is_number(value.strip()):
+            raise DataError(
+                f"{one_line(name, 80)} has {quoted(value)}, a number in quotation marks, which makes it text. "
+                "Remove the marks."
+            )
 
 
 def listed(value: Any) -> list[Any]:

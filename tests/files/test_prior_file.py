@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import bayes_records as br
-from bayes_records.files.prior_file import prior_from
+from bayes_records.files.prior_file import is_improper, prior_from
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_records.InferenceWarning")
 DATA, BELIEFS = br.example("rainfall-century"), [(16.18, 0.74), (32.76, 0.42)]
@@ -163,3 +163,53 @@ def test_a_damaged_prior_is_a_prior_or_a_refusal(table):
         assert 0 <= br.posterior(DATA, "chen", prior).cdf("shape", 0.5) <= 1
     except br.NoEstimate as refusal:
         assert refusal.code == "improper-posterior"
+
+
+@pytest.mark.parametrize(
+    ("text", "key"),
+    [
+        ('shape = 2\na = "1"\nb = 10', "a"),
+        ("shape = '2.5'\na = 1\nb = 10", "shape"),
+        ('shapes = [1, "2"]\na = 1\nb = 10', "shapes"),
+        ('shape = { between = ["1,5", 3] }', "shape.between"),
+        ('shape = 2\nbeliefs = [[16, 0.74], [32, "0.42"]]', "beliefs"),
+        ('format = "1"\ndefault = true', "format"),
+    ],
+)
+def test_a_quoted_number_is_refused_with_that_cause(text, key, tmp_path):
+    with pytest.raises(br.DataError, match=f"mine.toml: {key} has .* a number in quotation marks"):
+        br.read_prior(saved(tmp_path, text), "weibull")
+
+
+BELIEF = "p = 0.1\nshape = { between = [1.5, 3] }\n"
+
+
+@pytest.mark.parametrize(
+    ("life", "ends"),
+    [
+        ("{ between = [500, 5000], probability = 0.9 }", [500, 5000]),
+        ("{ distribution = 'uniform', loc = 1000, scale = 2000 }", [1100, 2900]),
+    ],
+)
+def test_a_belief_about_a_life(life, ends, tmp_path):
+    path = saved(tmp_path, f"{BELIEF}life = {life}")
+    prior = br.read_prior(path, "weibull")
+    assert (type(prior), prior.p, is_improper(path)) == (br.QuantilePrior, 0.1, False)
+    assert prior.life.ppf([0.05, 0.95]) == approx(ends)
+    assert prior.shape.ppf([0.025, 0.975]) == approx([1.5, 3])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (BELIEF, "lacks the key life"),
+        (BELIEF + "life = 900", "life must be a table"),
+        (BELIEF + "life = { between = [900] }", "life.between"),
+        (BELIEF + "life = { distribution = 'poisson', mu = 3 }", "life.distribution"),
+        (BELIEF + "life = { between = [500, 5000] }\na = 1", "unknown key 'a'"),
+        (BELIEF.replace("0.1", "10") + "life = { between = [500, 5000] }", "p is 10"),
+    ],
+)
+def test_a_belief_about_a_life_that_is_incomplete_or_mixed_is_refused(text, message, tmp_path):
+    with pytest.raises(br.DataError, match=message):
+        br.read_prior(saved(tmp_path, text), "weibull")
