@@ -4,12 +4,18 @@ import numpy as np
 
 from bayes_records.files.cautions.evidence import LARGEST_COUNT
 from bayes_records.files.tables.table import Column, Table
+from bayes_records.files.text import names
 from classical.model.notes import Note
 from classical.numerics.arrays import Array
 
 #: With fewer times or failures, ties come too easily by chance.
 _FEWEST_TIMES = 3
 _FEWEST_FAILURES = 8
+_INSPECTION_WORDS = names.phrases("inspection inspections inspected readout readouts")
+_READ_AS_EXACT = (
+    "They were read as exact times of failure, which overstates life if each happened since the inspection before. "
+    "If so, give --scheme inspections."
+)
 
 
 def caution_of_inspections(table: Table, time: Column, times: Array, failures: Array) -> None:
@@ -17,6 +23,9 @@ def caution_of_inspections(table: Table, time: Column, times: Array, failures: A
     failed = (failures > 0) & (times > 0) & np.isfinite(times) & (failures < LARGEST_COUNT)
     found, place = np.unique(times[failed], return_inverse=True)
     tied = np.bincount(place, failures[failed])
+    if len(found) and not _INSPECTION_WORDS.isdisjoint(names.key(time.name).split()):
+        table.caution(Note("inspection-times", f"The values of {time} are named as inspections. {_READ_AS_EXACT}"))
+        return
     if len(found) < _FEWEST_TIMES or tied.sum() < _FEWEST_FAILURES:
         return
     gaps = np.diff(found, prepend=0)
@@ -28,8 +37,7 @@ def caution_of_inspections(table: Table, time: Column, times: Array, failures: A
             Note(
                 "inspection-times",
                 f"The {tied.sum():,.0f} failures fall at only {len(found)} values of {time}, which look like "
-                "inspections. They were read as exact times, which overstates life if each happened since the "
-                "inspection before. If so, give --scheme inspections.",
+                f"inspections. {_READ_AS_EXACT}",
             )
         )
 

@@ -122,7 +122,7 @@ def _entry(table: Table, options: Options, free: list[Column]) -> Column | None:
         if bound_of(column.name) in (Bound.ENTRY, Bound.TRUNCATION)
         or (column.role is Role.TIME and names.key(column.name).endswith(" in") and _stop(column, free))
     ]
-    # "Entry" also heads row numbers, and "number entering" the units at risk.
+    # "Entry" also heads row numbers.
     found = [column for column in found if not column.serial and column.glimpse and column.name != options.column]
     return _only(table, found if len(free) > 1 else [], "ages at entry", "--entry-column")
 
@@ -167,7 +167,7 @@ def _named_lower(free: list[Column], lower: Column, named: Column | None) -> Bou
     return Bounds(lower, time=time, paired=time is not None and (time is upper or names.key(time.name) == "time2"))
 
 
-def _interval(table: Table, free: list[Column], named: Column | None) -> Bounds:
+def _interval(table: Table, free: list[Column], named: Column | None, inspected: bool) -> Bounds:
     """The ends that the names give, or that the names and the cells give together."""
     for lower in free:
         if (upper := _upper(lower, free)) and named in (None, lower, upper):
@@ -182,7 +182,9 @@ def _interval(table: Table, free: list[Column], named: Column | None) -> Bounds:
         stop = _stop(start, free)
         if stop is None and bound_of(start.name) is Bound.START:
             stop = named or next((column for column in free if column.role is Role.TIME and column is not start), None)
-        if stop and stop is not start and named in (None, stop) and _shows_intervals(table, start, stop):
+        if stop is None or stop is start or named not in (None, stop):
+            continue
+        if (inspected and _stop(start, free)) or _shows_intervals(table, start, stop):
             return _named_lower(free, start, stop)
     return Bounds()
 
@@ -223,7 +225,8 @@ def find_bounds(table: Table, options: Options) -> Bounds:
         if lower is not None:
             found = _named_lower(free, lower, named)
         else:
-            found = Bounds() if says_none(options.lower_column) else _interval(table, free, named)
+            inspected = options.scheme == "inspections"
+            found = Bounds() if says_none(options.lower_column) else _interval(table, free, named, inspected)
         found = found if found.time else replace(found, time=named or _partner(entry, free))
     bounds = replace(found, entry=entry, aside=aside)
     roles = [column for column in (lower or bounds.lower, entry, bounds.time) if column]

@@ -7,13 +7,13 @@ a name that we know is taken at once. One without is kept in reserve, since it m
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import groupby, takewhile, zip_longest
+from itertools import groupby, pairwise, takewhile, zip_longest
 from typing import NamedTuple
 
 from bayes_records.files.text import names
 from bayes_records.files.text.cells import is_date, is_missing, is_number, is_status_word
 from bayes_records.files.text.names import Role
-from bayes_records.files.text.rows import TELLING_CELLS, Row, filled, is_comment, joined, leading, steps_by_one
+from bayes_records.files.text.rows import TELLING_CELLS, Row, filled, is_comment, joined, leading
 
 _NEARLY_A_NUMBER = re.compile(r"[<>~≤≥$€£(]?[-+.]?\d(?:\S*|[-+\d.,; \t]*)|#N/A|#[A-Z/0]+[!?]")
 #: Under the header, a USGS file gives each column's width and kind, as in 15s or 10d.
@@ -90,7 +90,9 @@ def _heads_a_warranty_chart(cells: list[str]) -> bool:
     """Whether a row names the numbers shipped, and then its columns by dates or by successive numbers."""
     named = list(takewhile(lambda cell: not is_number(cell) and not is_date(cell), cells[:TELLING_CELLS]))
     periods = [cell for cell in cells[len(named) : TELLING_CELLS] if is_number(cell) or is_date(cell)]
-    in_turn = all(map(is_date, periods)) or steps_by_one(periods) or periods == ["1", "2"]
+    in_turn = all(map(is_date, periods)) or all(
+        before.isdecimal() and after == str(int(before[:9]) + 1) for before, after in pairwise(periods)
+    )
     counts = any(names.names_shipments(cell) or (cell[1:] and names.role_of(cell) is Role.COUNT) for cell in named)
     return len(periods) > 1 and in_turn and counts
 

@@ -52,7 +52,8 @@ def _holds_dates(column: Column) -> bool:
         return True
     # A spreadsheet's day numbers, or plain years.
     words = names.key(column.name).split()
-    return "date" in words or ("year" in words and holds_years(column))
+    is_age = not (names.TIME_WORDS - {"time"}).isdisjoint(words)  # hours to date
+    return not is_age and ("date" in words or ("year" in words and holds_years(column)))
 
 
 def _by_kind(columns: list[Column]) -> dict[str, list[Column]]:

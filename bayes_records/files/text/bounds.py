@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum, auto
+from functools import lru_cache
 
 from bayes_records.files.text.names import TIME_WORDS, key, phrases
 
@@ -32,7 +33,7 @@ _CORES = {
     Bound.LOW: "left left_end interval_left l lo low after",
     Bound.UPPER: """upper upper_end xr xu ub interval_upper interval_end end_interval right right_end interval_right r u
         hi high before first_failed first_seen_failed first_bad first_fail first_positive obergrenze""",
-    Bound.ENTRY: """entry enter entered entering tl tstart ltrunc ageentry entryage entrytime late_entry delayed_entry
+    Bound.ENTRY: """entry enter entered tl tstart ltrunc ageentry entryage entrytime late_entry delayed_entry
         study_entry entry_into_study eintritt eintrittsalter""",
     Bound.START: "start begin from t0 time0 t1 time1",
     Bound.RIGHT_TRUNCATION: "tr rtrunc",
@@ -53,6 +54,7 @@ def _of_truncation(parts: set[str]) -> Bound:
     return Bound.ENTRY if "left" in parts else Bound.TRUNCATION
 
 
+@lru_cache(maxsize=1024)
 def bound_of(name: str) -> Bound | None:
     parts = key(name).split()
     if any(re.match(r"trun(?!k)", part) for part in parts):

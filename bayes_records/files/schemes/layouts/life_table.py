@@ -127,6 +127,11 @@ def find(table: Table, options: Options) -> Tallies | None:
     if options.column is None and not any(column.numeric for column in table.without(pair).columns):
         raise table.refusal(f"{failed} and {others} have no times beside them. Add a column named time.")
     bounds = find_bounds(table.without([others]), options)
+    if bounds.entry and options.entry_column is None and names.key(bounds.entry.name) in ("enter", "entered"):
+        raise table.refusal(
+            f"{bounds.entry} could be an age at entry or a number of units. For an age, give --entry-column "
+            f"{bounds.entry.position}; for the units that start each row, name it at risk."
+        )
     time = bounds.time or time_column(table.without(bounds.used), options, pair)
     binary = _codes(failed) | _codes(others) <= {"0", "1"}
     if time in pair or (binary and _are_flags(time, pair)):

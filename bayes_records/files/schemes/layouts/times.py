@@ -11,8 +11,12 @@ from bayes_records.files.schemes.spans import as_inspected, sample_of, timed
 from bayes_records.files.tables.bounds import Bounds, entry_ages, find_bounds
 from bayes_records.files.tables.numerals import Numbers, complete_numbers
 from bayes_records.files.tables.table import Table
+from bayes_records.files.text import names
 from bayes_records.files.wording import quoted
+from classical.model.notes import Note
 from classical.model.samples import Sample
+
+_LENGTH_WORDS = names.phrases("duration futime follow followup dauer duree")
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,10 @@ def read(table: Table, found: Timed, options: Options) -> Sample:
     caution_of_dropped(table, options, columns.time, columns.status, outcomes.failed)
     counts = units_in(table, columns, times, outcomes.failed, options)
     spans = timed(times, outcomes.failed, counts, entry_ages(table, found.bounds.entry, options, times))
+    if spans.entry is not None and not _LENGTH_WORDS.isdisjoint(names.key(columns.time.name).split()):
+        table.warnings.append(
+            Note("assumed", f"{columns.time} was read as an age. If it is counted from entry, add the age at entry.")
+        )
     if outcomes.left.any():
         spans = replace(spans, lower=np.where(outcomes.left, 0, times))
     spans = as_inspected(table, columns.time, spans, options)

@@ -44,13 +44,13 @@ def _kind(column: Column) -> str | None:
 def find(table: Table, options: Options) -> Lists | None:
     kinds = [(kind, column) for column in table.columns if (kind := _kind(column))]
     columns = dict(kinds)
-    chosen = options.column or options.status_column
+    chosen = options.column or options.status_column or options.failed_code
     if chosen or len(columns) < len(kinds) or not {"failed", "running"} <= columns.keys():
         return None
     rest = table.without(list(columns.values())).columns
     # Beside times, the two are numbers of units. A status makes one of them the time.
     timed = any(column.numeric and (column.role is not Role.ID or not column.serial) for column in rest)
-    flagged = any(is_binary(column) and "0" in column.glimpse for column in columns.values())
+    flagged = any(map(is_binary, columns.values()))
     ranged = any(column.role in (Role.TIME, *names.STATUS_ROLES) or is_worded(column) for column in rest)
     return None if timed or flagged or ranged or columns["running"].role is Role.REMOVED else Lists(columns)
 
@@ -81,6 +81,15 @@ def read(table: Table, found: Lists, options: Options) -> Sample:
     _refuse_pairs(table, failed, running, lists["failed"], lists["running"])
     told = "; ".join(f"{column} lists {_MEANINGS[kind]}" for kind, column in found.columns.items())
     cells = np.array(list(lists.values()))
+    ages = lists["running"][~np.isnan(lists["running"])]
+    if len(ages) and (ages == np.rint(ages)).all() and not (lists["failed"] <= ages.max()).any():
+        table.caution(
+            Note(
+                "assumed",
+                f"{running} was read as a list of times, though all are below the first failure. If it counts the "
+                "units withdrawn at each failure, name the columns time and removed.",
+            )
+        )
     if np.isnan(cells).any():
         table.notes.append(Note("read", f"Each cell is one unit: {told}."))
     else:  # lists are seldom of one length
@@ -95,7 +104,7 @@ def read(table: Table, found: Lists, options: Options) -> Sample:
     spans = Spans(np.where(kinds == "left", 0, times), np.where(kinds == "running", np.inf, times))
     unit = names.unit_of(failed.name)
     time = replace(failed, name=f"time ({unit})" if unit else "time")
-    units = table.take(rows)
+    units = table.without([column for column in table.having(Role.ID) if column.serial]).take(rows)
     positions = {column.position for column in used}
     used = [column for column in units.columns if column.position in positions]
     return sample_of(units, time, used, as_inspected(units, time, spans, options), options)

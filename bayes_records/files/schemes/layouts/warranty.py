@@ -59,9 +59,12 @@ def _first_by_labels(lots: Periods, periods: Periods) -> Array:
     cycle = lots.cycle or periods.cycle
     if not cycle:
         return lots.numbers - periods.numbers[0] + 1
-    # With no years, the lots are in order, and the first is within a year before the first column.
-    later = np.cumsum(np.diff(lots.numbers, prepend=lots.numbers[0]) % cycle)
-    return later - (periods.numbers[0] - lots.numbers[0]) % cycle + 1
+    # With no years, the lots are in order, up or down, and the oldest is within a year before the first column.
+    steps = np.diff(lots.numbers) % cycle
+    order = slice(None, None, -1 if len(steps) and (steps == cycle - 1).all() else 1)
+    numbers = lots.numbers[order]
+    later = np.cumsum(np.diff(numbers, prepend=numbers[0]) % cycle)
+    return (later - (periods.numbers[0] - numbers[0]) % cycle + 1)[order]
 
 
 def _by_calendar(table: Table, chart: Chart, lots: Periods, periods: Periods) -> Chart:
@@ -152,6 +155,20 @@ def _from_shipping(table: Table, chart: Chart, returns: Array) -> Array:
     return first
 
 
+def _caution_of_expiry(table: Table, chart: Chart, first: Array) -> None:
+    """Caution if the older lots' cells all stop at one age, as they do when the warranty runs out."""
+    filled = _filled(chart.returns)
+    oldest = int(np.where(filled, np.arange(filled.shape[1]) - first[:, None] + 1, 0).max())
+    if np.count_nonzero(chart.stop - first > oldest) > 1:
+        table.caution(
+            Note(
+                "assumed",
+                f"No lot has a cell after its period {oldest}, and the empty cells were read as no returns. If that "
+                "is right, write 0; if the warranty had ended, head the columns 1, 2, 3 for the periods in service.",
+            )
+        )
+
+
 def read(table: Table, chart: Chart, options: Options) -> Sample:
     shipped = complete_numbers(table, chart.shipped, options, "number shipped").values
     shipped = table.source(chart.shipped).counts(str(chart.shipped), shipped)
@@ -175,6 +192,7 @@ def read(table: Table, chart: Chart, options: Options) -> Sample:
             f"{columns[-1]}. A return in a lot's j-th period failed at an age between j - 1 and j.",
         )
     )
+    _caution_of_expiry(table, chart, first)
     if chart.assumed:
         table.warnings.append(Note("assumed", chart.assumed))
     kinds = [Spans(place - first, place - first + 1, counts) for place, counts in enumerate(returns.T)]
