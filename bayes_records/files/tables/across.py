@@ -20,6 +20,8 @@ from classical.model.notes import Note
 
 #: With fewer, a row such as "Hours,412,1" is as likely to be a row of data or a title.
 _FEWEST_VALUES = 3
+#: A row may have a few bad cells, which are then refused by name.
+_LEAST_SHARE_OF_VALUES = 0.8
 #: A symbol with subscripts, as in x_{i:m:n}.
 _SUBSCRIPTED = re.compile(r"([xtyr]) ?[ij](?: (?:[mn]|\d+))*")
 _LABELLED = re.compile(r"([^\W\d][^=]{0,40}?)\s*[:=](?:\s+(.*))?")
@@ -63,7 +65,7 @@ def _strip(row: Row, aligned: bool) -> Strip | None:
         words = list(takewhile(lambda cell: not _is_value(cell) or bool(names.tally_of(cell) and cell[1:]), rest))
         words = words if rest[len(words) :] and is_number(rest[len(words)]) else []
         name, rest = " ".join([name, *words]).rstrip(":= "), rest[len(words) :]
-    return Strip(line, name, rest) if rest and all(map(_is_value, rest)) else None
+    return Strip(line, name, rest) if rest and sum(map(_is_value, rest)) >= _LEAST_SHARE_OF_VALUES * len(rest) else None
 
 
 def _is_title(strip: Strip | None) -> bool:

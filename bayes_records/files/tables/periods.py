@@ -29,6 +29,11 @@ class Periods:
     #: Whether the labels are bare numbers, which may count the periods of a calendar or those of a unit's life.
     bare: bool = False
 
+    @property
+    def newest_first(self) -> bool:
+        back = -np.diff(self.numbers)
+        return bool(len(back) and ((back % self.cycle if self.cycle else back) == 1).all())
+
 
 def _of_month(text: str) -> tuple[int, str, int, bool] | None:
     found = _MONTH.fullmatch(text)

@@ -38,6 +38,7 @@ _LONGEST_VAGUE_WORD = 5
 #: A legend, as in "0 = failed" or "failed = 0".
 _CODE_THEN_MEANING = re.compile(r"\b([012])\s*(?:[=:]|if|for|means)\s*([a-z][a-z -]*)")
 _MEANING_THEN_CODE = re.compile(r"([a-z][a-z -]{0,20}?)\s*=\s*([012])\b")
+_NEGATIVE_IN_ACCOUNTS = re.compile(r"\(1\)|1-")
 #: The codes of SurPyval and MATLAB.
 FLAGS = names.phrases("-1 0 1 2")
 #: The names that say what a 1 means.
@@ -46,6 +47,8 @@ _TELLING_ROLES = (Role.FAILED, Role.CENSORED)
 
 def plain_code(cell: str) -> str:
     """The form in which two spellings of one status compare equal."""
+    if _NEGATIVE_IN_ACCOUNTS.fullmatch(cell):  # its word alone would be that of 1
+        return "-1"
     return code_of(cell) if is_number(cell) else names.words(cell) or cell
 
 

@@ -90,6 +90,8 @@ def read(table: Table, found: Lists, options: Options) -> Sample:
                 "units withdrawn at each failure, name the columns time and removed.",
             )
         )
+    if not len(ages):
+        table.warnings.append(Note("assumed", f"{running} is empty, so every unit was read as failed."))
     if np.isnan(cells).any():
         table.notes.append(Note("read", f"Each cell is one unit: {told}."))
     else:  # lists are seldom of one length

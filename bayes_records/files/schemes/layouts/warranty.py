@@ -17,6 +17,7 @@ from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text import names
 from bayes_records.files.text.cells import is_missing
 from bayes_records.files.text.names import Role
+from bayes_records.files.wording import listed
 from classical.model.notes import Note
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array
@@ -43,11 +44,14 @@ def _filled(returns: list[Column]) -> Array:
 
 
 def _return_columns(table: Table, shipped: Column) -> list[Column]:
-    later = [column for column in table.columns if column.position > shipped.position]
-    later = [column for column in later if column.numeric or not column.glimpse]
-    found = [column for column in later if is_period(column.name)]
+    """The columns that may hold each period's returns, oldest first."""
+    numeric = [column for column in table.without([shipped]).columns if column.numeric or not column.glimpse]
+    found = [column for column in numeric if is_period(column.name)]
     if len(found) < 2:  # labels in another language, say
+        later = [column for column in numeric if column.position > shipped.position]
         found = [column for column in later if column.role is Role.UNKNOWN and "total" not in names.key(column.name)]
+    elif (periods := periods_of([column.name for column in found])) and periods.newest_first:
+        found.reverse()
     # Periods that have not come yet may be headed already.
     while found and not found[-1].glimpse:
         found.pop()
@@ -60,8 +64,7 @@ def _first_by_labels(lots: Periods, periods: Periods) -> Array:
     if not cycle:
         return lots.numbers - periods.numbers[0] + 1
     # With no years, the lots are in order, up or down, and the oldest is within a year before the first column.
-    steps = np.diff(lots.numbers) % cycle
-    order = slice(None, None, -1 if len(steps) and (steps == cycle - 1).all() else 1)
+    order = slice(None, None, -1 if lots.newest_first else 1)
     numbers = lots.numbers[order]
     later = np.cumsum(np.diff(numbers, prepend=numbers[0]) % cycle)
     return (later - (periods.numbers[0] - numbers[0]) % cycle + 1)[order]
@@ -106,20 +109,25 @@ def find(table: Table, options: Options) -> Chart | None:
     if chosen or len(shipped) != 1 or max(len(table.lines), len(table.columns)) > _MOST:
         return None
     returns = _return_columns(table, shipped[0])
-    labels = [column for column in table.columns if column.position < shipped[0].position]
-    others = table.without([*labels, *returns])
-    if len(returns) < 2 or others.having(Role.TIME, *names.STATUS_ROLES):
+    labels = table.without([*shipped, *returns]).columns
+    later = [column for column in labels if column.position > shipped[0].position]
+    if len(returns) < 2 or any(column.role in (Role.TIME, *names.STATUS_ROLES) for column in later):
         return None
     periods = periods_of([column.name for column in returns])
-    named = [(column, periods_of(column.cells.tolist())) for column in reversed(labels)]
-    lot, lots = next((pair for pair in named if pair[1] and not pair[1].bare), named[0] if named else (None, None))
+    named = [(column, periods_of(column.cells.tolist())) for column in labels]
+    dated = [pair for pair in named if pair[1] and not pair[1].bare and not names.tally_of(pair[0].name)]
+    if len(dated) > 1 and periods and not periods.bare:
+        raise table.refusal(
+            f"{listed(pair[0] for pair in dated)} could each say when a lot went into service. Keep one."
+        )
+    lot, lots = (dated or named or [(None, None)])[0]
     height, width = len(table.lines), len(returns)
     chart = Chart(
         lot, shipped[0], returns, np.zeros(height, int), np.full(height, width), periods.unit if periods else ""
     )
     if lots and periods and not lots.bare and not periods.bare and lots.unit == periods.unit:
         return _by_calendar(table, chart, lots, periods)
-    if not firm or (periods is None and any(column.role is Role.TIME for column in labels)):
+    if not firm or table.having(*names.STATUS_ROLES) or (periods is None and table.having(Role.TIME)):
         return None
     numbered = periods is not None and periods.bare and (periods.numbers == np.arange(1, width + 1)).all()
     if found := _by_cells(table, chart, _filled(returns), bool(numbered)):
