@@ -13,6 +13,7 @@ from bayes_records.inference.draws import prior_predictive
 from bayes_records.inference.posteriors import Posterior, posterior
 from bayes_records.losses import AbsoluteError, GeneralEntropy, Linex, Loss, SquaredError
 from bayes_records.prediction.arrivals import CountPrediction, Prediction
+from bayes_records.prediction.fleet import FleetForecast
 from bayes_records.priors import (
     ContinuousPrior,
     MatchingPrior,
@@ -31,6 +32,7 @@ from bayes_records.simulation.methods import Bayes
 from bayes_records.simulation.plan_file import read_plan
 from bayes_records.simulation.planning import rank_plans
 from bayes_records.simulation.studies import Study, study
+from classical.exact.demonstration import demonstration
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed, TooLarge
 from classical.model.families import FAMILIES
 from classical.model.family import Family
@@ -60,6 +62,7 @@ __all__ = [
     "Design",
     "Draws",
     "Family",
+    "FleetForecast",
     "GeneralEntropy",
     "Hazard",
     "InferenceWarning",
@@ -93,6 +96,7 @@ __all__ = [
     "analyze",
     "compare",
     "cross_check",
+    "demonstration",
     "example",
     "example_prior",
     "life_between",

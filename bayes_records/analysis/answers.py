@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+import classical
 from bayes_records.analysis.classical_part import ClassicalPart, asked
 from bayes_records.analysis.summaries import Summary
 from bayes_records.inference.posteriors import Posterior, mixture_of
-from classical import Distribution, Fit
+from bayes_records.priors import MatchingPrior
+from classical import Distribution
 from classical.model.quantities import Quantity
 
 
@@ -20,27 +22,52 @@ class Beyond(NamedTuple):
 
 class Answer(NamedTuple):
     quantity: Quantity
-    estimate: float
+    #: None where the data give only a bound.
+    estimate: float | None
     lower: float | None
     upper: float | None
+    #: That of the interval: "posterior", or a classical one.
+    method: str | None
     #: Where it lies, if that is far beyond the data.
     beyond: Beyond | None = None
 
+    @property
+    def bound(self) -> float | None:
+        """Of an interval that is open on one side, the other end."""
+        ends = [end for end in (self.lower, self.upper) if end is not None and 0 < abs(end) < math.inf]
+        return ends[0] if ends else None
 
-def answers_from(part: ClassicalPart, posterior: Mapping[str, Summary]) -> tuple[Answer, ...]:
-    """Posterior medians and intervals; without a posterior, the MLEs and the best classical intervals."""
-    numbers = {each.quantity.label: (each.mle, *(each.best or (None, None))) for each in part.estimates}
-    numbers |= {label: (each.median, each.lower, each.upper) for label, each in posterior.items()}
-    found = []
-    for quantity in asked(part):
-        value, lower, upper = numbers[quantity.label]
-        if value is not None:
-            found.append(Answer(quantity, value, lower, upper))
-    return tuple(found)
+
+def _has_no_beliefs(post: Posterior | None) -> bool:
+    return post is not None and isinstance(post.prior, MatchingPrior) and post.prior.shape is None
+
+
+def answers_from(
+    part: ClassicalPart, summaries: Mapping[str, Summary], post: Posterior | None = None
+) -> tuple[Answer, ...]:
+    """Posterior medians and intervals; without a posterior, the MLEs and the best classical intervals.
+
+    The matching prior is only a device for intervals that keep their level, so a calibrated one takes its place.
+    """
+    found = {
+        each.quantity: Answer(
+            each.quantity, each.mle, *(each.best or (None, None)), each.best.method if each.best else None
+        )
+        for each in part.estimates
+    }
+    for quantity in part.quantities:
+        if (summary := summaries.get(quantity.label)) is None:
+            continue
+        if quantity in found and found[quantity].method == "calibrated" and _has_no_beliefs(post):
+            found[quantity] = found[quantity]._replace(estimate=summary.median)
+        else:
+            found[quantity] = Answer(quantity, summary.median, summary.lower, summary.upper, "posterior")
+    answers = (found[quantity] for quantity in asked(part))
+    return tuple(each for each in answers if each.estimate is not None or (each.method == "no failure" and each.bound))
 
 
 def outside_their_intervals(found: Iterable[Answer]) -> list[Answer]:
-    """The estimates that their own intervals leave out, by more than rounding. Only an MLE can be one."""
+    """The estimates that their own intervals leave out, by more than rounding. The two then have different methods."""
 
     def below(low: float | None, high: float | None) -> bool:
         return low is not None and high is not None and low < high and not math.isclose(low, high)
@@ -48,10 +75,17 @@ def outside_their_intervals(found: Iterable[Answer]) -> list[Answer]:
     return [each for each in found if below(each.estimate, each.lower) or below(each.upper, each.estimate)]
 
 
-def best_law(fit: Fit | None, post: Posterior | None) -> Distribution:
-    """The one distribution that stands for an answer: that at the posterior's peak, or else the MLE's."""
-    if post is None:
-        assert fit is not None
-        return fit.distribution
-    shape, log_rate = mixture_of(post).mode
-    return Distribution(post.family, float(shape[0]), float(log_rate[0]))
+def best_law(part: ClassicalPart, post: Posterior | None) -> Distribution:
+    """The one distribution that stands for an answer: that at the posterior's peak, or else the MLE's.
+
+    With neither, there is no failure and the shape is known. It is then the law at the bound on the rate.
+    """
+    if post is not None:
+        shape, log_rate = mixture_of(post).mode
+        return Distribution(post.family, float(shape[0]), float(log_rate[0]))
+    if part.fit is not None:
+        return part.fit.distribution
+    known = part.estimates[0].mle
+    assert known is not None
+    ends = classical.interval(part.data, part.family, "log_rate", shape=known)
+    return Distribution(part.family, known, min(ends, key=abs))

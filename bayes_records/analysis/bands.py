@@ -1,12 +1,15 @@
-"""Pointwise bands, for plots: about a curve under the posterior, and about the events of replicated experiments."""
+"""Pointwise bands, for plots: about a curve, from the posterior or the likelihood, and about replicated events."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from bayes_records.checks.predictive import PredictiveCheck
 from bayes_records.inference.estimates import Estimates, cloud_of
-from classical.model.quantities import Quantity
+from classical import Fit
+from classical.fitting.contour import contour
+from classical.model.errors import number, tails
+from classical.model.quantities import Hazard, Quantile, Quantity, Reliability
 from classical.numerics.arrays import Array, quiet
 
 
@@ -16,6 +19,33 @@ def posterior_band(post: Estimates, quantities: Sequence[Quantity], probabilitie
     shapes, log_rates = cloud_of(post)
     values = (each.value(post.family, shapes, log_rates) for each in quantities)
     return np.column_stack([np.nanquantile(each, probabilities, method="nearest") for each in values])
+
+
+@quiet
+def hazard_band(fit: Fit, post: Estimates | None, ages: Array, level: float) -> Array:
+    """The log cumulative hazard's two ends at each age: the posterior's, or without one the profile likelihood's."""
+    probabilities = tails(level)
+    if post is None:
+        on_contour = fit.family.log_hazard_to(ages[:, None], *contour(fit, level))
+        return np.array([np.nanmin(on_contour, -1), np.nanmax(on_contour, -1)])
+    return np.nanquantile(
+        post.family.log_hazard_to(ages[:, None], *cloud_of(post)), probabilities, -1, method="nearest"
+    )
+
+
+@quiet
+def ages_asked(at: float | Iterable[float | Quantity], fit: Fit | None, post: Estimates | None) -> Array:
+    """The ages that a curve must reach: those given, those of reliabilities and hazards, and the estimated B-lives."""
+    ages: list[float] = []
+    for each in at if isinstance(at, Iterable) else [at]:
+        if isinstance(each, Reliability | Hazard):
+            ages.append(each.t)
+        elif isinstance(each, Quantile):
+            ages += [float(each.value(fit.family, fit.shape, fit.log_rate))] if fit else []
+            ages += [posterior_band(post, [each], [0.5]).item()] if post else []
+        elif not isinstance(each, Quantity):
+            ages.append(number("at", each))
+    return np.array([age for age in ages if np.isfinite(age)])
 
 
 def replicate_band(check: PredictiveCheck, probabilities: Sequence[float]) -> Array:

@@ -22,7 +22,7 @@ def _place(answer: Answer, law: Distribution) -> float | None:
     if isinstance(quantity, Reliability | Hazard):
         return None if quantity.constant(law.family) is not None else quantity.t
     if isinstance(quantity, Quantile | ReturnLevel | MeanLife) or (isinstance(quantity, Scale) and law.family.positive):
-        return answer.estimate
+        return answer.bound if answer.estimate is None else answer.estimate
     return None
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from bayes_records.analysis.classical_part import ClassicalPart, with_trend
 from bayes_records.analysis.main_job import classical_analysis, full_analysis
+from bayes_records.analysis.request import Request
 from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.verdicts.of_data import trend_of
 from bayes_records.checks.comparison import compare
@@ -91,39 +92,35 @@ def _explaining_one_record(data: Sample) -> Iterator[None]:
         raise NoEstimate(" ".join(sentences), code="too-few-events") from refusal
 
 
-def fit_chosen(
-    data: Sample, family: str | None, *, at: Sequence[float], level: float, shape: float | None, seed: int
-) -> Analysis:
+def fit_chosen(data: Sample, family: str | None, request: Request, *, shape: float | None) -> Analysis:
     """The classical part, for a family or for the best of `ALL` by AIC."""
     if family == ALL and shape is not None:
         raise DataError("A known shape belongs to one family. Name it with --family.")
+    if family is None and data.events == 0:  # a shape that is assumed for such a test is Weibull's
+        family = "weibull"
     ranking = None
     with _explaining_one_record(data):
         if family == ALL:
             ranking = compare(data, loo=False)
             family = ranking.best
-        return classical_analysis(data, family, at=at, level=level, shape=shape, seed=seed, comparison=ranking)
+        return classical_analysis(data, family, request, shape=shape, comparison=ranking)
 
 
 def analyze_chosen(
     data: Sample,
     family: str | None,
     choice: PriorChoice,
+    request: Request,
     *,
-    at: Sequence[float],
     linex: Sequence[float],
-    level: float,
     mcmc: bool,
-    seed: int,
 ) -> Analysis:
     """The main job, for a family or for the best of `ALL`: by evidence under a proper prior, and otherwise by AIC."""
     ranking = None
     with _explaining_one_record(data):
         if family == ALL:
             by = "evidence" if choice.proper else "aic"
-            ranking = compare(data, prior=partial(choice.prior_for, data), by=by, seed=seed)
+            ranking = compare(data, prior=partial(choice.prior_for, data), by=by, seed=request.seed)
             family = ranking.best
         prior = choice.prior_for(data, family or default_family(data))
-        return full_analysis(
-            data, family, prior, at=at, linex=linex, level=level, mcmc=mcmc, seed=seed, comparison=ranking
-        )
+        return full_analysis(data, family, prior, request, linex=linex, mcmc=mcmc, comparison=ranking)

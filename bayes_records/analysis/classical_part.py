@@ -1,22 +1,23 @@
 """The classical half of the main job, which is all that `bayes-records fit` runs."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import cast
 
 import classical
 from bayes_records.analysis.cautious import attempt
+from bayes_records.analysis.estimates import ClassicalEstimate, bounds_with_no_failure, estimate_of, with_calibration
+from bayes_records.analysis.request import Request
 from bayes_records.analysis.thinning import affordable_fit_tests
 from classical import Blue, Fit, Interval, JointRegion, LocationFit, TestResult, WaldEllipse
 from classical.checks.systems import systems_alike
-from classical.exact.best import interval_from_fit
 from classical.model import limits
-from classical.model.errors import several, tails
+from classical.model.errors import NoEstimate
 from classical.model.families import INVERSE_WEIBULL, as_family
-from classical.model.family import Family
+from classical.model.family import Family, is_location_scale
 from classical.model.notes import Note
-from classical.model.quantities import NAMED, Hazard, Quantity, Reliability, ReturnLevel
-from classical.model.results import range_notes
+from classical.model.quantities import NAMED, Quantity, ReturnLevel
+from classical.model.results import percent
 from classical.model.samples import (
     LowerRecords,
     Sample,
@@ -29,17 +30,6 @@ from classical.model.samples import (
 )
 from classical.model.samples.base import as_sample
 from classical.numerics.floats import LOG_UNWIELDY
-
-
-@dataclass(frozen=True)
-class ClassicalEstimate:
-    """A quantity at the MLE, with the `best` interval that the scheme allows and the two approximate ones."""
-
-    quantity: Quantity
-    mle: float | None
-    best: Interval | None
-    profile: Interval | None
-    wald: Interval | None
 
 
 @dataclass(frozen=True)
@@ -71,37 +61,35 @@ class ClassicalPart:
     systems_alike: TestResult | None = None
     #: The count of records in the tail that matters. It differs from `trend` only for a whole series of minima.
     tail_trend: TestResult | None = None
+    request: Request = field(default_factory=Request)
 
 
-def quantities_for(data: Sample, family: Family, at: Sequence[float], fit: Fit | None) -> tuple[Quantity, ...]:
+def quantities_for(data: Sample, family: Family, request: Request, fit: Fit | None) -> tuple[Quantity, ...]:
     names = ["shape", "rate"]
     if fit and abs(fit.log_rate) > LOG_UNWIELDY:
         names.append("log_rate")
     if family.log_scale:
         names.append("scale")
-    chosen = [NAMED[name] for name in names] + [kind(t) for t in several(at) for kind in (Reliability, Hazard)]
-    chosen += usual_quantities(data, family)
+    if _known_by_mu_and_sigma(family):
+        names += ["mu", "sigma"]
+    usual = usual_quantities(data, family)
+    chosen = [NAMED[name] for name in names] + [each for each in request.quantities if each not in usual] + usual
     for quantity in chosen:
         attempt(partial(quantity.check, family))  # a negative time is refused now, not after minutes of work
     return tuple(dict.fromkeys(chosen))
 
 
+def _known_by_mu_and_sigma(family: Family) -> bool:
+    return family.law != "extreme-value" and is_location_scale(family)
+
+
 def asked(part: ClassicalPart) -> tuple[Quantity, ...]:
-    """The quantities that make up the answer: all but the return level of the tail that the data do not watch."""
+    """The quantities that make up the answer. Programs find the rest in the JSON."""
     tail = tail_of(part.data)
-    return tuple(each for each in part.quantities if not isinstance(each, ReturnLevel) or each.tail == tail)
-
-
-def estimate_of(fit: Fit, quantity: Quantity, level: float, causes: list[str]) -> ClassicalEstimate:
-    value = attempt(lambda: fit.estimate(quantity), causes)
-    if quantity.label == "rate" and range_notes("rate", fit.log_rate):
-        return ClassicalEstimate(quantity, None, None, None, None)
-    best = attempt(lambda: interval_from_fit(fit, quantity, level=level), causes)
-    reuse = best is not None and best.method == "profile"
-    profile = best if reuse else attempt(lambda: fit.interval(quantity, level=level))
-    return ClassicalEstimate(
-        quantity, value, best, profile, attempt(lambda: fit.interval(quantity, "wald", level=level))
-    )
+    # The lognormal's rate means nothing to its users, and its scale is the median over again.
+    unspoken = ("rate", "log_rate", "scale") if _known_by_mu_and_sigma(part.family) else ()
+    in_watched_tail = (each for each in part.quantities if not isinstance(each, ReturnLevel) or each.tail == tail)
+    return tuple(each for each in in_watched_tail if each.label not in unspoken)
 
 
 def intervals_by_method(part: ClassicalPart, quantity: Quantity) -> list[Interval]:
@@ -113,27 +101,30 @@ def intervals_by_method(part: ClassicalPart, quantity: Quantity) -> list[Interva
     return list({interval.method: interval for interval in found}.values())
 
 
-def sultan_interval(result: Blue | LocationFit, level: float) -> Interval | None:
+def sultan_interval(result: Blue | LocationFit, request: Request) -> Interval | None:
     """The exact interval for the scale, which only the BLUE with a known location has."""
-    return result.interval(level) if isinstance(result, Blue) and result.location is None else None
+    has_one = isinstance(result, Blue) and result.location is None
+    return cast(Blue, result).interval(request.level, side=request.side) if has_one else None
 
 
 def _with_pivots(part: ClassicalPart) -> ClassicalPart:
     data, family, level = part.data, part.family, part.level
-    chi2 = attempt(lambda: classical.shape_interval(data, family, level=level))
+    by_pivot = partial(classical.shape_interval, data, family, level=level, side=part.request.side)
+    chi2 = attempt(by_pivot)
     if chi2 is None:  # the shape's profile interval says why
         return part
     others = []
     if data.events <= limits.OTHER_PIVOT_EVENTS:
-        others.append(attempt(lambda: classical.shape_interval(data, family, pivot="mean-ratio", level=level)))
+        others.append(attempt(lambda: by_pivot(pivot="mean-ratio")))
         if middle := data.events // 2:
-            others.append(attempt(lambda: classical.shape_interval(data, family, pivot="f", j=middle, level=level)))
+            others.append(attempt(lambda: by_pivot(pivot="f", j=middle)))
     region = attempt(lambda: classical.joint_region(data, family, level=level))
     return replace(part, pivots=(chi2, *filter(None, others)), region=region, warnings=part.warnings + chi2.notes)
 
 
-def _with_goodness(part: ClassicalPart, fit: Fit, seed: int) -> ClassicalPart:
+def _with_goodness(part: ClassicalPart, fit: Fit) -> ClassicalPart:
     causes: list[str] = []
+    seed = part.request.seed
     goodness = attempt(lambda: affordable_fit_tests(fit, seed), causes) or ()
     alike = None
     if len(still_watched(part.data).systems) > 1:
@@ -170,15 +161,15 @@ def with_trend(part: ClassicalPart) -> ClassicalPart:
     return replace(part, trend=records, tail_trend=in_tail, mann_kendall=classical.mann_kendall(series))
 
 
-def _with_series(part: ClassicalPart, shape: float | None, seed: int) -> ClassicalPart:
+def _with_series(part: ClassicalPart, shape: float | None) -> ClassicalPart:
     series = series_of(part.data)
     if series is None or series.units == part.data.units or (part.family.positive and series.values.min() <= 0):
         return part
     causes: list[str] = []
     fit = attempt(lambda: classical.mle(series, part.family, shape=shape), causes)
     if fit is not None:
-        estimates = tuple(estimate_of(fit, quantity, part.level, []) for quantity in part.quantities)
-        goodness = attempt(lambda: affordable_fit_tests(fit, seed), causes) or ()
+        estimates = tuple(estimate_of(fit, quantity, part.request, []) for quantity in part.quantities)
+        goodness = attempt(lambda: affordable_fit_tests(fit, part.request.seed), causes) or ()
         part = replace(part, series_fit=fit, series_estimates=estimates, series_goodness=goodness)
     return replace(part, warnings=part.warnings + tuple(causes))
 
@@ -207,36 +198,42 @@ def _step_notes(data: Sample) -> list[str]:
     return [Note("not-yearly", text)]
 
 
+def _with_no_failure(data: Sample, family: Family, request: Request, shape: float, notes: list[str]) -> ClassicalPart:
+    quantities = quantities_for(data, family, request, None)
+    bounds = bounds_with_no_failure(data, family, quantities, shape, request, notes)
+    if not any(each.best and each.mle is None for each in bounds):
+        raise NoEstimate(notes[-1], code="no-bound")
+    text = "With no failure there is no estimate, only a bound. It rests wholly on the shape that was given."
+    if request.side is None:
+        text += f" Its other end is open, so --side lower gives a closer bound on the life at {percent(request.level)}."
+    warnings = (*notes, Note("no-failure", text))
+    return ClassicalPart(data, family, request.level, quantities, warnings, estimates=bounds, request=request)
+
+
 def classical_part(
-    data: Sample,
-    family: str | Family | None,
-    *,
-    at: Sequence[float] = (),
-    level: float = 0.95,
-    shape: float | None = None,
-    seed: int = 1,
-    needs_fit: bool = False,
+    data: Sample, family: str | Family | None, request: Request, *, shape: float | None = None, needs_fit: bool = False
 ) -> ClassicalPart:
     """If there is no MLE a warning says why; or, with `needs_fit`, the refusal is raised."""
     data = as_sample(data)
     family = default_family(data) if family is None else as_family(family)
-    tails(level)  # a bad level is refused before any work
     notes = [*data.source.warnings, *_step_notes(data)]
+    if shape is not None and data.events == 0:
+        return _with_no_failure(data, family, request, shape, notes)
     if needs_fit:
         fit: Fit | None = classical.mle(data, family, shape=shape)
     else:
         fit = attempt(lambda: classical.mle(data, family, shape=shape), notes)
-    part = ClassicalPart(data, family, level, quantities_for(data, family, at, fit), tuple(notes))
+    quantities = quantities_for(data, family, request, fit)
+    part = ClassicalPart(data, family, request.level, quantities, tuple(notes), request=request)
     if fit is None:
-        return _with_series(with_trend(part), shape, seed)
+        return _with_series(with_trend(part), shape)
     notes += fit.notes
-    estimates = tuple(estimate_of(fit, quantity, level, notes) for quantity in part.quantities)
-    part = replace(
-        part, fit=fit, estimates=estimates, ellipse=attempt(lambda: fit.ellipse(level)), warnings=tuple(notes)
-    )
+    estimates = with_calibration(fit, [estimate_of(fit, each, request, notes) for each in quantities], request, notes)
+    ellipse = attempt(lambda: fit.ellipse(request.level))
+    part = replace(part, fit=fit, estimates=estimates, ellipse=ellipse, warnings=tuple(notes))
     if shape is None:
         part = _with_pivots(part)
-    part = _with_goodness(part, fit, seed)
+    part = _with_goodness(part, fit)
     part = with_trend(part)
-    part = _with_series(part, shape, seed)
+    part = _with_series(part, shape)
     return _with_sultan(part, shape)

@@ -13,10 +13,11 @@ from bayes_records.analysis.beside import weibull_beside
 from bayes_records.analysis.beyond import marked
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.classical_part import ClassicalPart, asked, classical_part, whole_series_part
+from bayes_records.analysis.request import Request
 from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.rivals import rivals_of
 from bayes_records.analysis.robustness import robustness
-from bayes_records.analysis.summaries import forecasts, summarise, takes_linex
+from bayes_records.analysis.summaries import fleet_forecast, forecasts, summarise, takes_linex
 from bayes_records.analysis.vague import vague_posterior
 from bayes_records.analysis.verdicts import judged
 from bayes_records.checks.comparison import Comparison
@@ -29,7 +30,7 @@ from bayes_records.sampling import sampler
 from bayes_records.sampling.check import cross_check
 from bayes_records.sampling.sampler import Draws
 from classical.model import limits
-from classical.model.errors import InferenceWarning, TooLarge, several, whole
+from classical.model.errors import InferenceWarning, TooLarge, several
 from classical.model.families import CHEN
 from classical.model.family import Family
 from classical.model.likelihood import Pointwise
@@ -70,7 +71,7 @@ def _with_summaries(analysis: Analysis) -> Analysis:
         "mcmc": analysis.draws,
     }
     summaries = {
-        name: {q.label: summarise(source, q, part.level, analysis.linex) for q in part.quantities}
+        name: {q.label: summarise(source, q, part.request, analysis.linex) for q in part.quantities}
         for name, source in sources.items()
         if source is not None
     }
@@ -103,9 +104,9 @@ def _with_checks(analysis: Analysis, post: Posterior, notes: list[str]) -> Analy
 
 
 def _bayesian_part(
-    part: ClassicalPart, prior: Prior | None, linex: tuple[float, ...], mcmc: bool, seed: int, progress: bool
+    part: ClassicalPart, prior: Prior | None, linex: tuple[float, ...], mcmc: bool, progress: bool
 ) -> Analysis:
-    notes = list(part.warnings)
+    notes, request, seed = list(part.warnings), part.request, part.request.seed
     # With no MLE either there is nothing to report, so the posterior's refusal ends the job.
     post = _posterior(part, prior) if part.fit is None else attempt(lambda: _posterior(part, prior), notes)
     if post is None:
@@ -116,21 +117,20 @@ def _bayesian_part(
     if mcmc and continuous and (draws := attempt(lambda: _sample(continuous, seed, progress), notes)):
         notes += draws.notes
         analysis = replace(analysis, draws=draws, cross_check=cross_check(post, draws))
-    analysis = replace(_with_summaries(analysis), forecasts=forecasts(post, part.level, seed, notes))
+    coming, by_period = forecasts(post, request, notes), fleet_forecast(post, request, notes)
+    analysis = replace(_with_summaries(analysis), forecasts=coming, fleet_forecast=by_period)
     notes += _missing_estimates(analysis, linex_asked=bool(linex))
     analysis = _with_checks(analysis, post, notes)
     return replace(analysis, warnings=tuple(notes))
 
 
-def _concluded(
-    analysis: Analysis, at: Sequence[float], comparison: Comparison | None, *, chosen: bool, bayesian: bool
-) -> Analysis:
+def _concluded(analysis: Analysis, comparison: Comparison | None, *, chosen: bool, bayesian: bool) -> Analysis:
     """With the answer, what other families make of it, and the verdicts. `chosen` says that a family was named."""
     part, post = analysis.classical, analysis.posterior
     if comparison is not None:
         analysis = replace(analysis, comparison=comparison, warnings=analysis.warnings + comparison.notes)
-    answers = marked(answers_from(part, analysis.headline), part.data, best_law(part.fit, post))
-    weibull = None if chosen or part.family != CHEN else weibull_beside(part, post, at)
+    answers = marked(answers_from(part, analysis.headline, post), part.data, best_law(part, post))
+    weibull = None if chosen or part.family != CHEN else weibull_beside(part, post)
     series = whole_series_part(part)
     analysis = replace(analysis, _rivals=rivals_of(part), _series_rivals=rivals_of(series) if series else ())
     return judged(replace(analysis, _answers=answers, _weibull=weibull), bayesian=bayesian)
@@ -139,38 +139,35 @@ def _concluded(
 def classical_analysis(
     data: Sample,
     family: str | Family | None,
+    request: Request,
     *,
-    at: Sequence[float],
-    level: float,
     shape: float | None,
-    seed: int,
     comparison: Comparison | None = None,
 ) -> Analysis:
     """The main job without its Bayesian half. `comparison` is the ranking that chose the family, if one did."""
-    part = classical_part(data, family, at=at, level=level, shape=shape, seed=seed, needs_fit=True)
-    return _concluded(Analysis(part, seed, part.warnings), at, comparison, chosen=family is not None, bayesian=False)
+    part = classical_part(data, family, request, shape=shape, needs_fit=True)
+    return _concluded(
+        Analysis(part, request.seed, part.warnings), comparison, chosen=family is not None, bayesian=False
+    )
 
 
 def full_analysis(
     data: Sample,
     family: str | Family | None,
     prior: Prior | None,
+    request: Request,
     *,
-    at: Sequence[float],
     linex: Sequence[float],
-    level: float,
     mcmc: bool,
-    seed: int,
     progress: bool = True,
     comparison: Comparison | None = None,
 ) -> Analysis:
     """What `analyze` runs. `comparison` is the ranking that chose the family, if one did."""
     constants = tuple(dict.fromkeys(Linex(c).c for c in several(linex)))
-    seed = whole("seed", seed, least=0)
-    part = classical_part(data, family, at=at, level=level, seed=seed)
+    part = classical_part(data, family, request)
     with warnings.catch_warnings(action="ignore", category=InferenceWarning):  # they are in the notes
-        analysis = _bayesian_part(part, prior, constants, mcmc, seed, progress)
-        return _concluded(analysis, at, comparison, chosen=family is not None, bayesian=True)
+        analysis = _bayesian_part(part, prior, constants, mcmc, progress)
+        return _concluded(analysis, comparison, chosen=family is not None, bayesian=True)
 
 
 def analyze(
@@ -179,6 +176,9 @@ def analyze(
     prior: Prior | None = None,
     *,
     at: Sequence[float] = (),
+    quantiles: Sequence[float] = (),
+    horizon: float | None = None,
+    side: str | None = None,
     linex: Sequence[float] = (),
     level: float = 0.95,
     mcmc: bool = True,
@@ -191,12 +191,18 @@ def analyze(
     ----------
     data : Sample
     family : str or Family, optional
-        By default "chen", with Weibull's answer beside it; "inverse-weibull" for lower records; and "weibull" for a
-        scheme of your own.
-    prior : MatchingPrior, SolandPrior or ContinuousPrior, optional
+        By default "chen", with Weibull's answer beside it; "inverse-weibull" for lower records; and "weibull" for
+        inspections, late entry, or a scheme of your own.
+    prior : Prior, optional
         By default ``MatchingPrior()``.
     at : list of float
         Times at which to estimate the reliability and the hazard.
+    quantiles : list of float
+        Fractions failed, for B-lives beside B10 and the median.
+    horizon : float, optional
+        The further running over which failures are forecast. By default about a quarter of the oldest age.
+    side : {"lower", "upper"}, optional
+        Give each estimate a one-sided bound in place of its interval. Forecasts keep both ends.
     linex : list of float
         LINEX constants; by default -1 and 1.
     level : float
@@ -227,4 +233,5 @@ def analyze(
     >>> {verdict.topic: verdict.passed for verdict in analysis.verdicts}["Fit"]
     True
     """
-    return full_analysis(data, family, prior, at=at, linex=linex, level=level, mcmc=mcmc, seed=seed, progress=progress)
+    request = Request.of(at=at, quantiles=quantiles, level=level, side=side, horizon=horizon, seed=seed)
+    return full_analysis(data, family, prior, request, linex=linex, mcmc=mcmc, progress=progress)

@@ -1,8 +1,11 @@
 """Numbers and quantities in words, as the verdicts and the report both write them."""
 
 import math
+from decimal import Decimal
 
+from bayes_records.analysis.request import Request
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
+from classical.model.results import percent
 from classical.model.samples import Sample
 
 
@@ -31,13 +34,34 @@ def digits_for(lower: float | None, upper: float | None, least: int) -> int:
     return min(max(least, 2 + math.ceil(math.log10(max(abs(lower), abs(upper)) / (upper - lower)))), 12)
 
 
-def span(lower: float | None, upper: float | None, digits: int = 4) -> str:
+def _bound(value: float | None, digits: int, side: str) -> str:
+    """A bound is held against a requirement, so it is rounded toward the safe side."""
+    text = figure(value, digits)
+    if value is None or not math.isfinite(value):
+        return text
+    shown = Decimal(text.replace(",", ""))
+    if math.isclose(shown, value, rel_tol=1e-12) or (shown < value) == (side == "lower"):
+        return text
+    last_place = Decimal(1).scaleb(int(shown.as_tuple().exponent))
+    if digits < 4:  # `figure` pads a large number with zeros
+        last_place = max(last_place, Decimal(1).scaleb(shown.adjusted() + 1 - digits) if abs(value) >= 1 else 0)
+    return figure(float(shown - last_place if side == "lower" else shown + last_place), digits)
+
+
+def span(lower: float | None, upper: float | None, digits: int = 4, side: str | None = None) -> str:
+    if side is not None:
+        return _bound(lower if side == "lower" else upper, digits, side)
     digits = digits_for(lower, upper, digits)
     return "none" if lower is None and upper is None else f"{figure(lower, digits)} to {figure(upper, digits)}"
 
 
-def with_unit(text: str, data: Sample) -> str:
-    return f"{text} {data.source.unit}".rstrip()
+def interval_heading(request: Request) -> str:
+    return f"{percent(request.level)} {'interval' if request.side is None else f'{request.side} bound'}"
+
+
+def with_unit(text: str, data: Sample, *, brackets: bool = False) -> str:
+    unit = data.source.unit
+    return f"{text} ({unit})" if unit and brackets else f"{text} {unit}".rstrip()
 
 
 def _level_name(level: ReturnLevel, step: str) -> str:
@@ -59,7 +83,9 @@ def name_of(quantity: Quantity, data: Sample) -> str:
         name = median if quantity.p == 0.5 else f"B{100 * quantity.p:g} life"
     elif isinstance(quantity, ReturnLevel):
         name = _level_name(quantity, data.source.step)
+    elif quantity.label in ("mu", "sigma"):
+        name = {"mu": "Mu (location)", "sigma": "Sigma (spread)"}[quantity.label]
     else:
         name = quantity.label.replace("_", " ").capitalize()
-    in_data_unit = quantity.label not in ("shape", "rate", "log_rate")
-    return f"{name} ({data.source.unit})" if in_data_unit and data.source.unit else name
+    in_data_unit = quantity.label not in ("shape", "rate", "log_rate", "mu", "sigma")
+    return with_unit(name, data, brackets=True) if in_data_unit else name

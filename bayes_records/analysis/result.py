@@ -10,6 +10,7 @@ from bayes_records.analysis.summaries import Forecast, Summary
 from bayes_records.checks.comparison import Comparison
 from bayes_records.checks.predictive import PredictiveCheck
 from bayes_records.inference.posteriors import Posterior
+from bayes_records.prediction.fleet import FleetForecast
 from bayes_records.sampling.check import CrossCheck
 from bayes_records.sampling.sampler import Draws
 from classical import Fit
@@ -54,6 +55,8 @@ class Analysis(Readable):
     linex : tuple of float
         The LINEX constants in the summaries.
     forecasts : tuple of Forecast
+    fleet_forecast : FleetForecast or None
+        The failures to come, period by period.
     robustness : Robustness or None
         How far the answer moves under other priors.
     predictive_check : PredictiveCheck or None
@@ -81,6 +84,7 @@ class Analysis(Readable):
     predictive_check: PredictiveCheck | None = None
     comparison: Comparison | None = None
     verdicts: tuple[Verdict, ...] = ()
+    fleet_forecast: FleetForecast | None = None
     _answers: tuple[Answer, ...] = ()
     #: The fits of the other families, best first.
     _rivals: tuple[Fit, ...] = ()

@@ -18,6 +18,8 @@ MUCH_BETTER = 6.0
 AS_GOOD = 2.0
 #: Two lives or rates that differ by this factor are different answers, however wide the interval.
 _FACTOR = 5.0
+#: The quantities that mean the same in every family.
+_COMPARABLE = (Quantile, ReturnLevel, Reliability, Hazard, MeanLife)
 
 
 class Disagreement(NamedTuple):
@@ -40,6 +42,7 @@ def rivals_of(part: ClassicalPart) -> tuple[Fit, ...]:
 
 def _ratio(answer: Answer, other: float) -> float:
     """How many times the larger of two estimates is the smaller. Reliabilities compare by their odds."""
+    assert answer.estimate is not None
     pair = [answer.estimate, other]
     if isinstance(answer.quantity, Reliability):
         pair = [p / (1 - p) if p < 1 else math.inf for p in pair]
@@ -51,7 +54,7 @@ def disagreements(part: ClassicalPart, answers: Iterable[Answer], rival: Fit) ->
     if part.data.timed and not rival.family.positive:  # it allows negative lives
         return
     for answer in answers:
-        if not isinstance(answer.quantity, Quantile | ReturnLevel | Reliability | Hazard | MeanLife):
+        if answer.estimate is None or not isinstance(answer.quantity, _COMPARABLE):
             continue
         try:
             other = rival.estimate(answer.quantity)

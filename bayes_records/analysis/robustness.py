@@ -9,17 +9,21 @@ import numpy as np
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.vague import vague_posterior
 from bayes_records.checks.power import scaled_mixture
+from bayes_records.inference.mixtures import proper_mixture
 from bayes_records.inference.posteriors import Posterior, mixture_of, silent_posterior
 from bayes_records.priors import DefaultPrior
-from bayes_records.priors.matching import hazard_power, proper_in_shape
+from bayes_records.priors.matching import cut_at, cut_of, hazard_power, proper_in_shape
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import Mixture
 from classical.model.errors import NoEstimate, tails
+from classical.model.likelihood import likelihood_of
 from classical.model.quantities import Quantity
 from classical.numerics.arrays import Array, quiet
 
 STATED = "the prior used"
 _POWERS = (0.5, 2.0)
+#: Where the matching prior is cut, the cut is moved by these factors.
+_CUT_FACTORS = np.array([0.1, 2.0])
 #: A median that moves by this share of its interval's width has moved by about a standard deviation.
 _LARGE = 0.25
 #: An interval that is this many times wider without a belief owes more to the belief than to the data.
@@ -84,13 +88,18 @@ def _alternatives(post: Posterior) -> tuple[dict[str, Mixture | None], str | Non
     """The posterior under each other prior, None if it has none; and the name of the one with no beliefs."""
     mixtures = {f"the prior to the power {power:g}": scaled_mixture(post, "prior", power) for power in _POWERS}
     believes = proper_in_shape(post.prior)
+    if cut := cut_of(post.prior):
+        likelihood = likelihood_of(post.data, post.family)
+        for moved in cut * _CUT_FACTORS:
+            mixtures[f"the prior cut at shape {moved:.3g}"] = proper_mixture(likelihood, cut_at(post.prior, moved))
+        return mixtures, None
     if not believes and not isinstance(post.prior, DefaultPrior):
         # The matching prior gives back one failure. If there is no posterior without it, it carries the answer.
         if hazard_power(post.prior) > 0 and _default_is_improper(post):
             mixtures["the default prior"] = None
         return mixtures, None
     vague = attempt(lambda: vague_posterior(post.data, post.family))
-    by_the_clock = vague is not None and hazard_power(vague.prior) > 0
+    by_the_clock = vague is not None and (hazard_power(vague.prior) > 0 or cut_of(vague.prior) > 0)
     name = "the matching prior" if by_the_clock else "the default prior"
     if believes or by_the_clock:
         mixtures[name] = mixture_of(vague) if vague else None

@@ -7,14 +7,18 @@ from functools import partial
 import numpy as np
 
 from bayes_records.analysis.cautious import attempt
+from bayes_records.analysis.request import Request
 from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.posteriors import Posterior
 from bayes_records.losses import Linex
 from bayes_records.prediction.arrivals import Prediction
+from bayes_records.prediction.fleet import FleetForecast
+from bayes_records.prediction.forecasts import units_at_risk
 from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantity, Reliability
 from classical.model.samples import Repairs, entry_for, still_watched
 from classical.model.samples.records import Records
+from classical.model.sides import misses
 
 
 @dataclass(frozen=True)
@@ -36,11 +40,22 @@ def takes_linex(quantity: Quantity) -> bool:
     return quantity.label in ("shape", "rate") or isinstance(quantity, Reliability | Hazard)
 
 
-def summarise(post: Estimates, quantity: Quantity, level: float, linex: Sequence[float]) -> Summary:
+def median_and_ends(
+    post: Estimates, quantity: Quantity, request: Request, causes: list[str]
+) -> tuple[float | None, float | None, float | None]:
+    below, above = misses(request.level, request.side)
+    # An end that is not asked for is that of the quantity's range, and the median stands in for it here.
+    found = attempt(lambda: post.quantile(quantity, [0.5, below or 0.5, 1 - (above or 0.5)]), causes)
+    if found is None:
+        return None, None, None
+    median, lower, upper = found.tolist()
+    lowest, highest = quantity.bounds(post.family)
+    return median, lower if below else lowest, upper if above else highest
+
+
+def summarise(post: Estimates, quantity: Quantity, request: Request, linex: Sequence[float]) -> Summary:
     missing: list[str] = []
-    low, high = tails(level)
-    found = attempt(lambda: post.quantile(quantity, [0.5, low, high]), missing)
-    numbers: list[float | None] = [None] * 3 if found is None else found.tolist()
+    numbers = list(median_and_ends(post, quantity, request, missing))
     mean = attempt(lambda: post.estimate(quantity), missing)
     constants = linex if takes_linex(quantity) else ()
     missing_linex: list[str] = []
@@ -77,34 +92,44 @@ def _of_value(prediction: Prediction, level: float) -> Forecast:
     return Forecast(prediction.label, median, lower, upper, prediction)
 
 
-def _of_count(post: Posterior, level: float, seed: int) -> Forecast:
-    """Over about a quarter of the time watched so far."""
-    oldest = still_watched(post.data).ages.max()
-    count = post.predict_count(float(f"{oldest / 4:.1g}"), seed=seed)
-    lower, upper = count.interval(level)
+def horizon_of(post: Posterior, request: Request) -> float:
+    """By default about a quarter of the time watched so far."""
+    return request.horizon or float(f"{units_at_risk(post.data).ages.max() / 4:.1g}")
+
+
+def _of_count(post: Posterior, request: Request) -> Forecast:
+    count = post.predict_count(horizon_of(post, request), seed=request.seed)
+    lower, upper = count.interval(request.level)
     return Forecast(count.label, count.median(), lower, upper, None, count.notes)
 
 
 _Question = Callable[[], Forecast]
 
 
-def _about_units(post: Posterior, level: float, seed: int) -> Iterator[_Question]:
+def _about_units(post: Posterior, request: Request) -> Iterator[_Question]:
     if len(still_watched(post.data).ages):
-        yield lambda: _of_count(post, level, seed)
-    yield lambda: _of_value(post.predict_life(), level)
+        yield lambda: _of_count(post, request)
+    yield lambda: _of_value(post.predict_life(), request.level)
 
 
-def _about_records(post: Posterior, level: float, seed: int) -> Iterator[_Question]:
-    yield lambda: _of_value(post.predict_record(), level)
+def _about_records(post: Posterior, request: Request) -> Iterator[_Question]:
+    yield lambda: _of_value(post.predict_record(), request.level)
 
 
-def _about_repairs(post: Posterior, level: float, seed: int) -> Iterator[_Question]:
+def _about_repairs(post: Posterior, request: Request) -> Iterator[_Question]:
     if post.data.units == 1:
-        yield lambda: _of_value(post.predict_failure(), level)
-    yield lambda: _of_count(post, level, seed)
+        yield lambda: _of_value(post.predict_failure(), request.level)
+    yield lambda: _of_count(post, request)
 
 
-def forecasts(post: Posterior, level: float, seed: int, causes: list[str]) -> tuple[Forecast, ...]:
+def forecasts(post: Posterior, request: Request, causes: list[str]) -> tuple[Forecast, ...]:
     """What comes next, as far as the scheme lets one ask."""
     questions = entry_for(post.data, {Records: _about_records, Repairs: _about_repairs}, _about_units)
-    return tuple(filter(None, (attempt(question, causes) for question in questions(post, level, seed))))
+    return tuple(filter(None, (attempt(question, causes) for question in questions(post, request))))
+
+
+def fleet_forecast(post: Posterior, request: Request, causes: list[str]) -> FleetForecast | None:
+    """The failures to come, period by period. If nothing is left to fail, that is said only to one who asked."""
+    if request.horizon is None and not len(still_watched(post.data).ages):
+        return None
+    return attempt(lambda: post.predict_periods(horizon_of(post, request), seed=request.seed), causes)

@@ -9,7 +9,7 @@ from classical import Fit, TestResult
 from classical.checks.goodness import fit_tests
 from classical.model.errors import TooLarge
 from classical.model.notes import Note
-from classical.model.samples import Lifetimes, Sample, Series
+from classical.model.samples import Inspections, Lifetimes, Sample, Series
 
 #: Rows or events in the random part. A routine check can afford 300 replicates of so many.
 _PART = 10_000
@@ -21,9 +21,12 @@ def _random_part(data: Sample, seed: int) -> Sample | None:
     if isinstance(data, Series) and data.units > _PART:
         return Series(rng.choice(data.values, _PART, replace=False), tail=data.tail)
     # A fleet's survivors cost nothing, so the share is set by its rows and failures, not by its units.
-    if isinstance(data, Lifetimes) and (size := max(len(data.values), data.events)) > _PART:
-        return Lifetimes(data.values, data.failed, rng.binomial(data.counts.astype(np.int64), _PART / size))
-    return None
+    if not isinstance(data, Lifetimes | Inspections) or (size := max(len(data.values), data.events)) <= _PART:
+        return None
+    counts = rng.binomial(data.counts.astype(np.int64), _PART / size)
+    if isinstance(data, Inspections):
+        return Inspections(data.lower, data.upper, counts, data.entry)
+    return Lifetimes(data.values, data.failed, counts, data.entry)
 
 
 def affordable_fit_tests(fit: Fit, seed: int) -> tuple[TestResult, ...]:

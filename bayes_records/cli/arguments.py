@@ -48,7 +48,7 @@ def _add_data(command: argparse.ArgumentParser) -> None:
         type=str.lower,
         metavar="F",
         help=f"{', '.join(FAMILIES)}, or all to rank them and use the best "
-        "(default: chen, or inverse-weibull for lower records)",
+        "(default: chen; inverse-weibull for lower records; weibull for inspections and late entry)",
     )
     add(
         "--at",
@@ -58,6 +58,15 @@ def _add_data(command: argparse.ArgumentParser) -> None:
         metavar="T",
         help="estimate reliability and hazard at T; repeatable",
     )
+    add(
+        "--quantile",
+        type=float,
+        action="append",
+        default=[],
+        metavar="P",
+        help="estimate the life by which the fraction P has failed, such as 0.01 for B1; repeatable",
+    )
+    add("--side", choices=["lower", "upper"], help="give one-sided bounds in place of intervals")
     add("--level", type=float, default=0.95, metavar="L", help="the level of every interval (default: 0.95)")
     add("--seed", type=int, default=1, metavar="N", help="the seed of every simulation (default: 1)")
     add("--json", action="store_true", help="print JSON alone on standard output")
@@ -111,12 +120,16 @@ def parser() -> argparse.ArgumentParser:
         metavar="C",
         help="a LINEX constant; repeatable (default: -1 and 1)",
     )
+    analyze.add_argument("--horizon", type=float, metavar="T", help="forecast the failures over a further T of running")
     analyze.add_argument("--no-mcmc", action="store_true", help="skip PyMC and the cross-check")
     analyze.add_argument("--out", metavar="DIR", help="the folder for the files (default: NAME-results)")
 
     fit = commands.add_parser("fit", help="the classical part alone; writes no file", allow_abbrev=False)
     _add_data(fit)
-    fit.add_argument("--shape", type=float, metavar="S", help="a known shape; for lower records it adds Sultan's BLUEs")
+    fit.set_defaults(horizon=None)
+    fit.add_argument(
+        "--shape", type=float, metavar="S", help="a known shape; it gives bounds from a test with no failure"
+    )
 
     study = commands.add_parser("study", help="a simulation study", allow_abbrev=False)
     study.add_argument("plan", metavar="PLAN.toml")

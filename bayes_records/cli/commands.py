@@ -9,6 +9,7 @@ from pathlib import Path
 
 from bayes_records.analysis.choices import analyze_chosen, chosen_prior, chosen_sample, fit_chosen
 from bayes_records.analysis.planned_study import run_plan
+from bayes_records.analysis.request import Request
 from bayes_records.analysis.result import Analysis
 from bayes_records.cli.arguments import FILE_OPTIONS, parser
 from bayes_records.cli.exits import DISAGREES, DONE, run_to_exit_code
@@ -29,20 +30,31 @@ def _data(options: Namespace) -> Sample:
     return chosen_sample(options.file, options.example, given, whole_series=hasattr(options, "whole"))
 
 
+def _request(options: Namespace) -> Request:
+    if percentages := [p for p in options.quantile if 1 <= p < 100]:
+        p = percentages[0]
+        raise DataError(f"--quantile is a fraction, between 0 and 1. For the B{p:g} life, give {p / 100:g}.")
+    return Request.of(
+        at=options.at,
+        quantiles=options.quantile,
+        level=options.level,
+        side=options.side,
+        horizon=options.horizon,
+        seed=whole("--seed", options.seed, least=0),
+    )
+
+
 def _shown(analysis: Analysis, options: Namespace, command: str) -> str:
     return as_json(analysis, command) if options.json else str(analysis)
 
 
 def _fit(options: Namespace, command: str) -> tuple[str, int]:
-    data = _data(options)
-    seed = whole("--seed", options.seed, least=0)
-    analysis = fit_chosen(data, options.family, at=options.at, level=options.level, shape=options.shape, seed=seed)
+    analysis = fit_chosen(_data(options), options.family, _request(options), shape=options.shape)
     return _shown(analysis, options, command), DONE
 
 
 def _analyze(options: Namespace, command: str) -> tuple[str, int]:
-    data = _data(options)
-    seed = whole("--seed", options.seed, least=0)
+    data, request = _data(options), _request(options)
     if options.shape_between:
         low = number("--shape-between's LOW", options.shape_between[0], above=0)
         number("--shape-between's HIGH", options.shape_between[1], above=low)
@@ -51,8 +63,7 @@ def _analyze(options: Namespace, command: str) -> tuple[str, int]:
     folder = Path(options.out or f"{name}-results")
     check_report_folder(folder, [options.file, prior.file])
 
-    settings = {"at": options.at, "linex": options.linex, "level": options.level, "mcmc": not options.no_mcmc}
-    analysis = analyze_chosen(data, options.family, prior, seed=seed, **settings)
+    analysis = analyze_chosen(data, options.family, prior, request, linex=options.linex, mcmc=not options.no_mcmc)
 
     report = write_report(analysis, folder, command=command)
     output = _shown(analysis, options, command)

@@ -12,22 +12,24 @@ from bayes_records.inference import cautions
 from bayes_records.inference.draws import parameter_tree
 from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.kinds import grid_weights, kind_of
-from bayes_records.inference.mixtures import posterior_mixture
+from bayes_records.inference.mixtures import posterior_mixture, proper_mixture
+from bayes_records.inference.propriety import why_improper
 from bayes_records.prediction import forecasts
 from bayes_records.prediction.arrivals import CountPrediction, Prediction
-from bayes_records.priors import DefaultPrior, MatchingPrior, Prior
-from bayes_records.priors.matching import matched, proper_in_shape
+from bayes_records.prediction.fleet import FleetForecast, by_period
+from bayes_records.priors import DefaultPrior, Prior
+from bayes_records.priors.matching import matched
 from bayes_records.priors.soland import LaidGrid
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import Mixture
 from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, whole
 from classical.model.family import Family
-from classical.model.likelihood import Likelihood, likelihood_of
+from classical.model.likelihood import likelihood_of
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
-from classical.model.samples import Sample, bounds_shape_below, watched_from
-from classical.numerics.arrays import Array, Bools, frozen, quiet
+from classical.model.samples import Sample
+from classical.numerics.arrays import Array, frozen, quiet
 
 #: A grid laid over a continuous posterior leaves out this much probability at each end.
 _BEYOND_THE_GRID = 1e-5
@@ -144,6 +146,11 @@ class Posterior(Estimates):
         """
         return forecasts.coming_count(self._mixture, self.family, self.data, period, seed)
 
+    def predict_periods(self, horizon: float, *, periods: int | None = None, seed: int = 0) -> FleetForecast:
+        """The same over a `horizon`, in equal `periods`: by default up to twelve round ones. It is simulated."""
+        watched = forecasts.units_at_risk(self.data)
+        return by_period(self._mixture, self.family, self.data, watched, horizon, periods, seed)
+
     def __str__(self) -> str:
         title = [
             f"Posterior: {self.family.name}, {self.data.scheme}, {self.data.events} events",
@@ -177,68 +184,18 @@ def as_prior(prior: Prior | None, family: Family) -> Prior:
     return (prior or DefaultPrior()).for_family(family)
 
 
-def _levels_off_at_shape_zero(likelihood: Likelihood) -> Bools:
-    """Whether a vague posterior is improper at small shapes. Gompertz's default prior allows for a level likelihood."""
-    return np.logical_not(bounds_shape_below(likelihood.sample)) & (likelihood.family.default_prior_power >= 1)
-
-
-def _lacks_rate(likelihood: Likelihood, prior: Prior) -> Bools:
-    """Whether neither the data nor the prior keep the rate from growing without limit."""
-    return np.logical_not(likelihood.bounds_rate()) & isinstance(prior, DefaultPrior | MatchingPrior)
-
-
-def may_be_proper(likelihood: Likelihood, prior: Prior) -> Bools:
-    """False where the pattern of the data alone shows that the posterior is improper.
-
-    The quadrature cannot be left to find that out, since the terms cancel out there and it would chase their rounding.
-    """
-    bounds_shape = (likelihood.spread > 0) & np.logical_not(_levels_off_at_shape_zero(likelihood))
-    return (proper_in_shape(prior) | bounds_shape) & np.logical_not(_lacks_rate(likelihood, prior))
-
-
-def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
-    """The refusal for a posterior that does not integrate, with its likeliest cause."""
-    if _lacks_rate(likelihood, prior):
-        return NoEstimate(
-            "Every unit had failed by its first inspection, so nothing bounds the rate. State a proper prior.",
-            code="improper-posterior",
-        )
-    if proper_in_shape(prior):
-        return NoEstimate(
-            f"The {likelihood.family.name} likelihood overflows, or does not decay, over the shapes that the prior "
-            "allows. Check the prior's range against the unit of the data.",
-            code="improper-posterior",
-        )
-    if likelihood.m == 0:
-        cause = "There is no failure"
-    elif likelihood.spread == 0:
-        cause = likelihood.why_no_spread()
-    elif _levels_off_at_shape_zero(likelihood):
-        entered_late = watched_from(likelihood.sample) is not None
-        cause = "No unit was watched from new" if entered_late else "No failure is known to lie between two ages"
-    else:
-        cause = "There is one event" if likelihood.m == 1 else "The likelihood does not bound the shape"
-    name = "matching" if isinstance(prior, MatchingPrior) else "default"
-    return NoEstimate(
-        f"{cause}, so the improper {name} prior gives no usable posterior. "
-        "State a belief about the shape, or a proper prior.",
-        code="improper-posterior",
-    )
-
-
 @quiet
 def silent_posterior(data: Sample, family: str | Family, prior: Prior | None) -> Posterior:
     """`posterior`, with its cautions left in the notes."""
     likelihood = likelihood_of(data, family)
     prior = matched(as_prior(prior, likelihood.family), likelihood)
-    if not may_be_proper(likelihood, prior):
-        raise why_improper(likelihood, prior)
-    mixture, proper = posterior_mixture(likelihood, [prior])
-    if not proper[0]:
+    mixture = proper_mixture(likelihood, prior)
+    if mixture is None:
         raise why_improper(likelihood, prior)
     notes = (
         *prior.notes,
         *cautions.clock_bias(prior, likelihood),
+        *cautions.shape_cut(prior, mixture),
         *cautions.gompertz_boundary(prior, likelihood, mixture),
         *cautions.grid_edge(prior, mixture),
         *cautions.lost_digits(likelihood, mixture),
@@ -269,7 +226,7 @@ def posterior(data: Sample, family: str | Family, prior: Prior | None = None) ->
     Warns
     -----
     InferenceWarning
-        If mass piles up at the edge of a grid, or the prior and the data conflict.
+        If mass piles up at the edge of a grid or at the matching prior's cut, or the prior and the data conflict.
 
     References
     ----------
@@ -288,6 +245,6 @@ def posterior(data: Sample, family: str | Family, prior: Prior | None = None) ->
     result = silent_posterior(data, family, prior)
     # The prior's own notes come first, and were raised when it was made.
     for note in result.notes[len(result.prior.notes) :]:
-        if note is not cautions.CLOCK_BIAS:
+        if cautions.is_warning(note):
             warnings.warn(note, InferenceWarning, stacklevel=2)
     return result

@@ -41,7 +41,7 @@ def new_life(mixture: Mixture, family: Family, data: Sample) -> Prediction:
     return Prediction(label, mixture, Arrival(family, family.upper, 1, 1, replaced=True), None)
 
 
-def _watched(data: Sample) -> Watched:
+def units_at_risk(data: Sample) -> Watched:
     watched = still_watched(data)
     if not len(watched.ages):
         raise NoEstimate(
@@ -67,7 +67,7 @@ def _next_repair(
 def next_failure(
     mixture: Mixture, family: Family, data: Sample, order: int, age: float | None, system: Hashable | None
 ) -> Prediction:
-    watched = _watched(data)
+    watched = units_at_risk(data)
     if watched.systems:
         return _next_repair(mixture, family, watched, order, age, system)
     ages = watched.ages
@@ -107,7 +107,7 @@ def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, 
     period = number("period", period, above=0)
     unit = f" {data.source.unit}" if data.source.unit else ""
     label = f"number of failures in a further {period:g}{unit}"
-    ages, counts, systems = _watched(data)
+    ages, counts, systems = units_at_risk(data)
     if len(np.unique(ages)) > limits.FORECAST_AGES:
         raise TooLarge(
             f"The coming failures are not predicted from over {limits.FORECAST_AGES:,} different ages. Round the ages."

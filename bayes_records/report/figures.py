@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bayes_records.analysis.estimates import key_quantity
 from bayes_records.analysis.result import Analysis
 from bayes_records.priors.base import known_shape_of
 from bayes_records.report import plots, style
 from bayes_records.report.schemes import look_of
-from classical.model.errors import NoEstimate
-from classical.model.quantities import Quantile
-from classical.model.samples import tail_of
+from classical.model.errors import NoEstimate, TooLarge
+from classical.model.samples import Sample, tail_of, watched_from
 
 _DPI = 150
 
@@ -34,22 +34,30 @@ class Picture(NamedTuple):
     png: str
 
 
+def _on_the_paper(data: Sample) -> str:
+    caption = "Where the family fits, the points follow the line. The band is for the line, and points may lie outside."
+    if watched_from(data) is None:
+        return caption
+    return f"{caption} No unit was watched from new, so the points take the fit's word for the earliest ages."
+
+
 def _of_the_data(analysis: Analysis) -> Iterator[Planned]:
     part = analysis.classical
+    on_paper = part.data.timed and not part.data.counts_events
+    if part.fit and on_paper:
+        draw = partial(plots.paper, part.fit, analysis.posterior, level=part.level, at=part.quantities)
+        yield Planned("data", "Probability plot", _on_the_paper(part.data), draw)
     yield Planned("data", "The data", look_of(part.data).caption, partial(plots.data, part.data, part.fit))
     if part.fit:
-        yield Planned(
-            "data",
-            "Probability plot",
-            "Where the family fits, the points follow the line.",
-            partial(plots.probability, part.fit),
-        )
+        title = "Quantile plot" if on_paper else "Probability plot"
+        caption = "Where the family fits, the points follow the line."
+        yield Planned("data", title, caption, partial(plots.probability, part.fit))
     if analysis.predictive_check:
         caption = "The same experiment, repeated under the posterior. The data should look like one of the replicates."
         yield Planned("data", "Predictive check", caption, partial(plots.predictive, analysis.predictive_check))
     caption = "Exact intervals keep their level at any sample size. Approximate ones run short on few events."
     yield Planned("methods", "Every interval for the shape", caption, partial(plots.forest, analysis))
-    last = Quantile(0.1) if Quantile(0.1) in part.quantities else part.quantities[-1]
+    last = key_quantity(part.quantities)
     caption = "Dots are the MLE, or the posterior median. An arrowhead is an end beyond the scale."
     yield Planned("methods", "The same for a practical quantity", caption, partial(plots.forest, analysis, last))
 
@@ -65,9 +73,13 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
         unit = f"The period is in {step}s." if step else "The period counts values: for annual data, years."
         caption = f"The {way} passed once in each period, on average. {unit}"
         yield Planned("curves", "Return levels", caption, partial(plots.return_levels, **curve))
+    curve["at"] = part.quantities
     yield Planned("curves", "Reliability", "The chance of exceeding each value.", partial(plots.reliability, **curve))
     caption = "The risk of an event at each value, given none so far. For lifetimes, a rising hazard is wear-out."
     yield Planned("curves", "Hazard", caption, partial(plots.hazard, **curve))
+    if analysis.fleet_forecast:
+        caption = "It allows for chance, and for the doubt about both parameters."
+        yield Planned("curves", "Failures to come", caption, partial(analysis.fleet_forecast.plot, level=part.level))
     for forecast in analysis.forecasts:
         if forecast.prediction:
             draw = partial(plots.prediction, forecast.prediction, part.data, level=part.level)
@@ -125,7 +137,7 @@ def _rendered(planned: Planned) -> Picture:
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text still has the user's label
             planned.draw(ax=figure.subplots())
             figure.savefig(buffer, format="png", dpi=_DPI, metadata={"Software": None})
-    except NoEstimate as refusal:
+    except (NoEstimate, TooLarge) as refusal:
         return Picture(planned.title, str(refusal), "")
     return Picture(planned.title, planned.caption, base64.b64encode(buffer.getvalue()).decode())
 

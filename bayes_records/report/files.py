@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
+from bayes_records.analysis.phrases import interval_heading
 from bayes_records.analysis.result import Analysis, other_warnings
 from bayes_records.files.atomic import PathLike, refuse_overwriting, refuse_unwritable, write_together
 from bayes_records.plain_text import printable
@@ -49,6 +50,7 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         name=part.data.source.name or "Your data",
         family=part.family.name,
         level=percent(part.level),
+        limits=interval_heading(part.request),
         read=words.what_was_read(part.data),
         answers=words.answer_rows(analysis),
         weibull=words.weibull_rows(analysis),
@@ -59,6 +61,7 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         warnings=other_warnings(analysis),
         pictures=figures.pictures(analysis),
         estimate_tables=tables.estimate_tables(analysis),
+        forecast_tables=tables.forecast_tables(analysis),
         fit_tables=tables.fit_tables(analysis),
         sampler_tables=tables.sampler_tables(analysis),
         command=command and _verbatim(command),

@@ -10,7 +10,8 @@ import numpy as np
 
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.cautious import code_of
-from bayes_records.analysis.classical_part import ClassicalEstimate, ClassicalPart
+from bayes_records.analysis.classical_part import ClassicalPart
+from bayes_records.analysis.estimates import ClassicalEstimate
 from bayes_records.analysis.result import Analysis, answers, weibull_answers
 from bayes_records.analysis.summaries import Summary
 from bayes_records.analysis.verdicts.of_posterior import how_far_it_moves
@@ -121,6 +122,14 @@ def _posteriors(analysis: Analysis) -> dict[str, Any] | None:
     return posteriors
 
 
+def _by_period(analysis: Analysis) -> dict[str, Any] | None:
+    forecast, level = analysis.fleet_forecast, analysis.classical.level
+    if forecast is None:
+        return None
+    counts = {"in_each": forecast.in_each(level)._asdict(), "in_all": forecast.in_all(level)._asdict()}
+    return (_fields(forecast, "ends", "expected", "notes") or {}) | counts
+
+
 def _bayesian(analysis: Analysis) -> dict[str, Any]:
     post, check, moved = analysis.posterior, analysis.cross_check, analysis.robustness
     diagnostics = ("rhat", "ess_bulk", "ess_tail", "mcse", "divergences", "bfmi", "passed")
@@ -138,6 +147,7 @@ def _bayesian(analysis: Analysis) -> dict[str, Any]:
         },
         "predictions": [_fields(each, "label", "median", "lower", "upper", "notes") for each in analysis.forecasts]
         or None,
+        "fleet_forecast": _by_period(analysis),
         "sensitivity": moved
         and {"sentence": how_far_it_moves(analysis), **(_fields(moved, "sensitive", "shift", "quantity") or {})},
         "predictive_check": analysis.predictive_check and analysis.predictive_check.pvalues,
@@ -146,7 +156,10 @@ def _bayesian(analysis: Analysis) -> dict[str, Any]:
 
 def _answers(found: tuple[Answer, ...]) -> dict[str, Any] | None:
     return {
-        each.quantity.label: {**(_fields(each, "estimate", "lower", "upper") or {}), "beyond_data": bool(each.beyond)}
+        each.quantity.label: {
+            **(_fields(each, "estimate", "lower", "upper", "method") or {}),
+            "beyond_data": bool(each.beyond),
+        }
         for each in found
     } or None
 
@@ -163,6 +176,7 @@ def as_json(analysis: Analysis, command: str | None = None) -> str:
         "format": FORMAT,
         "family": part.family.name,
         "level": part.level,
+        "side": part.request.side,
         "data": described | {"records": data.values if look_of(data).lists_values else None},
         "answer": _answers(answers(analysis)),
         "weibull_answer": _answers(weibull_answers(analysis)),

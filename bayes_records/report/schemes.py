@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from classical.model.samples import Repairs, Sample, Series, entry_for
+from classical.model.samples import Inspections, Repairs, Sample, Series, entry_for
 from classical.model.samples.records import Records
 
 
@@ -18,6 +18,7 @@ class Look(NamedTuple):
 
 _LOOKS: dict[type[Sample], Look] = {
     Records: Look("records", "Each step is a record.", "Record number", lists_values=True),
+    Inspections: Look(order_label="Failure number, in the order found"),
     Repairs: Look("repairs"),
     Series: Look(order_label="Rank"),
 }

@@ -14,6 +14,8 @@ INK, GREY = "#222222", "#888888"
 COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
 MARKERS = "osD^vP"
 SIZE = (5.2, 3.5)
+#: Matplotlib's own arithmetic on an axis overflows well before a float does.
+DRAWABLE = 1e200
 
 
 def axes(ax: "Axes | None") -> "Axes":
@@ -28,13 +30,15 @@ def axes(ax: "Axes | None") -> "Axes":
     return ax
 
 
-def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: bool = True) -> "Axes":
+def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: bool = True, corner: str = "best") -> "Axes":
     """Label an Axes. A user's text is never parsed as mathematics."""
     ax.set_xlabel(printable(xlabel), parse_math=False, usetex=False)
     ax.set_ylabel(printable(ylabel), parse_math=False, usetex=False)
     handles, labels = ax.get_legend_handles_labels()
     if legend and handles:
-        beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(handles) > 8 else {}
+        beside: dict[str, Any] = (
+            {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(handles) > 8 else {"loc": corner}
+        )
         box = ax.legend(
             handles,
             [printable(label) for label in labels],

@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 from bayes_records.analysis.cautious import code_of
 from bayes_records.analysis.classical_part import (
-    ClassicalEstimate,
     ClassicalPart,
     asked,
     intervals_by_method,
     sultan_interval,
 )
-from bayes_records.analysis.phrases import digits_for, figure, name_of, span
+from bayes_records.analysis.estimates import ClassicalEstimate
+from bayes_records.analysis.phrases import digits_for, figure, interval_heading, name_of, span, with_unit
 from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.summaries import Summary, grid_errors
+from bayes_records.prediction.fleet import PeriodCounts
 from classical import Blue, Interval
 from classical.model.quantities import Quantity
 from classical.model.results import percent
@@ -38,6 +39,8 @@ def _notes_on(
 ) -> tuple[str, ...]:
     """What the first and last intervals and the posteriors have to say, unless a warning says it."""
     notes = [note for each in (*intervals[:1], *intervals[-1:]) for note in each.notes]
+    if intervals and intervals[0].method == "calibrated":  # the profile's advice to use it is then idle
+        notes = [note for note in notes if code_of(note) != "approximate"]
     if quantity.label != "shape":  # where there are no pivots, the shape's table says why, once for all
         notes = [note for note in notes if code_of(note) != "approximate"]
     notes += [cause for summary in summaries.values() for cause in summary.missing]
@@ -50,7 +53,7 @@ def _notes_on(
 
 
 def _side_by_side(analysis: Analysis, quantity: Quantity) -> Table:
-    part = analysis.classical
+    part, side = analysis.classical, analysis.classical.request.side
     summaries = {name: by_quantity[quantity.label] for name, by_quantity in analysis.summaries.items()}
     constants = list(next(iter(summaries.values())).linex) if summaries else []
     intervals = intervals_by_method(part, quantity)
@@ -58,21 +61,40 @@ def _side_by_side(analysis: Analysis, quantity: Quantity) -> Table:
     digits = digits_for(ends[0][0], ends[0][1], 4) if ends else 4
     mle = next((each.mle for each in part.estimates if each.quantity == quantity), None)
     padding = [""] * (len(constants) + 1) if summaries else []
-    rows = [[kind_of(interval), "", *padding, span(interval.lower, interval.upper, digits)] for interval in intervals]
-    if rows:  # the MLE stands once, beside the best interval
+    rows = [
+        [kind_of(interval), "", *padding, span(interval.lower, interval.upper, digits, side)] for interval in intervals
+    ]
+    if rows and mle is not None:  # the MLE stands once, beside the best interval
         rows[0][:2] = f"MLE; {rows[0][0]}", figure(mle, digits)
     for name, summary in summaries.items():
         numbers = (summary.mean, summary.median, *summary.linex.values())
         cells = [figure(x, digits) for x in numbers]
-        rows.append([POSTERIOR_NAMES[name], *cells, span(summary.lower, summary.upper, digits)])
+        rows.append([POSTERIOR_NAMES[name], *cells, span(summary.lower, summary.upper, digits, side)])
     middle = ["MLE or mean", "Median", *(f"LINEX {c:g}" for c in constants)] if summaries else ["MLE"]
-    header = ["Method", *middle, f"{percent(part.level)} interval"]
+    header = ["Method", *middle, interval_heading(part.request)]
     return Table(name_of(quantity, part.data), header, rows, _notes_on(analysis, quantity, intervals, summaries))
 
 
 def estimate_tables(analysis: Analysis) -> list[Table]:
     tables = (_side_by_side(analysis, quantity) for quantity in asked(analysis.classical))
     return [table for table in tables if table.rows]
+
+
+def forecast_tables(analysis: Analysis) -> list[Table]:
+    forecast, part = analysis.fleet_forecast, analysis.classical
+    if forecast is None:
+        return []
+
+    def cells(counts: PeriodCounts) -> list[str]:
+        return [f"{median:,.0f} ({lower:,.0f} to {upper:,.0f})" for median, lower, upper in zip(*counts, strict=True)]
+
+    columns = {with_unit("Further running", part.data, brackets=True): [f"{end:,.6g}" for end in forecast.ends]}
+    if forecast.expected is not None:
+        columns["Expected"] = [figure(mean, 3) for mean in forecast.expected]
+    columns |= {"In the period": cells(forecast.in_each(part.level)), "In all": cells(forecast.in_all(part.level))}
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    notes = (f"Medians, with {percent(part.level)} intervals.", *forecast.notes)
+    return [Table("Failures to come", list(columns), rows, (" ".join(notes),))]
 
 
 def _fit_table(part: ClassicalPart) -> Iterator[Table]:
@@ -96,12 +118,12 @@ def _fit_table(part: ClassicalPart) -> Iterator[Table]:
 
 def _series_table(part: ClassicalPart) -> Iterator[Table]:
     def cells(each: ClassicalEstimate) -> list[str]:
-        return [figure(each.mle), span(each.best.lower, each.best.upper) if each.best else "none"]
+        return [figure(each.mle), span(each.best.lower, each.best.upper, 4, part.request.side) if each.best else "none"]
 
     if part.estimates and part.series_estimates:
         pairs = zip(part.estimates, part.series_estimates, strict=True)
         rows = [[name_of(few.quantity, part.data), *cells(few), *cells(every)] for few, every in pairs]
-        interval = f"Its {percent(part.level)} interval"
+        interval = f"Its {interval_heading(part.request)}"
         header = ["Quantity", "MLE from the records", interval, "From the whole series", interval]
         yield Table("Records against the whole series", header, rows)
 
@@ -115,7 +137,7 @@ def _sultan_table(part: ClassicalPart) -> Iterator[Table]:
             name = "MLE, a local maximum"
         else:
             name = "MLE"
-        interval = sultan_interval(result, part.level)
+        interval = sultan_interval(result, part.request)
         location = "0 (known)" if result.location is None else figure(result.location)
         ends = "" if interval is None else span(interval.lower, interval.upper)
         rows.append([name, location, figure(result.scale), figure(result.shape), ends])

@@ -3,10 +3,11 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
+from bayes_records.analysis.phrases import interval_heading
+from bayes_records.analysis.request import Request
 from bayes_records.analysis.result import Analysis, other_warnings
 from bayes_records.plain_text import printable
 from bayes_records.report import tables, words
-from classical.model.results import percent
 
 _MARKS = {True: "ok", False: "CAUTION", None: "not checked"}
 
@@ -25,8 +26,8 @@ def _laid_out(table: tables.Table) -> Iterator[str]:
     yield from _wrapped(table.notes, "* ")
 
 
-def _answer_table(title: str, rows: list[words.AnswerRow], level: float) -> Iterator[str]:
-    return _laid_out(tables.Table(title, ["", "Estimate", f"{percent(level)} interval"], [list(row) for row in rows]))
+def _answer_table(title: str, rows: list[words.AnswerRow], request: Request) -> Iterator[str]:
+    return _laid_out(tables.Table(title, ["", "Estimate", interval_heading(request)], [list(row) for row in rows]))
 
 
 def as_text(analysis: Analysis) -> str:
@@ -34,12 +35,13 @@ def as_text(analysis: Analysis) -> str:
     title = f"{part.data.source.name or 'Data'}: {part.family.name} family"
     blocks = [[printable(title), *_wrapped(words.what_was_read(part.data))]]
     details = tables.estimate_tables(analysis) + tables.fit_tables(analysis) + tables.sampler_tables(analysis)
+    details += tables.forecast_tables(analysis)
     blocks += [list(_laid_out(table)) for table in details]
     blocks.append(
-        [*_answer_table("The answer", words.answer_rows(analysis), part.level), *_wrapped([words.basis(analysis)])]
+        [*_answer_table("The answer", words.answer_rows(analysis), part.request), *_wrapped([words.basis(analysis)])]
     )
     if weibull := words.weibull_rows(analysis):
-        blocks.append(list(_answer_table("Weibull's answer, to compare", weibull, part.level)))
+        blocks.append(list(_answer_table("Weibull's answer, to compare", weibull, part.request)))
     blocks[-1] += _wrapped([words.footnote(analysis)])
     verdicts = [f"{each.topic}: {_MARKS[each.passed]}. {each.text}" for each in analysis.verdicts]
     closing = {

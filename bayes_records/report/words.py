@@ -9,7 +9,7 @@ from bayes_records.analysis.result import Analysis, answers, weibull_answers
 from classical.model.results import percent
 from classical.model.samples import Sample, in_words
 
-_FAR = "†"
+_FAR, _CALIBRATED = "†", "‡"
 
 
 def _a_chance(level: float) -> str:
@@ -34,10 +34,12 @@ class AnswerRow(NamedTuple):
 
 def _rows(found: Iterable[Answer], analysis: Analysis, renamed: Mapping[str, str]) -> list[AnswerRow]:
     rows = []
-    for quantity, value, lower, upper, beyond in found:
-        name = renamed.get(quantity.label) or name_of(quantity, analysis.classical.data)
+    part = analysis.classical
+    for quantity, value, lower, upper, method, beyond in found:
+        name = renamed.get(quantity.label) or name_of(quantity, part.data)
         estimate = figure(value, digits_for(lower, upper, 3))
-        rows.append(AnswerRow(f"{name} {_FAR}" if beyond else name, estimate, span(lower, upper, 3)))
+        ends = span(lower, upper, 3, part.request.side) + (f" {_CALIBRATED}" if method == "calibrated" else "")
+        rows.append(AnswerRow(f"{name} {_FAR}" if beyond else name, estimate, ends))
     return rows
 
 
@@ -51,18 +53,26 @@ def weibull_rows(analysis: Analysis) -> list[AnswerRow]:
 
 
 def footnote(analysis: Analysis) -> str:
-    marked = any(answer.beyond for answer in (*answers(analysis), *weibull_answers(analysis)))
-    return f"{_FAR} Far beyond the data." if marked else ""
+    shown = (*answers(analysis), *weibull_answers(analysis))
+    notes = [f"{_FAR} Far beyond the data."] if any(answer.beyond for answer in shown) else []
+    if any(answer.method == "calibrated" for answer in shown):
+        notes.append(f"{_CALIBRATED} A confidence limit, calibrated by simulation to keep its level on so few events.")
+    return " ".join(notes)
 
 
 def basis(analysis: Analysis) -> str:
     part = analysis.classical
     model = f"The model is the {part.family.name} family{', by default' if weibull_answers(analysis) else ''}."
+    side = part.request.side
+    limits = f"{percent(part.level)} confidence {'intervals' if side is None else 'bounds'}"
+    if analysis.posterior is None and part.fit is None:
+        return f"{model} No unit failed, so there are only {limits}. They are exact at the given shape."
     if analysis.posterior is None:
-        return f"{model} Estimates are by maximum likelihood, with {percent(part.level)} confidence intervals."
+        return f"{model} Estimates are by maximum likelihood, with {limits}."
+    place = {None: "in the interval", "lower": "above the bound", "upper": "below the bound"}[side]
     return (
         f"{model} Each estimate is a posterior median: the truth is as likely above it as below, and has "
-        f"{_a_chance(part.level)} of lying in the interval. Prior: {analysis.posterior.prior}."
+        f"{_a_chance(part.level)} of lying {place}. Prior: {analysis.posterior.prior}."
     )
 
 

@@ -47,7 +47,11 @@ CALIBRATION_REPLICATES = 200_000
 #: Rows simulated in one round of a calibrated interval, which has three to six: about a minute in all.
 CALIBRATION_WORK = 50_000_000
 #: Events below which the profile interval's tails are noticeably off, and the calibrated one is preferred.
-FEW_EVENTS = 100
+FEW_EVENTS = 50
+#: The main job's budget for calibrated intervals, in rows of one replicate, summed over them: a few seconds.
+ROUTINE_CALIBRATION_WORK = 800
+#: Periods in a forecast of failures.
+FORECAST_PERIODS = 240
 #: Local processes for one study. More is a slip of the keyboard, and would exhaust the machine.
 WORKERS = 1_024
 #: Observations times draws in the pointwise log-likelihood. It and the replicates are each an array of that size.

@@ -12,6 +12,7 @@ import bayes_records as br
 import classical
 from bayes_records.analysis.choices import fit_chosen
 from bayes_records.analysis.phrases import figure
+from bayes_records.analysis.request import Request
 from bayes_records.analysis.verdicts.significance import on_sharing
 from bayes_records.cli import main
 from bayes_records.report.json_results import as_json
@@ -23,7 +24,7 @@ FALLING = np.arange(100, 31, -4)
 
 
 def fitted(data, family, shape=None, level=0.95):
-    return fit_chosen(data, family, at=(), level=level, shape=shape, seed=1)
+    return fit_chosen(data, family, Request(level=level), shape=shape)
 
 
 def believing(data, family, low, high):

@@ -130,30 +130,29 @@ def test_a_study_keeps_its_level(trial):
     assert table["coverage"].item() == approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / 300))
 
 
-def test_what_needs_known_times_is_refused(trial):
+def test_the_checks_need_only_the_rows_and_the_design(trial):
     data, _ = trial
-    for call in (
-        lambda: classical.kaplan_meier(data),
-        lambda: classical.goodness_of_fit(data, "weibull"),
-        lambda: classical.plot_points(classical.mle(data, "weibull")),
-        lambda: br.predictive_check(br.posterior(data, "weibull", PRIOR)),
-    ):
-        with pytest.raises(br.NoEstimate) as refusal:
-            call()
-        assert refusal.value.code == "wrong-scheme"
+    with pytest.raises(br.NoEstimate, match="Use turnbull") as refusal:
+        classical.kaplan_meier(data)
+    assert refusal.value.code == "wrong-scheme"
+    estimate = classical.turnbull(data)
+    assert (np.diff(estimate.reliability) < 0).all()
+    assert classical.goodness_of_fit(data, "weibull", replications=99).pvalue > 0.05
+    assert classical.goodness_of_fit(data, "weibull", shape=8, replications=99).pvalue < 0.05
+    assert br.predictive_check(br.posterior(data, "weibull", PRIOR), draws=200).misfits == ()
 
 
-def test_the_main_job_reports_what_it_could_not_check(trial, tmp_path):
+def test_the_main_job_checks_the_fit(trial, tmp_path):
     data, _ = trial
     analysis = br.analyze(data, prior=PRIOR, mcmc=False)
     page = br.write_report(analysis, tmp_path).read_text(encoding="utf-8")
     results = json.loads((tmp_path / "results.json").read_text())
     failures = int(data.failed.sum() if data.scheme == "current-status" else np.sum(data.found < 3))
     assert f"{failures} failures among 60 units, with {60 - failures} still running" in page
-    assert "Kaplan-Meier needs exact or right-censored times" in page
+    assert "Probability plot" in page
     assert results["family"] == "weibull" and list(results["answer"])[-1] == "mean_life"
-    assert results["goodness_of_fit"] is None and results["predictive_check"] is None
-    assert "Fit: not checked" in str(analysis) and "wrong-scheme" in results["warning_codes"]
+    assert results["goodness_of_fit"] and results["predictive_check"]
+    assert "Fit: ok" in str(analysis) and "wrong-scheme" not in results["warning_codes"]
     assert len(results["predictions"]) == 2
     assert "the data alone give no answer" in results["sensitivity"]["sentence"]
     if data.scheme == "rounds":  # the true B10 life is 3.2, and no unit was watched before age 4

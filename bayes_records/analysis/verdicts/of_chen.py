@@ -26,6 +26,8 @@ def _stated_shape(analysis: Analysis) -> float | None:
     fit = analysis.classical.fit
     if fit and fit.known_shape:
         return fit.shape
+    if fit is None and analysis.classical.estimates:  # bounds from no failure
+        return analysis.classical.estimates[0].mle
     matching = analysis.posterior and matching_behind(analysis.posterior.prior)
     if matching and matching.shape is not None:
         return float(quantile(matching.shape, np.array(0.5)))
@@ -73,7 +75,7 @@ def on_the_default(analysis: Analysis) -> tuple[str, bool]:
     misleads = _stated_shape(analysis) is not None
     if misleads:
         text += " What was stated about the shape was taken to be about Chen's."
-    elif data.timed and chen and weibull and chen.estimate < 1 < weibull.estimate:
+    elif data.timed and chen and weibull and (chen.estimate or 1) < 1 < (weibull.estimate or 1):
         text += " Weibull's is above 1, which points to wear-out: do not read Chen's as early failure."
         misleads = True
     if strays := outside_their_intervals(weibull_answers(analysis)):

@@ -70,11 +70,13 @@ def _on_stray_estimates(analysis: Analysis) -> list[str]:
     strays = outside_their_intervals(answers(analysis))
     if not strays:
         return []
-    quantity, estimate, lower, upper, _ = strays[-1]
+    quantity, estimate, lower, upper, *_ = strays[-1]
     numbers = f"{figure(estimate, digits_for(lower, upper, 3))}, against {span(lower, upper, 3)}"
     others = f", as with {len(strays) - 1} more in the answer" if strays[1:] else ""
+    kind = "MLE" if analysis.posterior is None else "estimate"
     return [
-        f'The MLE of "{name_of(quantity, analysis.classical.data)}" lies outside its own interval ({numbers}){others}. '
+        f'The {kind} of "{name_of(quantity, analysis.classical.data)}" lies outside its own interval '
+        f"({numbers}){others}. "
         "The two come from different methods, which part when the family does not fit, or when the events are few "
         "and the level low. Rely on neither."
     ]

@@ -3,6 +3,7 @@
 from bayes_records.analysis.phrases import digits_for, figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict
 from bayes_records.analysis.robustness import STATED, Robustness
+from bayes_records.inference.cautions import only_informs
 from bayes_records.sampling.check import LIMIT
 from classical.model.notes import Note
 
@@ -60,7 +61,7 @@ def prior_verdict(analysis: Analysis) -> Verdict:
     sentences = [*post.notes, how_far_it_moves(analysis)]
     if moved and moved.sensitive:
         sentences.append("Use a prior that you can defend, and report it with the results.")
-    if post.notes or (moved and moved.sensitive):
+    if not all(map(only_informs, post.notes)) or (moved and moved.sensitive):
         return Verdict("Prior", False, Note("verdict-prior", " ".join(sentences)), post.notes)
     return Verdict("Prior", None if moved is None or moved.unchecked else True, " ".join(sentences))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.classical_part import intervals_by_method
-from bayes_records.analysis.phrases import name_of
+from bayes_records.analysis.phrases import interval_heading, name_of
 from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.robustness import STATED
 from bayes_records.inference.estimates import Estimates
@@ -17,7 +17,6 @@ from bayes_records.report import style
 from bayes_records.report.tables import POSTERIOR_NAMES
 from classical.model.errors import NoEstimate, one_of
 from classical.model.quantities import Quantity, as_quantity
-from classical.model.results import percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,7 +53,7 @@ def _bars(bars: list[_Bar], analysis: Analysis, quantity: Quantity, ax: "Axes | 
     ax.set(xlim=(left, right), ylim=(len(bars) - 0.5, -0.5))
     ax.set_yticks(range(len(bars)), [bar.label for bar in bars], fontsize="small")
     part = analysis.classical
-    return style.finish(ax, f"{name_of(quantity, part.data)[:45]}, {percent(part.level)} intervals", "")
+    return style.finish(ax, f"{name_of(quantity, part.data)[:45]}, {interval_heading(part.request)}s", "")
 
 
 def _among(analysis: Analysis, quantity: str | Quantity) -> Quantity:

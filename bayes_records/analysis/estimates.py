@@ -1,0 +1,102 @@
+"""Each quantity's classical estimate, with the best interval that the main job can afford."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import classical
+from bayes_records.analysis.cautious import attempt
+from bayes_records.analysis.request import Request
+from classical import Fit, Interval
+from classical.exact.best import interval_from_fit
+from classical.exact.calibrated import work_of
+from classical.model import limits
+from classical.model.family import Family
+from classical.model.notes import Note
+from classical.model.quantities import NAMED, Hazard, Quantile, Quantity
+from classical.model.results import range_notes
+from classical.model.samples import Sample
+
+#: A calibrated interval's fixed cost, as rows of one replicate.
+_OVERHEAD = 15
+
+
+@dataclass(frozen=True)
+class ClassicalEstimate:
+    """A quantity at the MLE, with the `best` interval that the scheme allows and the two approximate ones."""
+
+    quantity: Quantity
+    mle: float | None
+    best: Interval | None
+    profile: Interval | None
+    wald: Interval | None
+
+
+def estimate_of(fit: Fit, quantity: Quantity, request: Request, causes: list[str]) -> ClassicalEstimate:
+    level, side = request.level, request.side
+    value = attempt(lambda: fit.estimate(quantity), causes)
+    if quantity.label == "rate" and range_notes("rate", fit.log_rate):
+        return ClassicalEstimate(quantity, None, None, None, None)
+    best = attempt(lambda: interval_from_fit(fit, quantity, level=level, side=side), causes)
+    reuse = best is not None and best.method == "profile"
+    profile = best if reuse else attempt(lambda: fit.interval(quantity, level=level, side=side))
+    wald = attempt(lambda: fit.interval(quantity, "wald", level=level, side=side))
+    return ClassicalEstimate(quantity, value, best, profile, wald)
+
+
+def key_quantity(quantities: Sequence[Quantity]) -> Quantity:
+    """The B10 life; or where there is none, the scheme's own practical quantity, which is listed last."""
+    return Quantile(0.1) if Quantile(0.1) in quantities else quantities[-1]
+
+
+def _in_order_of_need(quantities: Sequence[Quantity], request: Request) -> list[Quantity]:
+    """A hazard comes with each reliability that is asked for, wanted or not, so hazards wait."""
+    hazards = [each for each in request.quantities if isinstance(each, Hazard)]
+    asked = [each for each in request.quantities if each not in hazards]
+    return list(dict.fromkeys([*asked, key_quantity(quantities), NAMED["shape"], NAMED["sigma"], *hazards]))
+
+
+def with_calibration(
+    fit: Fit, estimates: Iterable[ClassicalEstimate], request: Request, causes: list[str]
+) -> tuple[ClassicalEstimate, ...]:
+    """On few events, calibrated intervals in place of the profile's, for as many quantities as the budget allows."""
+    found = {each.quantity: each for each in estimates}
+    needy = [
+        quantity
+        for quantity in _in_order_of_need(list(found), request)
+        if quantity in found and (best := found[quantity].best) and best.method == "profile" and best.length > 0
+    ]
+    if not needy or fit.data.events >= limits.FEW_EVENTS:
+        return tuple(found.values())
+    affordable = limits.ROUTINE_CALIBRATION_WORK // (_OVERHEAD + work_of(fit))
+    calibrated = partial(
+        interval_from_fit, fit, level=request.level, side=request.side, method="calibrated", seed=request.seed
+    )
+    for quantity in needy[:affordable]:
+        found[quantity] = replace(
+            found[quantity], best=attempt(partial(calibrated, quantity), causes) or found[quantity].best
+        )
+    if left := needy[affordable:]:
+        text = (
+            f"To save time, these have no calibrated interval: {', '.join(map(str, left))}. "
+            "classical.interval(..., method='calibrated') gives one."
+        )
+        causes.append(Note("left-out", text))
+    return tuple(found.values())
+
+
+def bounds_with_no_failure(
+    data: Sample, family: Family, quantities: Iterable[Quantity], shape: float, request: Request, causes: list[str]
+) -> tuple[ClassicalEstimate, ...]:
+    """At a known shape there is no estimate of anything else, but there is a bound."""
+    bound = partial(classical.interval, data, family, shape=shape, level=request.level, side=request.side)
+    return tuple(
+        ClassicalEstimate(
+            quantity,
+            float(quantity.value(family, shape, 0.0)) if quantity.ignores_rate(family) else None,
+            attempt(partial(bound, quantity), causes),
+            None,
+            None,
+        )
+        for quantity in quantities
+    )
