@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, xlogy
 
 from bayes_records.files.tabular import Tabular
-from bayes_records.inference.mixtures import posterior_mixture
+from bayes_records.inference.mixtures import proper_mixture
 from bayes_records.inference.posteriors import Posterior, mixture_of
 from bayes_records.sampling.sampler import Draws
 from classical.integration.marginal import Marginal
@@ -45,8 +45,7 @@ class PowerScaling(Tabular):
 def scaled_mixture(post: Posterior, component: str, power: float) -> Mixture | None:
     """The posterior with one component raised to a power, or None if that is improper."""
     powers = {f"{component}_power": number("A power", power, above=0)}
-    mixture, proper = posterior_mixture(likelihood_of(post.data, post.family), [post.prior], **powers)
-    return mixture if proper[0] else None
+    return proper_mixture(likelihood_of(post.data, post.family), post.prior, **powers)
 
 
 @quiet

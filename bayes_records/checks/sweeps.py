@@ -13,7 +13,8 @@ from bayes_records.files.tabular import Tabular
 from bayes_records.inference import cautions
 from bayes_records.inference.kinds import kind_of
 from bayes_records.inference.mixtures import posterior_mixture
-from bayes_records.inference.posteriors import as_prior, may_be_proper, why_improper
+from bayes_records.inference.posteriors import as_prior
+from bayes_records.inference.propriety import why_improper
 from bayes_records.losses import Linex, Loss, SquaredError, as_loss
 from bayes_records.priors import Prior
 from bayes_records.priors.matching import matched
@@ -89,9 +90,11 @@ def _batch_rows(
     likelihood: Likelihood, priors: list[Prior], quantities: list[Quantity], losses: list[Loss], level: float
 ) -> list[list[tuple[Any, ...]]]:
     mixture, proper = posterior_mixture(likelihood, priors)
-    proper = proper & np.array([may_be_proper(likelihood, prior) for prior in priors])
     evidence = mixture.log_normaliser
-    notes = [next(iter(cautions.grid_edge(prior, mixture, i)), "") for i, prior in enumerate(priors)]
+    notes = [
+        next(iter(cautions.grid_edge(prior, mixture, i) + cautions.shape_cut(prior, mixture, i)), "")
+        for i, prior in enumerate(priors)
+    ]
     rows: list[list[tuple[Any, ...]]] = [[] for _ in priors]
     for quantity in quantities:
         law = Marginal(mixture, likelihood.family, quantity)

@@ -5,7 +5,7 @@ from scipy.special import chdtri
 
 from bayes_records.inference.kinds import kind_of
 from bayes_records.priors import DefaultPrior, MatchingPrior, Prior, SolandPrior
-from bayes_records.priors.matching import proper_in_shape
+from bayes_records.priors.matching import cut_of, proper_in_shape
 from bayes_records.priors.rates import drop_from_peak
 from classical.fitting.maximum_likelihood import maximise
 from classical.integration.mixture import Mixture, flat
@@ -26,12 +26,38 @@ _CONFLICT_LEVEL = 0.01
 _ENOUGH_FAILURES = 30
 #: Below this shape × oldest age, Gompertz's hazard has grown too little to keep the shape clear of its boundary at 0.
 _CLEAR_GROWTH = 3.0
+#: If this much probability lies between the cut and twice it, a lower cut would add enough to move an interval's end.
+_SHARE_AT_CUT = 1e-3
 
 CLOCK_BIAS = Note(
     "clock-bias",
     "The clock ended these data, and on few failures the default prior then puts the shape too low, and lives beyond "
     "the data too long. MatchingPrior() (--prior matching) corrects that.",
 )
+
+
+def only_informs(note: str) -> bool:
+    """Whether a note says what was done, and is no sign that the answer rests on it."""
+    return getattr(note, "code", None) == "prior-cut"
+
+
+def is_warning(note: str) -> bool:
+    return note is not CLOCK_BIAS and not only_informs(note)
+
+
+def shape_cut(prior: Prior, mixture: Mixture, member: int = 0) -> tuple[Note, ...]:
+    """A note if the matching prior had to be cut, which is a warning if the posterior reaches down to the cut."""
+    if not (cut := cut_of(prior)):
+        return ()
+    text = f"These data cannot rule out a shape near 0 for certain, so the matching prior is cut at shape {cut:.3g}."
+    share = mixture.shape_cdf(np.array([[2 * cut]]))[0, member]
+    if share < _SHARE_AT_CUT:
+        return (Note("prior-cut", f"{text} The posterior has next to no weight near the cut."),)
+    text += (
+        f" The posterior has {share:.1%} of its weight below {2 * cut:.3g}, so the intervals depend on the cut. State "
+        "a belief about the shape."
+    )
+    return (Note("cut-matters", text),)
 
 
 def clock_bias(prior: Prior, likelihood: Likelihood) -> tuple[Note, ...]:

@@ -11,7 +11,6 @@ import numpy as np
 from bayes_records.inference import shortest
 from bayes_records.inference.bayes_rule import BayesRule
 from bayes_records.priors.base import Prior
-from bayes_records.priors.matching import proper_in_shape
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import GridMixture, Mixture, flat
 from classical.integration.quadrature import Quadrature
@@ -42,7 +41,7 @@ class Kind(ABC):
     @staticmethod
     @abstractmethod
     def mixture(rule: BayesRule) -> tuple[Mixture, Array]:
-        """The posteriors under priors of this kind, and whether each is proper."""
+        """The posteriors under priors of this kind, and whether each one's density decays."""
 
     def shortest_interval(self, law: Marginal, level: float) -> tuple[float, float]:
         return shortest.of_continuous(law, level)
@@ -89,13 +88,12 @@ class Continuous(Kind):
     @staticmethod
     def mixture(rule: BayesRule) -> tuple[Mixture, Array]:
         likelihood, priors = rule.likelihood, rule.priors
-        low, high = np.log([prior.bounds for prior in priors]).T
+        # The matching prior of a batch of samples has a lower bound for each.
+        low, high = (np.log(np.hstack([prior.bounds[side] for prior in priors])) for side in (0, 1))
         breaks = np.log([prior.breaks for prior in priors]).T
         guess = likelihood.first_guess() + np.zeros(rule.members)
         mixture = Quadrature.of(rule.at_log, guess, (low, high), breaks)
-        # With no spread the density climbs until it overflows, which could pass for decay.
-        bounded = np.array([proper_in_shape(prior) for prior in priors]) | (likelihood.spread > 0)
-        return mixture, bounded & ~mixture.improper
+        return mixture, ~mixture.improper
 
 
 def _possible_shapes(prior: Prior) -> Array:

@@ -2,9 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from bayes_records.inference.bayes_rule import BayesRule
 from bayes_records.inference.kinds import kind_of
+from bayes_records.inference.propriety import may_be_proper
 from bayes_records.priors.base import Prior
+from bayes_records.priors.quantile import life_belief
 from classical.fitting.condensed import condensed
 from classical.integration.mixture import Mixture
 from classical.model.likelihood import Likelihood
@@ -20,8 +24,20 @@ def posterior_mixture(
 ) -> tuple[Mixture, Array]:
     """The posterior of each member of the batch, and whether it is proper. The priors are of one kind and size."""
     quick = condensed(likelihood)
+    possible = np.hstack([may_be_proper(likelihood, prior) for prior in priors])
     for fineness in _FINENESS:
-        mixture, proper = kind_of(priors[0]).mixture(BayesRule(quick, priors, prior_power, likelihood_power, fineness))
+        mixture, decays = kind_of(priors[0]).mixture(BayesRule(quick, priors, prior_power, likelihood_power, fineness))
+        proper = possible & decays
         if not (proper & mixture.too_coarse).any():
-            break
-    return mixture, proper
+            return mixture, proper
+    # Under a belief about a life a slice need not have one peak, and the weight of an unresolved one can be far out.
+    return mixture, proper & ~(mixture.too_coarse & (life_belief(priors[0]) is not None))
+
+
+@quiet
+def proper_mixture(likelihood: Likelihood, prior: Prior, **powers: float) -> Mixture | None:
+    """The posterior of one sample under one prior, or None if it is improper."""
+    if not may_be_proper(likelihood, prior):
+        return None
+    mixture, proper = posterior_mixture(likelihood, [prior], **powers)
+    return mixture if proper[0] else None

@@ -7,6 +7,7 @@ event back. Λ is the cumulative hazard summed over all units, and κ the share 
 `terms` holds the part that depends on the shape alone. Bayes' rule adds the power of Λ, from `hazard_power`.
 """
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from classical.fitting.maximum_likelihood import climbs_with_shape, maximise
 from classical.model.families import BURR12, GOMPERTZ
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood
+from classical.model.likelihood.plateaus import levels_off_at_shape_zero
 from classical.model.samples import Sample, observations_of
 from classical.model.samples.base import stopped_by_clock
 from classical.model.samples.observations import found_failed
@@ -25,6 +27,8 @@ from classical.numerics.arrays import Array, Bools, Floats, quiet
 
 #: This far from the first guess, in the log shape, a likelihood that has no maximum is at its limit to rounding.
 _TO_THE_LIMIT = 20.0
+#: Where the prior is cut, if it must be. A Weibull law of this shape spreads 80% of its lives over 13 powers of ten.
+_CUT = 0.1
 
 
 class MatchingPrior(Prior):
@@ -33,7 +37,8 @@ class MatchingPrior(Prior):
     It is ``(shape·√Λ)^κ`` times the default prior, where Λ is the cumulative hazard summed over all units, and κ the
     share of Λ, at the MLE, that is held by units whose watch the clock ended. Where an event ends the experiment κ is
     0, and nothing changes. Since κ comes from the data, this is a device and not a belief: it is improper, and has no
-    evidence. docs/priors.md has the details.
+    evidence. Where the likelihood levels off at shape 0, as when each unit is inspected once or every unit entered
+    late, the prior is cut at shape 0.1, and a note says so. docs/priors.md has the details.
 
     Parameters
     ----------
@@ -93,9 +98,24 @@ class MatchingPrior(Prior):
         belief = "" if self.shape is None else f", with shape ~ {describe(self.shape)}"
         if self.kappa is None or np.ndim(self.kappa):
             return f"the matching prior{belief}"
+        if cut := cut_of(self):
+            return f"the matching prior (κ = {self.kappa:.3g}), cut at shape {cut:.3g}"
         if self.kappa == 0 and self.shape is None:
             return f"the matching prior, which here is {self._default}"
         return f"the matching prior (κ = {self.kappa:.3g}){belief}"
+
+
+def needs_cut(likelihood: Likelihood) -> Bools:
+    """Whether a vague posterior is improper at small shapes. Gompertz's default prior allows for a level likelihood."""
+    return levels_off_at_shape_zero(likelihood) & (likelihood.family.default_prior_power >= 1)
+
+
+@quiet
+def _cut(likelihood: Likelihood) -> Floats:
+    """The least shape that the prior allows. In a family on the whole line, the shape has the unit of 1/x."""
+    span = 1.0 if likelihood.family.positive else np.ptp(likelihood.exposed.z, axis=0)
+    cut = np.where(needs_cut(likelihood) & (span > 0), _CUT / span, 0.0)
+    return cut if cut.ndim else float(cut)
 
 
 def _best_shape(likelihood: Likelihood, belief: Any) -> Array:
@@ -106,7 +126,7 @@ def _best_shape(likelihood: Likelihood, belief: Any) -> Array:
     if belief is not None:
         return np.where(np.isnan(shape), quantile(belief, np.array(0.5)), shape)
     limit = np.exp(likelihood.first_guess() + np.where(climbs_with_shape(likelihood), _TO_THE_LIMIT, -_TO_THE_LIMIT))
-    return np.where(np.isnan(shape), limit, shape)
+    return np.where(np.isnan(shape), np.maximum(limit, _cut(likelihood)), shape)
 
 
 @quiet
@@ -139,6 +159,8 @@ def matched(prior: Prior, likelihood: Likelihood) -> Prior:
     result = MatchingPrior(prior.shape)
     vars(result).update(_fitted_to=(sample, family))
     vars(result).update(kappa=kappa, _shape_power=kappa, _default=DefaultPrior().for_family(family))
+    if prior.shape is None:
+        vars(result).update(bounds=(_cut(likelihood), np.inf))
     if family == GOMPERTZ:
         vars(result).update(_oldest=likelihood.exposed.z.max(0))
     if family == BURR12:  # the likelihood then levels off as the shape grows, and the factor would leave no posterior
@@ -150,6 +172,19 @@ def matching_behind(prior: Prior) -> MatchingPrior | None:
     """The matching prior that this one is, or is a grid over."""
     origin = origin_of(prior)
     return origin if isinstance(origin, MatchingPrior) else None
+
+
+def cut_of(prior: Prior) -> float:
+    """The shape at which one sample's matching prior is cut; 0 if it is not, or is another prior."""
+    matching = matching_behind(prior)
+    return 0.0 if matching is None or matching.shape is not None else matching.bounds[0]
+
+
+def cut_at(prior: Prior, shape: float) -> Prior:
+    """A `matched` prior with its cut moved."""
+    moved = copy.copy(prior.continuous())
+    vars(moved).update(bounds=(shape, np.inf))
+    return moved
 
 
 def hazard_power(prior: Prior) -> Floats:

@@ -3,12 +3,14 @@
 import numpy as np
 from scipy.special import expit, log_expit, logit, ndtr
 
+from bayes_records.inference.bayes_rule import BayesRule
 from bayes_records.priors import Prior
 from bayes_records.priors.life_belief import LifeBelief
 from bayes_records.priors.quantile import life_belief
 from bayes_records.priors.soland import SpreadGrid
 from classical.model.likelihood import Likelihood
-from classical.numerics.arrays import Array, MathModule, Term, quiet, softplus
+from classical.model.likelihood.plateaus import levels_off_at_short_lives
+from classical.numerics.arrays import Array, Floats, MathModule, Term, quiet, softplus
 
 #: Knots lie evenly in t, where the sampler's coordinate is sinh(t).
 KNOTS = np.linspace(-6, 6, 2401)
@@ -61,15 +63,21 @@ def _shape_and_log_density(prior: Prior, v: Array) -> tuple[Array, Array]:
     return shape, prior.terms(shape).log_weight + log_slope
 
 
+def _offset(shape: Array, log_b: Floats, prior: Prior, likelihood: Likelihood) -> Array:
+    """About log(b + T): minus the log rate at which a slice has its weight, but for a constant."""
+    if levels_off_at_short_lives(likelihood):  # the likelihood alone may then have no best rate
+        slices = BayesRule(likelihood, [prior], 1.0, 1.0).at(shape[:, None, None])
+        return np.ravel(np.log(likelihood.m + prior.terms(shape).a) - np.ravel(slices.centre - slices.offset))
+    log_T = np.log(likelihood.m) - likelihood.profile(shape).log_rate if likelihood.m else likelihood.offset(shape)
+    return np.logaddexp(log_T, log_b)
+
+
 @quiet
 def columns_at(shape: Array, log_density: Array, prior: Prior, likelihood: Likelihood) -> Array:
     """For each shape: its log, its log prior density, the rate prior's a and log b, and about log(b + T)."""
     _, a, log_b = prior.terms(shape)
     if life_belief(prior) is None:
-        log_T = np.log(likelihood.m) - likelihood.profile(shape).log_rate if likelihood.m else likelihood.offset(shape)
-        # The likelihood alone may have no best rate. A gamma prior then sets the rate's size.
-        log_T = np.where(prior.proper & (log_T == -np.inf), likelihood.offset(shape), log_T)
-        rest = np.broadcast_arrays(a, log_b if prior.proper else 0.0, np.logaddexp(log_T, log_b))
+        rest = np.broadcast_arrays(a, log_b if prior.proper else 0.0, _offset(shape, log_b, prior, likelihood))
     else:  # the life sets the rate
         rest = (np.zeros(shape.shape),) * 3
     usable = np.isfinite(log_density) & (np.abs(rest) < _LARGEST_COLUMN).all(0)

@@ -10,7 +10,8 @@ import numpy as np
 
 from bayes_records.inference.kinds import kind_of
 from bayes_records.inference.mixtures import posterior_mixture
-from bayes_records.inference.posteriors import as_prior, may_be_proper
+from bayes_records.inference.posteriors import as_prior
+from bayes_records.inference.propriety import may_be_proper
 from bayes_records.losses import Loss, as_loss
 from bayes_records.priors import MatchingPrior, Prior
 from bayes_records.priors.matching import matched

@@ -53,6 +53,13 @@ def _contributions(seen: Observations, family: Family, upper: bool) -> Iterator[
         yield Contribution(terms.interval, Rows.of(family, brackets.upper, brackets.counts, brackets.lower))
 
 
+def _seen_working(seen: Observations, family: Family) -> Rows | None:
+    if (brackets := seen.interval) is None:
+        return None
+    found = brackets.when_found
+    return Rows.of(family, brackets.lower, np.where(brackets.lower <= found.starts, 0.0, found.sizes))
+
+
 def drift_and_bend(in_shape: Term, in_w: Term, in_both: Term) -> tuple[Term, Term]:
     """How fast the best w moves with the shape, and the second derivative of the profile, which that flattens.
 
@@ -76,6 +83,8 @@ class GeneralLikelihood(Likelihood):
         self.rate_power: Term = self.events.total
         bracketed = bracketed_events(seen, watches_upper(sample))
         self._bracketed = Rows.of(family, bracketed.values, bracketed.counts).occupied()
+        #: The lower ends of the brackets. One that is a unit's entry age shows no survival, and counts for nothing.
+        self._seen_working = _seen_working(seen, family)
         self.m = self.rate_power + self._bracketed.total
         # An event's term vanishes fastest where G is greatest, so that event keeps w of order one. A bracket's G is
         # known only roughly, so brackets lead only where no event is timed.
@@ -85,6 +94,7 @@ class GeneralLikelihood(Likelihood):
         part = super().take(members)
         part.contributions = tuple(Contribution(term, rows.take(members)) for term, rows in self.contributions)
         part._bracketed = self._bracketed.take(members)
+        part._seen_working = self._seen_working and self._seen_working.take(members)
         part.rate_power = part.events.total
         return part
 
@@ -114,12 +124,9 @@ class GeneralLikelihood(Likelihood):
         return watches_upper(self.sample) and len(self._bracketed.z) > 0
 
     def _latest_survival(self) -> Term:
-        """The greatest value that some unit is known to have reached."""
-        reached = (
-            rows.greatest(rows.z if rows.start is None else rows.start)
-            for term, rows in self.contributions
-            if term not in (terms.left, terms.entry)
-        )
+        """The greatest value that some unit is known to have reached while it was watched."""
+        kinds = [rows for term, rows in self.contributions if term not in (terms.left, terms.entry, terms.interval)]
+        reached = (rows.greatest(rows.z) for rows in (*kinds, self._seen_working) if rows is not None)
         return reduce(np.maximum, reached, -np.inf)
 
     def _earliest_failure(self) -> Term:
