@@ -11,6 +11,7 @@ import numpy as np
 
 from bayes_records.files.options import Options, says_none
 from bayes_records.files.tables.columns import as_argument, named_column
+from bayes_records.files.tables.date_columns import holds_years
 from bayes_records.files.tables.numerals import open_numbers, refuse_marks
 from bayes_records.files.tables.status import plain_code
 from bayes_records.files.tables.table import TOP_ROWS, Column, Table
@@ -147,6 +148,8 @@ def _fills_the_gaps(column: Column, pair: tuple[Column, Column]) -> bool:
 
 def _shows_intervals(table: Table, start: Column, stop: Column) -> bool:
     """Whether the cells show that the stretch from a start to a stop is no watch, but holds a failure."""
+    if holds_years(start):
+        return False
     if any(map(_is_open, stop.levels())) and not table.having(*names.STATUS_ROLES):
         return True
     some_points = (start.cells == stop.cells).any() or any(map(_is_open, stop.levels()))
@@ -157,7 +160,9 @@ def _shows_intervals(table: Table, start: Column, stop: Column) -> bool:
     # Grouped data: numbers of units, in intervals that follow one another.
     chained = len(start.cells) > 1 and (start.cells[1:] == stop.cells[:-1]).all()
     counts = [column for column in table.columns if column.role is Role.COUNT or names.tally_of(column.name)]
-    several = any(code_of(cell).isdecimal() and code_of(cell) not in "01" for each in counts for cell in each.glimpse)
+    several = any(
+        code_of(cell).isdecimal() and code_of(cell) not in ("0", "1") for each in counts for cell in each.glimpse
+    )
     return bool(chained and several)
 
 
@@ -175,7 +180,9 @@ def _interval(table: Table, free: list[Column], named: Column | None, inspected:
             if len(others) == 1 and _fills_the_gaps(others[0], (lower, upper)):
                 return Bounds(lower, time=upper, paired=True, exact=others[0])
             return Bounds() if others else Bounds(lower, time=upper, paired=True)
-    alone = [column for column in free if bound_of(column.name) is Bound.LOWER and column is not named]
+    alone = [
+        column for column in free if bound_of(column.name) is Bound.LOWER and column is not named and column.glimpse
+    ]
     if len(free) > 1 and (found := _only(table, alone, "lower ends", "--lower-column")) and not _upper(found, free):
         return Bounds(found)
     for start in free:
@@ -212,23 +219,33 @@ def unexplained_starts(table: Table, taken: list[Column | None]) -> list[Column]
     return [column for column in found if not _is_from_new(column)] if len(table.columns) > 1 else []
 
 
+def _end_of_watch(entry: Column | None, free: list[Column]) -> Column | None:
+    """The column named as the partner of the entry, or of a start that is always 0."""
+    starts = [entry] if entry else [column for column in free if column.role is Role.START and _is_from_new(column)]
+    return next(filter(None, (_stop(start, free) for start in starts)), None)
+
+
+def _ends(table: Table, options: Options, free: list[Column], lower: Column | None, entry: Column | None) -> Bounds:
+    """The lower ends and the times. `lower` is the column that --lower-column names."""
+    if table.having(Role.LOWER):
+        return Bounds(table.having(Role.LOWER)[0], time=table.having(Role.UPPER)[0], paired=True)
+    named = named_column(table, options.column, "--column")
+    if lower is not None:
+        found = _named_lower(free, lower, named)
+    elif says_none(options.lower_column):
+        found = Bounds()
+    else:
+        found = _interval(table, free, named, inspected=options.scheme == "inspections")
+    return found if found.time else replace(found, time=named or _end_of_watch(entry, free))
+
+
 def find_bounds(table: Table, options: Options) -> Bounds:
     aside = _truncation_columns(table)
     lower = named_column(table, options.lower_column, "--lower-column")
     free = [column for column in table.without(aside).columns[:_MOST_COLUMNS] if column.name and _holds_ages(column)]
     entry = _entry(table, options, [column for column in free if column is not lower])
     free = [column for column in free if column is not entry]
-    if table.having(Role.LOWER):
-        found = Bounds(table.having(Role.LOWER)[0], time=table.having(Role.UPPER)[0], paired=True)
-    else:
-        named = named_column(table, options.column, "--column")
-        if lower is not None:
-            found = _named_lower(free, lower, named)
-        else:
-            inspected = options.scheme == "inspections"
-            found = Bounds() if says_none(options.lower_column) else _interval(table, free, named, inspected)
-        found = found if found.time else replace(found, time=named or _partner(entry, free))
-    bounds = replace(found, entry=entry, aside=aside)
+    bounds = replace(_ends(table, options, free, lower, entry), entry=entry, aside=aside)
     roles = [column for column in (lower or bounds.lower, entry, bounds.time) if column]
     if len(set(roles)) < len(roles):
         raise table.refusal(
@@ -238,12 +255,6 @@ def find_bounds(table: Table, options: Options) -> Bounds:
     if not dismissed and (left := unexplained_starts(table, [*bounds.used, bounds.time])):
         raise _question(table, left[0], free, bounds)
     return bounds
-
-
-def _partner(entry: Column | None, free: list[Column]) -> Column | None:
-    """The column named as the end of the watch that begins at the entry, or at a start that is always 0."""
-    starts = [entry] if entry else [column for column in free if column.role is Role.START and _is_from_new(column)]
-    return next(filter(None, (_stop(start, free) for start in starts)), None)
 
 
 def entry_ages(table: Table, column: Column | None, options: Options, times: Array) -> Array | None:

@@ -97,7 +97,7 @@ def moments_in(table: Table, columns: list[Column], options: Options) -> dict[Co
                 f"{cell} in {column} looks like a code for no date. If it is, give --missing {cell}.",
                 int(unreal.argmax()),
             )
-    if coarse := listed(filter(_lacks_days, columns)):
+    if coarse := listed(column for column in columns if _lacks_days(column)):
         table.warnings.append(
             Note("assumed", f"Dates in {coarse} that name no day were taken as the first of their month or year.")
         )

@@ -81,8 +81,7 @@ _GROUP_WORDS = phrases("""group batch lot voltage volts kv stress load temperatu
 _MODE_WORDS = phrases("mode modes cause causes mechanism ursache fehlerart")
 _TALLY_WORDS = {
     Tally.FAILURES: phrases("""f d fail fails failed failing failure failures nfail nfailed event events dead death
-        deaths died broken cracked defective returns returned ausfall ausfalle ausfaelle ausgefallen defaillances
-        fallas fallos"""),
+        deaths died broken returns returned ausfall ausfalle ausfaelle ausgefallen defaillances fallas fallos"""),
     Tally.SUSPENSIONS: phrases("""s c w susp nsusp suspended suspension suspensions cens ncens censor censored
         censorings running survived survivors surviving alive working unfailed runout runouts removed removals withdrawn
         withdrawals lost losses zensiert zensierte uberlebende censures survivants censurados suspendidos"""),

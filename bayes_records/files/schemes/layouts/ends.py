@@ -86,6 +86,19 @@ def _by_status(table: Table, found: Ends, lower: Array, upper: Array, options: O
     return after, np.where(running, np.inf, time)
 
 
+def _warn_of_guess(table: Table, found: Ends, spans: Spans) -> None:
+    """Warn if neither the names nor a shared schedule of inspections show that the lower ends are such."""
+    scheduled = np.isin(spans.lower[spans.failed], np.append(spans.last_seen, 0)).all()
+    if not found.bounds.paired and not scheduled:
+        table.warnings.append(
+            Note(
+                "assumed",
+                f"{found.lower} was read as the age at which a failed unit was last seen running. If the times of "
+                "failure are exact, give --lower-column none.",
+            )
+        )
+
+
 def read(table: Table, found: Ends, options: Options) -> Sample:
     columns, bounds = found.columns, found.bounds
     refuse_removals(table, columns, "inspections")
@@ -102,6 +115,8 @@ def read(table: Table, found: Ends, options: Options) -> Sample:
         table.warnings.append(
             Note("assumed", "Every unit failed. If others did not, give them a row with their age and no upper end.")
         )
+    if options.lower_column is None:
+        _warn_of_guess(table, found, spans)
     caution_of_outcomes(table, options, [found.lower, columns.time, *columns.status])
     counts = units_in(table, columns, spans.last_seen, spans.failed, options)
     spans = replace(spans, counts=counts, entry=entry_ages(table, bounds.entry, options, spans.last_seen))

@@ -18,7 +18,8 @@ from classical.model.notes import Note
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array
 
-_FIRM_NAMES = names.phrases("inspected tested examined checked sampled trials sample_size gepruft")
+_FIRM_NAMES = names.phrases("inspected tested examined sampled trials sample_size gepruft")
+_FOUND_NAMES = names.phrases("cracked defective defectives")
 _LOOSE_NAMES = names.phrases("n number units total")
 _STATUS_CODES = frozenset("012")
 _ONCE = "If each row is other units, inspected once, give --lower-column none"
@@ -41,6 +42,7 @@ def _names_inspected(column: Column, failed: Column) -> bool:
 
 def find(table: Table, options: Options) -> Inspected | None:
     failures = tally_columns(table, options)[Tally.FAILURES]
+    failures = failures or [column for column in table.columns if names.counted_thing(column.name) in _FOUND_NAMES]
     coded = options.status_column or options.failed_code or options.left_code
     if coded or len(failures) != 1 or any(map(is_worded, table.having(Role.CODE, *names.STATUS_ROLES))):
         return None
@@ -54,9 +56,7 @@ def find(table: Table, options: Options) -> Inspected | None:
         or tally_columns(rest, options)[Tally.SUSPENSIONS]
     ):
         return None
-    # A table of single units may say at what age, or how often, each was inspected.
-    single = set(map(code_of, failures[0].glimpse)) <= {"0", "1"}
-    if not any(column.numeric for column in rest.columns) or (single and says_none(options.entry_column)):
+    if not any(column.numeric for column in rest.columns):
         return None
     return Inspected(time_column(table, options, [*found, *failures]), found[0], failures[0])
 

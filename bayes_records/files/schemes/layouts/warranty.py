@@ -120,14 +120,15 @@ def find(table: Table, options: Options) -> Chart | None:
         raise table.refusal(
             f"{listed(pair[0] for pair in dated)} could each say when a lot went into service. Keep one."
         )
-    lot, lots = (dated or named or [(None, None)])[0]
+    lot, lots = (dated or named)[0] if named else (None, None)
     height, width = len(table.lines), len(returns)
     chart = Chart(
         lot, shipped[0], returns, np.zeros(height, int), np.full(height, width), periods.unit if periods else ""
     )
     if lots and periods and not lots.bare and not periods.bare and lots.unit == periods.unit:
         return _by_calendar(table, chart, lots, periods)
-    if not firm or table.having(*names.STATUS_ROLES) or (periods is None and table.having(Role.TIME)):
+    timed = any(column.numeric and column.role in (Role.TIME, *names.STATUS_ROLES) for column in labels)
+    if not firm or timed:
         return None
     numbered = periods is not None and periods.bare and (periods.numbers == np.arange(1, width + 1)).all()
     if found := _by_cells(table, chart, _filled(returns), bool(numbered)):
