@@ -1,8 +1,8 @@
 """How often each verdict fails, on data where it should not and on data where it should.
 
-    python benchmarks/verdicts.py [SAMPLES]
+    python benchmarks/verdicts.py [SAMPLES [WORDS]]
 
-unused_columns.py does the same for the Data verdict.
+With WORDS, only the cases whose names hold them are run. unused_columns.py does the same for the Data verdict.
 """
 
 import sys
@@ -10,13 +10,17 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
 import bayes_records as br
+import classical
 from bayes_records.analysis.main_job import classical_analysis
+from bayes_records.analysis.verdicts.significance import rejects
+from classical.checks.goodness import fit_tests
 
 WEIBULL = stats.weibull_min(2, scale=1000)
 
@@ -37,6 +41,50 @@ def two_modes(rng):
     early, late = (rng.random(rng.poisson(15)) ** (1 / shape) for shape in (0.5, 6))
     times = 1000 * np.concatenate([early, late, [1]])
     return br.Lifetimes(times, times < 1000, np.where(times < 1000, 1, 100_000))
+
+
+def inspected(law, units, rng):
+    """Five inspections, at the ages by which 10, 30, 50, 70 and 90% fail."""
+    edges = np.array([0, *law.ppf([0.1, 0.3, 0.5, 0.7, 0.9]), np.inf])
+    return br.Inspections(edges[:-1], edges[1:], np.histogram(law.rvs(units, rng), edges)[0])
+
+
+def inspected_once(law, units, rng):
+    ages = law.ppf(rng.uniform(0.02, 0.98, units))
+    failed = law.rvs(units, rng) <= ages
+    return br.Inspections(np.where(failed, 0, ages), np.where(failed, ages, np.inf))
+
+
+def inspected_unevenly(law, units, rng):
+    """Each unit has four inspections at random gaps of its own, which the schedule inferred from its rows is not."""
+    ages = np.cumsum(rng.uniform(0.1, 0.7, (units, 4)), axis=1) * law.ppf(0.5)
+    lives = law.rvs(units, rng)[:, None]
+    return br.Inspections(np.where(ages < lives, ages, 0).max(1), np.where(ages >= lives, ages, np.inf).min(1))
+
+
+def entering_late(law, units, rng, step=None):
+    """A register that takes in working units of any age up to the median life, and watches each for as long again."""
+    entry = rng.uniform(0, law.ppf(0.5), units)
+    entry = step * np.round(entry / step) if step else entry
+    lives, stop = law.ppf(rng.uniform(law.cdf(entry), 1)), entry + law.ppf(0.5)
+    times = np.minimum(lives, stop)
+    return br.Lifetimes(step * np.ceil(times / step) if step else times, lives <= stop, entry=entry)
+
+
+class WeakUnits:
+    """A fifth of the units fail early, and the rest wear out."""
+
+    ages = np.linspace(0, 2000, 4001)
+    chances = 0.2 * stats.weibull_min(1.5, scale=200).cdf(ages) + 0.8 * stats.weibull_min(4, scale=1000).cdf(ages)
+
+    def cdf(self, ages):
+        return np.interp(ages, self.ages, self.chances)
+
+    def ppf(self, chances):
+        return np.interp(chances, self.chances, self.ages)
+
+    def rvs(self, units, rng):
+        return self.ppf(rng.random(units))
 
 
 def repaired(spread, rng):
@@ -62,6 +110,12 @@ def records_of(law, rng):
 
 def classical_job(family):
     return partial(classical_analysis, family=family, at=(), level=0.95, shape=None, seed=1)
+
+
+def fit_alone(data):
+    """The Fit verdict's test, with 199 replicates and without the rest of the job."""
+    test = fit_tests(classical.mle(data, "weibull"), seed=1, replications=199)[0]
+    return SimpleNamespace(verdicts=[SimpleNamespace(topic="Fit", passed=not rejects(test, [test]))])
 
 
 def main_job(family, prior=None, **options):
@@ -109,6 +163,19 @@ CASES = [
         (),
         ("Prior",),
     ),
+    Case("100 units, five inspections", partial(inspected, WEIBULL, 100), fit_alone, FIT),
+    Case("20 units, five inspections", partial(inspected, WEIBULL, 20), fit_alone, FIT),
+    Case("200 units, one inspection each", partial(inspected_once, WEIBULL, 200), fit_alone, FIT),
+    Case("100 units, uneven inspections", partial(inspected_unevenly, WEIBULL, 100), fit_alone, FIT),
+    Case("100 units, late entry", partial(entering_late, WEIBULL, 100), fit_alone, FIT),
+    Case(
+        "100 units, late entry, ages rounded up to 100s", partial(entering_late, WEIBULL, 100, step=100), fit_alone, FIT
+    ),
+    Case("100 units, five inspections, a fifth weak", partial(inspected, WeakUnits(), 100), fit_alone, (), FIT),
+    Case("200 lognormal units, five inspections", partial(inspected, stats.lognorm(1), 200), fit_alone, (), FIT),
+    Case("200 units, one inspection each, a fifth weak", partial(inspected_once, WeakUnits(), 200), fit_alone, (), FIT),
+    Case("100 units, late entry, a fifth weak", partial(entering_late, WeakUnits(), 100), fit_alone, (), FIT),
+    Case("200 lognormal units, late entry", partial(entering_late, stats.lognorm(0.5), 200), fit_alone, (), FIT),
 ]
 
 
@@ -140,11 +207,12 @@ def cross_checks(samples):
     return [("Cross-check", i > 0, names[i], 100 * share) for i, share in enumerate(np.mean(failed, axis=0))]
 
 
-def main(samples):
+def main(samples, words):
     warnings.simplefilter("ignore", br.InferenceWarning)
     with ProcessPoolExecutor() as pool:
-        jobs = [pool.submit(rates, number, samples) for number in range(len(CASES))]
-        jobs.append(pool.submit(cross_checks, max(samples // 10, 1)))
+        jobs = [pool.submit(rates, number, samples) for number, case in enumerate(CASES) if words in case.name]
+        if not words:
+            jobs.append(pool.submit(cross_checks, max(samples // 10, 1)))
         rows = [row for job in jobs for row in job.result()]
     order = ["Fit", "Trend", "Family", "Range", "Prior", "Cross-check"]
     print("| verdict | data | false alarms | power |\n|---|---|--:|--:|")
@@ -153,4 +221,4 @@ def main(samples):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 300)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 300, " ".join(sys.argv[2:]))

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_records.inference.estimates import Estimates, parameter_draws
-from classical.checks.distances import anderson_darling
-from classical.checks.replicates import experiment_of, rows_by_unit
+from classical.checks.replicates import Experiment, experiment_of, rows_by_unit
+from classical.checks.simulated import block_sizes
 from classical.model import limits
 from classical.model.errors import whole
+from classical.model.family import Family
 from classical.model.results import Readable, ReadOnly, with_notes
-from classical.model.samples import Sample, watches_upper
+from classical.model.samples import Sample, has_plain_rows, watches_upper
+from classical.model.samples.questions import failure_ages
 from classical.numerics.arrays import Array, frozen, quiet
 
 _DISTANCE = "distance from the model"
@@ -29,7 +31,7 @@ class PredictiveCheck(Readable):
         For each statistic, the share of replicates in which it is greater than in the data. A value near 0 or 1 is a
         misfit. Such p-values cluster about a half, so they understate it.
     observed : ndarray
-        The events, in the order met.
+        The events, in the order met. For inspections, the ages at which failures were found.
     replicated : ndarray
         The same for each replicate, padded with NaN.
     notes : tuple of str
@@ -68,6 +70,19 @@ def _statistics(events: Array) -> dict[str, Array]:
     return found | {"number of events": count[..., 0]}
 
 
+def _distances(experiment: Experiment, batch: Sample, family: Family, shape: Array, log_rate: Array) -> Array:
+    """The data's distance from the model at each draw, and each replicate's. Blocks of draws bound the memory."""
+    sizes = block_sizes(len(shape), max(experiment.rows, len(experiment.data.values)))
+    blocks = [slice(end - size, end) for size, end in zip(sizes, np.cumsum(sizes), strict=True)]
+    pairs = ((draws, (experiment.data, batch.part(draws))) for draws in blocks)
+    return np.hstack(
+        [
+            [experiment.distances(each, family, shape[draws], log_rate[draws]).ad for each in pair]
+            for draws, pair in pairs
+        ]
+    )
+
+
 @quiet
 def predictive_check(post: Estimates, *, draws: int = 1000, seed: int = 0) -> PredictiveCheck:
     """Compare the data with replicates drawn under the same scheme, from a `Posterior` or from `Draws`.
@@ -101,14 +116,11 @@ def predictive_check(post: Estimates, *, draws: int = 1000, seed: int = 0) -> Pr
     if not by_unit:
         whole("draws", draws, most=limits.DRAWS // experiment.rows)
     batch = experiment.draw(family, shape, log_rate, rng, size)
-    observed, replicated = _ordered_events(data), _ordered_events(batch)
-    if experiment.is_fleet:  # the survivors' rows are all padding
-        replicated = replicated[:, : max(np.isfinite(replicated).sum(-1).max(), 1)]
+    listed = _ordered_events if has_plain_rows(data) and not experiment.is_fleet else failure_ages
+    observed, replicated = listed(data), listed(batch)
     seen, repeated = _statistics(observed), _statistics(replicated)
     if data.events > 1:
-        seen[_DISTANCE], repeated[_DISTANCE] = (
-            anderson_darling(experiment.steps(sample, family, shape, log_rate)) for sample in (experiment.data, batch)
-        )
+        seen[_DISTANCE], repeated[_DISTANCE] = _distances(experiment, batch, family, shape, log_rate)
     pvalues = {}
     for name, value in seen.items():
         gap = repeated[name] - value

@@ -1,9 +1,19 @@
 """Distances between an empirical distribution function and a fitted one. Each takes a batch."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from classical.model.samples.empirical import Steps
-from classical.numerics.arrays import Array
+from classical.numerics.arrays import Array, Floats
+
+
+class Distances(NamedTuple):
+    """Anderson and Darling's distance, Kolmogorov and Smirnov's, and the number of units or events behind them."""
+
+    ad: Array
+    ks: Array
+    size: Floats
 
 
 def before_steps(steps: Steps) -> Array:

@@ -1,28 +1,33 @@
 """Goodness of fit, calibrated by simulating the same design and fitting again.
 
 Life tests compare the Kaplan-Meier estimate with the fitted distribution. For records and repairs, the events before
-a process's end are uniform on the scale of cumulative hazard, and it is that which is compared.
+a process's end are uniform on the scale of cumulative hazard, and it is that which is compared. With inspections or
+late entry, the failures seen by each age are compared with those expected.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from classical.checks.distances import anderson_darling, before_steps, kolmogorov_smirnov
+from classical.checks.distances import before_steps
+from classical.checks.lives import lives_of, require_lives
+from classical.checks.positions import plotting_positions
 from classical.checks.replicates import Experiment, experiment_of, rows_by_unit
+from classical.checks.residuals import measured_chances
 from classical.checks.simulated import FEWEST_REPLICATES, affordable_replications, block_sizes, simulated_test
 from classical.fitting.fit import Fit, mle
 from classical.fitting.maximum_likelihood import Maximum, maximise
+from classical.fitting.suprema import supremum
 from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge, one_of, whole
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.results import TestResult
-from classical.model.samples import Sample, require_plain_rows, watches_upper
-from classical.model.samples.empirical import Steps
+from classical.model.samples import Sample, has_plain_rows, watches_upper
+from classical.model.samples.base import counted
 from classical.numerics.arrays import Array, Floats, frozen, quiet
 
-STATISTICS = {"ad": ("Anderson-Darling", anderson_darling), "ks": ("Kolmogorov-Smirnov", kolmogorov_smirnov)}
+STATISTICS = {"ad": "Anderson-Darling", "ks": "Kolmogorov-Smirnov"}
 
 #: Units or events up to which the main job simulates every unit, and every replicate asked for.
 _SMALL_SAMPLE = 2_000
@@ -33,26 +38,51 @@ _PILOT_ROUNDS = 3
 _PILOT_SIZE = 32
 #: The most that one round may move a log parameter, so that a wild pilot cannot throw the search.
 _PILOT_STEP = 0.5
+#: Inspections can repeat the data's very counts. Distances this close, as a share, differ only by the fits' rounding.
+_TIED = 1e-6
+#: Anderson-Darling's 95% point is near 0.5 for a few inspections, and 0.05 for one each. Below this no misfit shows.
+_BLIND = 0.005
 
 
-def _checked(steps: Steps) -> Steps:
-    if not steps.size:
+def _require_events(size: Floats) -> None:
+    if not size:
         raise NoEstimate(
             "One event that ends its own process leaves nothing to check the fit against.", code="too-few-events"
         )
-    return steps
 
 
 def _require_testable(fit: Fit) -> None:
-    require_plain_rows(fit.data, "The test of fit")
     if fit.data.events <= fit.parameters:
         raise NoEstimate(
             f"The fit cannot be tested: that needs at least {fit.parameters + 1} events.", code="too-few-events"
         )
+    if not has_plain_rows(fit.data):
+        require_lives(fit.data, "With inspections or late entry, the test of fit")
+        if (chances := measured_chances(lives_of(fit.data))) <= fit.parameters:
+            raise NoEstimate(
+                "The fit cannot be tested: the inspections measure the chance of failure at only "
+                f"{counted(int(chances), 'age')}, which any family can match. A test needs one more.",
+                code="too-few-ages",
+            )
+
+
+def _require_freedom(observed: Floats, simulated: Array) -> None:
+    """Refuse inspections at ages that differ too little, or at which next to nothing can fail, to test anything."""
+    if observed < _BLIND and np.isfinite(simulated).any() and np.nanquantile(simulated, 0.95) < _BLIND:
+        raise NoEstimate(
+            "The fit cannot be tested: the family matches almost any result that these inspections could have had. "
+            "A test needs inspections at more ages, well apart, within the range of the failures.",
+            code="too-few-ages",
+        )
 
 
 def _refitted(fit: Fit, replicates: Likelihood, size: int) -> Maximum:
-    return maximise(replicates, np.full(size, fit.shape) if fit.known_shape else None)
+    shape = np.full(size, fit.shape)
+    if fit.known_shape or has_plain_rows(fit.data):
+        return maximise(replicates, shape if fit.known_shape else None)
+    # These likelihoods can cost a hundred times as much from a cold start, so each climbs from the data's own fit.
+    top = supremum(replicates, shape, fit.log_rate)
+    return top._replace(loglik=np.where((replicates.spread > 0) & replicates.bounds_rate(), top.loglik, np.nan))
 
 
 def _departures(fit: Fit, shape: Floats, log_rate: Floats) -> Array:
@@ -106,24 +136,31 @@ def _tests(fit: Fit, experiment: Experiment, sizes: list[int], seed: int) -> dic
     """Every statistic, from one set of replicates drawn in batches of these sizes."""
     family = fit.family
     rng = np.random.default_rng(seed)
-    seen = _checked(experiment.steps(experiment.data, family, fit.shape, fit.log_rate))
+    plain = has_plain_rows(fit.data)
+    seen = experiment.distances(experiment.data, family, fit.shape, fit.log_rate)
+    _require_events(seen.size)
     truth = _before_rounding(fit, experiment, rng) if experiment.rounding else (fit.shape, fit.log_rate)
     blocks, departures = [], []
     for size in sizes:
         batch = experiment.draw(family, *truth, rng, size)
         likelihood = likelihood_of(batch, family)
         refit = _refitted(fit, likelihood, size)
-        steps = experiment.steps(batch, family, refit.shape, refit.log_rate)
+        distances = experiment.distances(batch, family, refit.shape, refit.log_rate)
         testable = np.isfinite(refit.loglik)
-        if experiment.is_fleet:  # data with so few failures would not have been tested
+        if experiment.is_fleet or not plain:  # data with so few failures would not have been tested
             testable &= likelihood.m > fit.parameters
-        blocks.append([np.where(testable, distance(steps), np.nan) for _, distance in STATISTICS.values()])
-        departures.append(_departures(fit, refit.shape, refit.log_rate))
+        blocks.append([np.where(testable, getattr(distances, key), np.nan) for key in STATISTICS])
+        if experiment.rounding:
+            departures.append(_departures(fit, refit.shape, refit.log_rate))
+    if not plain:
+        _require_freedom(seen.ad, np.hstack(blocks)[0])
     tests = {}
-    for (key, (name, distance)), simulated in zip(STATISTICS.items(), np.hstack(blocks), strict=True):
+    for (key, name), simulated in zip(STATISTICS.items(), np.hstack(blocks), strict=True):
         if experiment.rounding:
             simulated = _at_the_fit(simulated, np.vstack(departures))
-        test = simulated_test(name, float(distance(seen)), simulated)
+        if not plain:
+            name, simulated = f"{name} on failures by age", simulated * (1 + _TIED)
+        test = simulated_test(name, float(getattr(seen, key)), simulated)
         tests[key] = replace(test, notes=experiment.notes + test.notes)
     return tests
 
@@ -175,8 +212,7 @@ def goodness_of_fit(
     Raises
     ------
     NoEstimate
-        If there is no fit, or no more events than parameters, or if some rows are left- or interval-censored or
-        entered late.
+        If there is no fit, or no more events than parameters, or inspections at no more ages than that.
     TooLarge
         If the replicates would have more than 50 million rows. A large fleet's survivors do not count.
 
@@ -217,7 +253,7 @@ def fit_tests(fit: Fit, *, seed: int, replications: int = 999) -> tuple[TestResu
     Raises
     ------
     NoEstimate
-        If there are no more events than parameters.
+        If there are no more events than parameters, or inspections at no more ages than that.
     TooLarge
         If 199 replicates are past the budget.
 
@@ -249,9 +285,11 @@ class PlotPoints:
     Attributes
     ----------
     values : ndarray
-        The events.
+        The events; for inspections, the ages at which failures were found.
     empirical, fitted : ndarray
-        The PP plot. `empirical` is the middle of each jump of the empirical distribution function.
+        The PP plot. `empirical` is the middle of each jump of the empirical distribution function. For
+        inspections it is Turnbull's estimate, and an age at which that reaches 1 is left out. With late entry the fit
+        supplies the hazard at ages when no unit was watched.
     expected : ndarray
         Against `values`, the QQ plot: where the fit would put each event.
     """
@@ -260,6 +298,27 @@ class PlotPoints:
     empirical: Array
     fitted: Array
     expected: Array
+
+
+def _middles_of_steps(fit: Fit) -> tuple[Array, Array, Array]:
+    steps = fit.data.steps(fit.family, fit.shape, fit.log_rate)
+    _require_events(steps.size)
+    jumps = steps.after > before_steps(steps)
+    values, log_fitted, after = steps.values[jumps], steps.log_fitted[jumps], steps.after[jumps]
+    last_of_tie = np.append((np.diff(values) != 0) | (np.diff(log_fitted) != 0), True)
+    values, log_fitted, after = values[last_of_tie], log_fitted[last_of_tie], after[last_of_tie]
+    return values, after - np.diff(after, prepend=0.0) / 2, log_fitted
+
+
+def _field_positions(fit: Fit) -> tuple[Array, Array, Array]:
+    require_lives(fit.data, "With inspections or late entry, a probability plot")
+    ages, failed = plotting_positions(fit)
+    if not (inside := (failed > 0) & (failed < 1)).any():
+        raise NoEstimate(
+            "There is no point to plot: no unit was seen to outlive the first failure that was found. Use plots.data.",
+            code="too-few-ages",
+        )
+    return ages[inside], failed[inside], fit.distribution.logcdf(ages[inside])
 
 
 @quiet
@@ -277,7 +336,7 @@ def plot_points(fit: Fit) -> PlotPoints:
     Raises
     ------
     NoEstimate
-        If a lone event ends its own process, or some rows are left- or interval-censored or entered late.
+        If a lone event ends its own process, or every inspection that found a failure puts the estimate at 1.
 
     Examples
     --------
@@ -286,13 +345,7 @@ def plot_points(fit: Fit) -> PlotPoints:
     >>> points.empirical.tolist()
     [0.125, 0.375, 0.625, 0.875]
     """
-    require_plain_rows(fit.data, "A probability plot")
-    steps = _checked(fit.data.steps(fit.family, fit.shape, fit.log_rate))
-    jumps = steps.after > before_steps(steps)
-    values, log_fitted, after = steps.values[jumps], steps.log_fitted[jumps], steps.after[jumps]
-    last_of_tie = np.append((np.diff(values) != 0) | (np.diff(log_fitted) != 0), True)
-    values, log_fitted, after = values[last_of_tie], log_fitted[last_of_tie], after[last_of_tie]
-    middle = after - np.diff(after, prepend=0.0) / 2
+    values, middle, log_fitted = (_middles_of_steps if has_plain_rows(fit.data) else _field_positions)(fit)
     family, upper = fit.family, watches_upper(fit.data)
     if fit.data.counts_events:  # the fitted share is one of cumulative hazard
         log_hazard = family.log_hazard_to(values, fit.shape, fit.log_rate, upper) - log_fitted + np.log(middle)

@@ -1,6 +1,6 @@
 """An experiment repeated as it was run and as it was written down: the same design, and the same rounding.
 
-A scheme's design draws exact values. If the data look rounded, `Experiment` rounds the replicates' values too. Three
+A scheme's design draws exact values. If the data look rounded, `Experiment` rounds the replicates' values too. Some
 schemes need more than that, and `_kind_of` gives each its own subclass.
 """
 
@@ -9,17 +9,21 @@ from typing import Self, cast
 
 import numpy as np
 
+from classical.checks.distances import Distances, anderson_darling, kolmogorov_smirnov
+from classical.checks.residuals import greatest_gap, tally, weighted_gap
 from classical.checks.rounding import Rounding, infer_rounding
 from classical.model.distributions import Distribution
 from classical.model.family import Family
 from classical.model.notes import Note
 from classical.model.samples import (
+    Inspections,
     Lifetimes,
     Repairs,
     Sample,
     entry_for,
+    has_plain_rows,
+    observations_of,
     quick_plan,
-    require_plain_rows,
     unchecked,
     with_columns,
 )
@@ -101,6 +105,11 @@ class Experiment:
         """The empirical distribution function of the data, or of a batch of their replicates, against a fit."""
         return sample.steps(family, shape, log_rate)
 
+    def distances(self, sample: Sample, family: Family, shape: Floats, log_rate: Floats) -> Distances:
+        """How far the data, or each of a batch of their replicates, are from a fit."""
+        steps = self.steps(sample, family, shape, log_rate)
+        return Distances(anderson_darling(steps), kolmogorov_smirnov(steps), steps.size)
+
 
 class _LifeTest(Experiment):
     @classmethod
@@ -120,6 +129,35 @@ class _LifeTest(Experiment):
         if isinstance(self.design, ProgressiveDesign):  # it lists failures alone
             return super()._written_down(batch, rounded)
         return with_columns(batch, values=np.where(cast(Lifetimes, batch).failed, rounded, batch.values))
+
+
+class _FieldStudy(Experiment):
+    """Inspections or late entry. Their empirical law is too slow to find for every replicate, and often too rough."""
+
+    @classmethod
+    def of(cls, data: Sample, rounding: Rounding | None, by_unit: bool) -> Self:
+        return cls(data, quick_plan(data, 2 * _MOST_AGES), rounding)
+
+    @staticmethod
+    def rows_by_unit(data: Sample) -> int:
+        return quick_plan(data, 2 * _MOST_AGES).size
+
+    def _written_down(self, batch: Sample, rounded: Array) -> Sample:
+        """Only timed failures are rounded, and never back to their entry, where they could not have been recorded."""
+        if not isinstance(batch, Lifetimes | Inspections):
+            return super()._written_down(batch, rounded)
+        if batch.entry is not None and self.rounding:
+            next_step = self.rounding.written(self.rounding.on_grid(batch.entry + self.rounding.step_at(batch.values)))
+            rounded = np.where(rounded > batch.entry, rounded, next_step)
+        if isinstance(batch, Lifetimes):
+            return with_columns(batch, values=np.where(batch.failed, rounded, batch.values))
+        timed = batch.lower == batch.upper
+        columns = {name: np.where(timed, rounded, getattr(batch, name)) for name in ("values", "lower", "upper")}
+        return with_columns(batch, **columns)
+
+    def distances(self, sample: Sample, family: Family, shape: Floats, log_rate: Floats) -> Distances:
+        counts = tally(observations_of(sample), family, shape, log_rate)
+        return Distances(weighted_gap(counts), greatest_gap(counts), counts.after[..., -1])
 
 
 class _RecordSearch(Experiment):
@@ -178,7 +216,15 @@ _KINDS: dict[type[Sample], type[Experiment]] = {Lifetimes: _LifeTest, Records: _
 
 
 def _kind_of(data: Sample) -> type[Experiment]:
-    return entry_for(data, _KINDS, Experiment)
+    return entry_for(data, _KINDS, Experiment) if has_plain_rows(data) else _FieldStudy
+
+
+def _in_simplest_form(data: Sample) -> Sample:
+    """Inspections in which every failure is timed are lifetimes, and are replicated as such."""
+    if isinstance(data, Inspections) and has_plain_rows(data):
+        held = data.counts > 0
+        return Lifetimes(data.values[held], data.upper[held] < np.inf, data.counts[held])
+    return data
 
 
 def _smallest_recorded(data: Sample, rounding: Rounding, x: Array) -> Array:
@@ -261,13 +307,14 @@ def _mostly_running(data: Sample) -> bool:
 
 def rows_by_unit(data: Sample) -> int:
     """The size of the data's own design, which draws every unit that the clock may stop."""
+    data = _in_simplest_form(data)
     return _kind_of(data).rows_by_unit(data)
 
 
 @quiet
 def experiment_of(data: Sample, family: Family, shape: float, log_rate: float, *, by_unit: bool) -> Experiment:
     """How to replicate data that these parameters fit. Unless `by_unit`, a fleet's survivors are kept as counts."""
-    require_plain_rows(data, "A check against simulated samples")
+    data = _in_simplest_form(data)
     kind = _kind_of(data)
     exposure = data.exposure()
     events, group = np.unique(exposure.events, return_inverse=True)

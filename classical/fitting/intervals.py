@@ -60,10 +60,19 @@ def profile_shape_ends(likelihood: Likelihood, maximum: Maximum, bend: Curvature
     return centre + error * find_root(signed_root, sides * z, reach=_REACH)
 
 
+def log_rate_on_contour(likelihood: Likelihood, maximum: Maximum, level: float, shape: Array, way: Array) -> Array:
+    """The log rate at which the likelihood's contour crosses each shape: the higher if `way` is 1, the lower if -1."""
+    loglik, log_rate, information = likelihood.profile(shape)
+    room = np.sqrt(2 * np.maximum(chdtri(1, 1 - level) / 2 - (maximum.loglik - loglik), 0))
+    drop, error = likelihood.drop(shape, log_rate), information**-0.5
+    move = find_root(lambda x: np.sign(x) * np.sqrt(2 * np.abs(drop(error * x))) - way * room, way * room)
+    return log_rate + error * move
+
+
 @quiet
 def profile_links(likelihood: Likelihood, maximum: Maximum, bend: Curvature, quantity: Quantity, level: float) -> Array:
     """The ends of a profile interval, on the link scale: the quantity's extremes on the likelihood's contour."""
-    family, allowance = likelihood.family, chdtri(1, 1 - level) / 2
+    family = likelihood.family
     if np.all(bend.shape_variance == 0):
         low = high = np.log(maximum.shape)
     else:
@@ -79,11 +88,7 @@ def profile_links(likelihood: Likelihood, maximum: Maximum, bend: Curvature, qua
     def outward(log_shape: Array) -> Array:
         """The link on the contour at these shapes, turned so that each end of the interval is a maximum."""
         shape = np.exp(log_shape)
-        loglik, log_rate, information = likelihood.profile(shape)
-        room = np.sqrt(2 * np.maximum(allowance - (maximum.loglik - loglik), 0))
-        drop, error = likelihood.drop(shape, log_rate), information**-0.5
-        move = find_root(lambda x: np.sign(x) * np.sqrt(2 * np.abs(drop(error * x))) - way * room, way * room)
-        return sides * quantity.link(family, shape, log_rate + error * move)
+        return sides * quantity.link(family, shape, log_rate_on_contour(likelihood, maximum, level, shape, way))
 
     # In this angle the contour is smooth at the ends of the shape's interval too.
     ends = highest(lambda angle: outward(low + (high - low) * (1 - np.cos(angle)) / 2), 0 * sides, np.pi + 0 * sides)

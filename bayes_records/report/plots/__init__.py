@@ -4,6 +4,7 @@ from bayes_records.report.plots.chains import energy, predictive, rank, trace
 from bayes_records.report.plots.comparisons import forest, linex, sensitivity
 from bayes_records.report.plots.curves import hazard, prediction, reliability, return_levels
 from bayes_records.report.plots.parameters import joint, posteriors, prior_posterior
+from bayes_records.report.plots.probability_paper import paper
 from bayes_records.report.plots.samples import data, probability
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "hazard",
     "joint",
     "linex",
+    "paper",
     "posteriors",
     "prediction",
     "predictive",

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr
 
-from bayes_records.analysis.bands import posterior_band
+from bayes_records.analysis.bands import ages_asked, posterior_band
 from bayes_records.inference.estimates import Estimates
 from bayes_records.prediction.arrivals import Prediction
 from bayes_records.report import style
+from bayes_records.report.plots.scales import log_ages
 from classical import Fit
 from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
@@ -20,8 +21,8 @@ from classical.numerics.arrays import Array, quiet
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: Matplotlib's own arithmetic on an axis overflows well before a float does.
-_DRAWABLE = 1e200
+#: A curve that reaches this many times as far as the data would squeeze them into a corner of a linear axis.
+_FAR = 20
 
 
 def _times(post: Estimates) -> Array:
@@ -35,16 +36,34 @@ def _times(post: Estimates) -> Array:
     return np.linspace(start, high + 0.1 * width, 80)
 
 
+def _reaching(ax: "Axes", times: Array, post: Estimates, fit: Fit | None, at: Sequence[float | Quantity]) -> Array:
+    """These times, stretched to the ages asked about. A line then marks where the data end."""
+    asked = ages_asked(at, fit, post)
+    asked = asked[(np.abs(asked) < style.DRAWABLE) & ((asked > 0) | (not post.family.positive))]
+    low, high = asked.min(initial=times[0]), asked.max(initial=times[-1])
+    if (low, high) == (times[0], times[-1]):
+        return times
+    last = values_seen(post.data).max()
+    if times[-1] < high and last < high:
+        ax.axvline(last, color=style.GREY, lw=1, ls=":", label="End of the data")
+    if low > 0 and high > _FAR * times[-1]:
+        log_ages(ax)
+        return np.geomspace(low, high, 2 * len(times))
+    return np.union1d(times, np.linspace(low, high, len(times)))
+
+
 @quiet
 def _band(
     ax: "Axes", post: Estimates, fit: Fit | None, x: Array, quantities: Sequence[Quantity], level: float
 ) -> Array:
-    lower, upper, median = np.clip(posterior_band(post, quantities, [*tails(level), 0.5]), -_DRAWABLE, _DRAWABLE)
+    lower, upper, median = np.clip(
+        posterior_band(post, quantities, [*tails(level), 0.5]), -style.DRAWABLE, style.DRAWABLE
+    )
     ax.fill_between(x, lower, upper, color=style.SKY, alpha=0.35, lw=0, label=f"{percent(level)} band")
     ax.plot(x, median, color=style.BLUE, label="Posterior median")
     if fit:
         at_mle = np.clip(
-            [each.value(fit.family, fit.shape, fit.log_rate) for each in quantities], -_DRAWABLE, _DRAWABLE
+            [each.value(fit.family, fit.shape, fit.log_rate) for each in quantities], -style.DRAWABLE, style.DRAWABLE
         )
         ax.plot(x, at_mle, color=style.ORANGE, ls="--", label="MLE")
     return np.array([lower, median, upper])
@@ -60,7 +79,14 @@ def _fit_view(ax: "Axes", band: Array) -> None:
 
 
 @quiet
-def reliability(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
+def reliability(
+    post: Estimates,
+    fit: Fit | None = None,
+    *,
+    level: float = 0.95,
+    at: Sequence[float | Quantity] = (),
+    ax: "Axes | None" = None,
+) -> "Axes":
     """The reliability over the range of the data, with a pointwise band.
 
     Parameters
@@ -70,6 +96,8 @@ def reliability(post: Estimates, fit: Fit | None = None, *, level: float = 0.95,
         Adds the MLE's curve.
     level : float
         The level of the band.
+    at : list of float or Quantity
+        Ages that the curve must reach. A `Reliability`, `Hazard` or `Quantile` stands for its age.
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
 
@@ -91,6 +119,7 @@ def reliability(post: Estimates, fit: Fit | None = None, *, level: float = 0.95,
     spent = posterior_band(post, [Quantile(0.99)], [0.9]).item()
     if times[0] < spent < times[-1] / 2:  # repairs go on long after a first failure is certain
         times = np.linspace(min(times[0], spent / 100), spent, len(times))
+    times = _reaching(ax, times, post, fit, at)
     _band(ax, post, fit, times, [Reliability(t) for t in times], level)
     ax.ticklabel_format(axis="y", useOffset=False)
     return style.finish(
@@ -98,7 +127,14 @@ def reliability(post: Estimates, fit: Fit | None = None, *, level: float = 0.95,
     )
 
 
-def hazard(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
+def hazard(
+    post: Estimates,
+    fit: Fit | None = None,
+    *,
+    level: float = 0.95,
+    at: Sequence[float | Quantity] = (),
+    ax: "Axes | None" = None,
+) -> "Axes":
     """The hazard over the range of the data, with a pointwise band.
 
     Parameters
@@ -108,6 +144,8 @@ def hazard(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: 
         Adds the MLE's curve.
     level : float
         The level of the band.
+    at : list of float or Quantity
+        Ages that the curve must reach. A `Reliability`, `Hazard` or `Quantile` stands for its age.
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
 
@@ -125,7 +163,7 @@ def hazard(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: 
     ['90% band', 'Posterior median']
     """
     ax = style.axes(ax)
-    times = _times(post)
+    times = _reaching(ax, _times(post), post, fit, at)
     unit = post.data.source.unit[:20]
     _fit_view(ax, _band(ax, post, fit, times, [Hazard(t) for t in times], level))
     return style.finish(ax, style.value_label(post.data), f"Hazard (1/{unit})" if unit else "Hazard")

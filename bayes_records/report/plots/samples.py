@@ -9,7 +9,9 @@ import classical
 from bayes_records.report import style
 from bayes_records.report.schemes import look_of
 from classical import Fit
+from classical.checks.lives import require_lives
 from classical.checks.nonparametric import mean_cumulative_repairs
+from classical.checks.positions import Empirical, empirical
 from classical.model.errors import one_of
 from classical.model.samples import Repairs, Sample, values_seen
 from classical.model.samples.records import Records
@@ -55,40 +57,59 @@ def _repairs(sample: Repairs, fit: Fit | None, ax: "Axes") -> "Axes":
     return style.finish(ax, style.value_label(sample), "Failures so far, per system")
 
 
+def _falls(estimate: Empirical, start: float, last: float, label: str, ax: "Axes") -> None:
+    """The estimate where it is known. Across an interval it is not, and a box shows what it could be."""
+    lower, upper, _, _ = estimate.intervals
+    shown = thinned(len(upper))
+    lower, upper = np.maximum(lower[shown], start), upper[shown]
+    heights = np.append(1.0, np.exp(-estimate.hazard_by(upper)))
+    ages = np.concatenate([[start], np.ravel([lower, upper], "F"), [last]])
+    if estimate.timed:
+        ax.plot(ages, np.repeat(heights, 2), color=style.BLUE, label=label)
+        return
+    wide = lower < upper
+    breaks = 2 + 2 * np.flatnonzero(wide)
+    ax.plot(*(np.insert(x, breaks, np.nan) for x in (ages, np.repeat(heights, 2))), color=style.BLUE)
+    ax.plot(upper[wide], heights[1:][wide], "o", color=style.BLUE, ms=4 if wide.sum() < 40 else 1.5, label=label)
+    boxes = upper[wide] - lower[wide], heights[1:][wide]
+    drops = -np.diff(heights)[wide]
+    bars = ax.bar(lower[wide], drops, *boxes, align="edge", color=style.SKY, alpha=0.3, label="Where it falls")
+    for bar in bars:  # or the axis would end at the lowest box
+        bar.sticky_edges.y.clear()
+
+
 def _survival(sample: Sample, fit: Fit | None, ax: "Axes") -> "Axes":
-    estimate = classical.kaplan_meier(sample)
-    ages, _ = sample.running()
+    require_lives(sample, "A curve of survival")
+    estimate = empirical(sample)
     seen = values_seen(sample)
     first, last = seen.min(), seen.max()
-    start = first
-    if sample.timed:  # from age 0, unless that would squeeze the data into a corner
-        start = max(2 * first - last, 0) if first < last else 0
-    shown = thinned(len(estimate.times))
-    heights = np.append(1.0, estimate.reliability[shown])
-    ax.step(
-        [start, *estimate.times[shown], last],
-        [*heights, heights[-1]],
-        where="post",
-        color=style.BLUE,
-        label="Kaplan-Meier" if sample.timed else "Observed",
-    )
+    start, ylabel = first, "Fraction surviving" if sample.timed else "Fraction of higher values"
+    if estimate.given > -np.inf:
+        start, ylabel = estimate.given, f"Fraction surviving from age {estimate.given:,.6g}"
+    elif sample.timed:  # from age 0, unless that would squeeze the data into a corner
+        start = max(2 * first - last, 0) if first < last and estimate.timed else 0
+    name = "Kaplan-Meier" if estimate.timed else "Turnbull"
+    _falls(estimate, start, last, name if sample.timed else "Observed", ax)
+    ages = np.unique(sample.running()[0])
+    ages = ages[ages >= start]
     if 0 < len(ages) <= 200:
-        at_ages = np.append(1.0, estimate.reliability)[np.searchsorted(estimate.times, ages, side="right")]
-        ax.plot(ages, at_ages, "|", color=style.INK, ms=9, label="Withdrawn or still running")
+        heights = np.exp(-estimate.hazard_by(ages))
+        ax.plot(ages, heights, "|", color=style.INK, ms=9 if len(ages) < 40 else 5, label="Withdrawn or still running")
     if fit:
         times = np.linspace(start, last, 300)
-        ax.plot(times, fit.distribution.sf(times), color=style.ORANGE, ls="--", label=f"Fitted {fit.family.name}")
+        fitted = np.exp(fit.distribution.logsf(times) + estimate.hazard_unseen(times, fit))
+        ax.plot(times, fitted, color=style.ORANGE, ls="--", label=f"Fitted {fit.family.name}")
     ax.ticklabel_format(axis="y", useOffset=False)
-    return style.finish(
-        ax, style.value_label(sample), "Fraction surviving" if sample.timed else "Fraction of higher values"
-    )
+    return style.finish(ax, style.value_label(sample), ylabel)
 
 
 _PICTURES: dict[str, Callable[..., "Axes"]] = {"survival": _survival, "records": _records, "repairs": _repairs}
 
 
 def data(sample: Sample, fit: Fit | None = None, *, ax: "Axes | None" = None) -> "Axes":
-    """The data: record steps, a Kaplan-Meier curve, or the mean number of repairs so far.
+    """The data: record steps, Kaplan and Meier's or Turnbull's curve, or the mean number of repairs so far.
+
+    Where every unit entered late, both the estimate and the fit are for units that reach the first entry.
 
     Parameters
     ----------

@@ -284,7 +284,7 @@ def require_plain_rows(sample: Sample, method: str) -> None:
     if not has_plain_rows(sample):
         raise NoEstimate(
             f"{method} needs exact or right-censored times, watched from new, and these data have left- or "
-            "interval-censored rows, or late entry. Judge the family by comparing it with others.",
+            "interval-censored rows, or late entry. Use turnbull or plot_points.",
             code="wrong-scheme",
         )
 

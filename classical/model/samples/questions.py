@@ -18,6 +18,7 @@ from classical.model.samples.base import (
     watches_upper,
 )
 from classical.model.samples.observations import found_failed, joined, last_seen, timed_events
+from classical.model.samples.records import inexact_notes
 from classical.model.samples.series import Series, Tail
 from classical.numerics.arrays import Array, Bools
 
@@ -105,8 +106,25 @@ def lists_its_values(sample: Sample) -> bool:
     return has_plain_rows(sample) and not random_length
 
 
+def failure_ages(sample: Sample) -> Array:
+    """The age at which each failure was timed or found, in order. A batch's samples are padded with NaN."""
+    failures = found_failed(sample._observations())
+    batch = np.broadcast_shapes(*(x.shape[:-1] for x in (sample.values, failures.values, failures.sizes)))
+    ages, counts = (np.broadcast_to(x, (*batch, failures.values.shape[-1])) for x in (failures.values, failures.sizes))
+    totals = counts.sum(-1, keepdims=True)
+    held = np.arange(max(totals.max(), 1 if batch else 0)) < totals
+    listed = np.full(held.shape, np.nan)
+    listed[held] = np.repeat(ages.ravel(), counts.ravel().astype(np.int64))
+    return np.sort(listed)
+
+
 def padded_values(batch: Sample) -> Array:
-    """A batch's values, with NaN where a counting process had fewer events than the longest."""
+    """A batch's values, with NaN where a sample has fewer than the longest.
+
+    Where a row stands for a varying number of units, perhaps none, they are the ages of the failures alone.
+    """
+    if np.ndim(getattr(batch, "counts", 1)) == 2:
+        return failure_ages(batch)
     events = batch._observations().recurrent
     if events is None or events.counts is None:
         return batch.values
@@ -121,6 +139,11 @@ def unchecked(kind: type[S], **fields: Any) -> S:
 def with_columns(sample: S, **columns: Array) -> S:
     """A sample or a batch with some attributes replaced, unchecked. What it had worked out from them is dropped."""
     return unchecked(type(sample), **(sample._fields() | columns))
+
+
+def stops_at_events(sample: Sample) -> bool:
+    """Whether events alone ended every unit's watch, so that the experiment is the same in any unit of time."""
+    return any(sample.stages(upper) is not None for upper in (True, False)) and not inexact_notes(sample)
 
 
 def quick_plan(sample: Sample, most_cohorts: int) -> Design:
