@@ -25,7 +25,7 @@ PAIRS = [(family, scheme) for family in br.FAMILIES for scheme in DESIGNS if (fa
 
 
 def has_closed_form(family: str, scheme: str) -> bool:
-    return br.FAMILIES[family].upper != scheme.startswith("lower")
+    return br.FAMILIES[family].law == "extreme-value" and br.FAMILIES[family].upper != scheme.startswith("lower")
 
 
 def truths(size: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

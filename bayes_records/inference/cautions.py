@@ -22,6 +22,8 @@ _EDGE_SHARE = 0.2
 _BLURRED_SHARE = 1e-6
 #: The chance of a false alarm of conflict.
 _CONFLICT_LEVEL = 0.01
+#: Moves in the log rate that reach a likelihood's limit on either side.
+_TO_THE_PLATEAUS = np.array([[-30.0], [30.0]])
 #: From about this many failures the default prior's 95% intervals miss under 4% of the time on either side.
 _ENOUGH_FAILURES = 30
 #: Below this shape × oldest age, Gompertz's hazard has grown too little to keep the shape clear of its boundary at 0.
@@ -118,14 +120,17 @@ def conflict(prior: Prior, likelihood: Likelihood, mixture: Mixture) -> tuple[No
     shape, log_rate = mixture.mode
     at_shape = likelihood.profile(shape)
     best = np.fmax(maximise(likelihood).loglik, at_shape.loglik)
+    if not np.isfinite(at_shape.log_rate).all():  # the likelihood has no peak in the rate, and levels off instead
+        best = np.fmax(best, np.fmax.reduce(likelihood.at(shape, log_rate + _TO_THE_PLATEAUS)))
     shapes = np.append(shape, prior.shape_quantile(np.array([0.25, 0.5, 0.75])))
     log_weight = kind_of(prior).log_weight(shapes)
-    drop = best - at_shape.loglik + log_weight.max() - log_weight[0]
-    degrees = 1
+    drop = log_weight.max() - log_weight[0]
     if prior.proper:  # it has a belief about the rate too
-        drop = drop + likelihood.drop(shape, at_shape.log_rate)(log_rate - at_shape.log_rate)
-        drop = drop + drop_from_peak(prior, likelihood.family, shape, log_rate)
+        drop = drop + best - likelihood.at(shape, log_rate) + drop_from_peak(prior, likelihood.family, shape, log_rate)
         degrees = 2
+    else:
+        drop = drop + best - at_shape.loglik
+        degrees = 1
     if not 2 * drop[0] > chdtri(degrees, _CONFLICT_LEVEL):
         return ()
     text = (

@@ -28,10 +28,10 @@ def posterior_mixture(
     for fineness in _FINENESS:
         mixture, decays = kind_of(priors[0]).mixture(BayesRule(quick, priors, prior_power, likelihood_power, fineness))
         proper = possible & decays
-        if not (proper & mixture.too_coarse).any():
+        if not np.any(proper & mixture.too_coarse):
             return mixture, proper
     # Under a belief about a life a slice need not have one peak, and the weight of an unresolved one can be far out.
-    return mixture, proper & ~(mixture.too_coarse & (life_belief(priors[0]) is not None))
+    return mixture, proper & np.logical_not(mixture.too_coarse & (life_belief(priors[0]) is not None))
 
 
 @quiet

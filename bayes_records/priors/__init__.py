@@ -7,6 +7,7 @@ from bayes_records.priors.matching import MatchingPrior
 from bayes_records.priors.quantile import QuantilePrior
 from bayes_records.priors.shape_laws import life_between, shape_between
 from bayes_records.priors.soland import SolandPrior
+from bayes_records.priors.stress import StressPrior
 
 __all__ = [
     "ContinuousPrior",
@@ -15,6 +16,7 @@ __all__ = [
     "Prior",
     "QuantilePrior",
     "SolandPrior",
+    "StressPrior",
     "life_between",
     "plotting_position_beliefs",
     "shape_between",

@@ -69,6 +69,8 @@ class MatchingPrior(Prior):
     _shape_power: Floats = 0.0
     #: For Gompertz, the age to which the oldest unit was watched.
     _oldest: Floats | None = None
+    #: The number of modes among which the power of Λ is shared.
+    _sharers = 1
     #: The sample and the family that κ was found for.
     _fitted_to: tuple[Sample, Family] | None = None
 
@@ -130,13 +132,13 @@ def _best_shape(likelihood: Likelihood, belief: Any) -> Array:
 
 
 @quiet
-def _kappa(likelihood: Likelihood, belief: Any) -> Floats:
+def _kappa(likelihood: Likelihood, belief: Any, shape: float | None) -> Floats:
     """The share of the summed cumulative hazard that is held by units whose watch the clock ended."""
     if stopped_by_clock(likelihood.sample) is None:
         return 0.0
     if not np.any(likelihood.m):
         return 1.0
-    share = likelihood.clock_share(_best_shape(likelihood, belief))
+    share = likelihood.clock_share(_best_shape(likelihood, belief) if shape is None else np.float64(shape))
     share = np.where(likelihood.m > 0, share, 1.0)
     return share if share.ndim else float(share)
 
@@ -148,14 +150,22 @@ def _every_failure_above_one(likelihood: Likelihood) -> Bools:
     return ((failed.values > 1) | padding).all(-1)
 
 
-def matched(prior: Prior, likelihood: Likelihood) -> Prior:
-    """A matching prior as it applies to one sample, or to each of a batch. Any other prior is left as it is."""
+def matched(prior: Prior, likelihood: Likelihood, shape: float | None = None) -> Prior:
+    """A matching prior as it applies to one sample, or to each of a batch. Any other prior is left as it is.
+
+    κ is taken at the sample's own MLE, or at the `shape` that it shares with others.
+    """
     if not isinstance(prior, MatchingPrior):
         return prior
     sample, family = likelihood.sample, likelihood.family
-    if prior._fitted_to is not None and prior._fitted_to[0] is sample and prior._fitted_to[1] == family:
+    if (
+        shape is None
+        and prior._fitted_to is not None
+        and prior._fitted_to[0] is sample
+        and prior._fitted_to[1] == family
+    ):
         return prior
-    kappa = _kappa(likelihood, prior.shape)
+    kappa = _kappa(likelihood, prior.shape, shape)
     result = MatchingPrior(prior.shape)
     vars(result).update(_fitted_to=(sample, family))
     vars(result).update(kappa=kappa, _shape_power=kappa, _default=DefaultPrior().for_family(family))
@@ -193,7 +203,22 @@ def hazard_power(prior: Prior) -> Floats:
     if matching is None:
         return 0.0
     assert matching.kappa is not None
-    return matching.kappa / 2
+    return matching.kappa / (2 * matching._sharers)
+
+
+def shared_among(prior: Prior, modes: int) -> Prior:
+    """A `matched` prior for one of several modes. Together they give the system back one event, not one each."""
+    shared = copy.copy(prior)
+    vars(shared).update(_sharers=modes)
+    return shared
+
+
+def of_several(prior: Prior, kappa: Floats, cut: bool) -> Prior:
+    """A matching prior as a joint posterior holds it: with its κ, which groups have one each of, and any cut."""
+    assert isinstance(prior, MatchingPrior)
+    result = MatchingPrior(prior.shape)
+    vars(result).update(kappa=kappa, bounds=(_CUT, np.inf) if cut else prior.bounds if prior.shape else (0.0, np.inf))
+    return result
 
 
 def proper_in_shape(prior: Prior) -> bool:

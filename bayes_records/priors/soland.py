@@ -183,7 +183,11 @@ class LaidGrid(Prior):
     def terms(self, shape: Array) -> PriorTerms:
         """The probability of each shape's cell, and the gamma law of the rate there. @private"""
         log_density, a, log_b = self.origin.terms(shape)
-        return PriorTerms(log_density + np.log(2 * np.sqrt(shape) * self.step), a, log_b)
+        return PriorTerms(log_density + self.log_cell(shape), a, log_b)
+
+    def log_cell(self, shape: Array) -> Array:
+        """The log of the width of each shape's cell."""
+        return np.log(2 * np.sqrt(shape) * self.step)
 
     def continuous(self) -> Prior:
         return self.origin

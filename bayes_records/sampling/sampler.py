@@ -1,13 +1,13 @@
 """`mcmc`, and the draws that it returns."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from bayes_records.inference import shortest
+from bayes_records.inference.drawn import DrawnLaw, law_of_parameters
 from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.posteriors import Posterior, as_prior, continuous_of, silent_posterior
 from bayes_records.priors import Prior
@@ -15,8 +15,6 @@ from bayes_records.priors.base import known_shape_of
 from bayes_records.sampling.diagnostics import Diagnostics, diagnose
 from bayes_records.sampling.groups import add_groups
 from classical.integration.marginal import Marginal
-from classical.integration.mixture import GridMixture
-from classical.integration.slices import Slices
 from classical.model import limits
 from classical.model.errors import InferenceWarning, number, whole
 from classical.model.families import as_family
@@ -25,49 +23,7 @@ from classical.model.notes import Note
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
 from classical.model.samples import Sample
-from classical.numerics.arrays import Array, Floats, Signed
-
-
-@dataclass(frozen=True)
-class _Points(Slices):
-    """Draws as slices: in each, the rate is certain."""
-
-    centre = spread = np.zeros(())
-
-    def expect(self, function: Callable[[Array], Signed], log_weight: object = None, bounded: bool = False) -> Signed:
-        return function(np.zeros(self.shape.shape))
-
-    def log_pdf(self, w: Floats) -> Array:
-        return np.where(w == 0, np.inf, -np.inf)
-
-    def cdf(self, w: Floats) -> Array:
-        return np.where(w >= 0, 1.0, 0.0)
-
-    def draw(self, rng: np.random.Generator) -> Array:
-        return np.zeros(self.shape.shape)
-
-
-class _DrawnLaw(Marginal):
-    """A quantity's law among draws, whose quantiles are found by sorting."""
-
-    def _links(self) -> Array:
-        return np.ravel(self._link(self.mixture.slices, 0.0))
-
-    def values(self) -> Array:
-        return self.quantity.unlink(self.family, self._links()).value
-
-    def link_quantile(self, p: Array) -> Array:
-        return np.quantile(self._links(), p, method="inverted_cdf")[:, None]
-
-    def quantile(self, p: Array) -> Array:
-        return self.quantity.unlink(self.family, self.link_quantile(p)).value
-
-    def cdf(self, value: Array) -> Array:
-        values = np.sort(self.values())
-        return (np.searchsorted(values, value, side="right") / len(values))[:, None]
-
-    def distance_from(self, link: Array) -> Signed:
-        return Signed.of(np.abs(self.values() - self.quantity.unlink(self.family, link).value).mean(keepdims=True))
+from classical.numerics.arrays import Array
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -95,9 +51,10 @@ class Draws(Estimates):
     notes: tuple[str, ...]
     _reference: Posterior
 
-    def _law(self, quantity: Quantity) -> _DrawnLaw:
-        shape, log_rate = (self.idata["posterior"][name].values.reshape(-1, 1, 1) for name in ("shape", "log_rate"))
-        return _DrawnLaw(GridMixture(_Points(shape, np.zeros(shape.shape), -log_rate)), self.family, quantity)
+    def _law(self, quantity: Quantity) -> DrawnLaw:
+        return law_of_parameters(
+            quantity, self.family, *(self.idata["posterior"][name].values for name in ("shape", "log_rate"))
+        )
 
     def _judge_of_existence(self) -> Estimates:
         return self._reference

@@ -27,11 +27,16 @@ def _condensed(likelihood: Likelihood) -> Likelihood:
 
 @_condensed.register
 def _by_series(likelihood: ClosedFormLikelihood) -> Likelihood:
-    return tabulated(likelihood)
+    return likelihood if np.ndim(likelihood.top) else tabulated(likelihood)
 
 
 @_condensed.register
 def _by_gauss_rules(likelihood: GeneralLikelihood) -> Likelihood:
+    if np.ndim(likelihood.top):
+        # Rows that the whole batch shares are left, since pooled timed events must all have the batch's axis.
+        if any(rows.z.ndim == 1 for _, rows in likelihood.contributions):
+            return likelihood
+        return likelihood.with_rows(tuple(Contribution(term, rows.pooled()) for term, rows in likelihood.contributions))
     if likelihood.rows < _WORTHWHILE_ROWS or not likelihood.m:
         return likelihood
     rules = _RULES.setdefault(likelihood.sample, {})
@@ -44,5 +49,5 @@ def _by_gauss_rules(likelihood: GeneralLikelihood) -> Likelihood:
 
 @quiet
 def condensed(likelihood: Likelihood) -> Likelihood:
-    """The same likelihood to about nine digits, for shapes given as arrays. A batch or a small sample is unchanged."""
-    return likelihood if np.ndim(likelihood.top) else _condensed(likelihood)
+    """The same likelihood to about nine digits, for shapes given as arrays. A small sample is unchanged."""
+    return _condensed(likelihood)

@@ -75,7 +75,7 @@ def _condensed(rows: Rows, top: float, summands: Summands, probes: Array) -> Row
 
 
 def with_gauss_rows(likelihood: GeneralLikelihood, best_shape: float) -> tuple[Contribution, ...]:
-    """Contributions that give the same likelihood from few rows. Rows that span a range are left as they are."""
+    """Contributions that give the same likelihood from few rows. Rows that span a range are only pooled."""
     shape = best_shape * _SHAPE_RATIOS
     offset = likelihood.offset(shape)
     _, log_rate, information = likelihood.profile(shape)
@@ -89,6 +89,6 @@ def with_gauss_rows(likelihood: GeneralLikelihood, best_shape: float) -> tuple[C
         return found
 
     return tuple(
-        Contribution(term, rows if rows.start is not None else _condensed(rows, likelihood.top, summands(term), w))
+        Contribution(term, _condensed(rows, likelihood.top, summands(term), w) if rows.start is None else rows.pooled())
         for term, rows in likelihood.contributions
     )

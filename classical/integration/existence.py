@@ -73,6 +73,15 @@ def undecayed_where_seen(log_density: Array, open_ends: Mask) -> Mask:
     return open_ends & (outermost > rising.max(0) - UNDECAYED_DROP)
 
 
+def cut_short_below(slices: Slices) -> Mask:
+    """Whether the density is still of some size just above a shape at which the rate's peak is out of reach."""
+    log_density, centre = (
+        panels.flat(np.broadcast_to(each, slices.log_density.shape).swapaxes(0, 1))
+        for each in (slices.log_density, slices.centre)
+    )
+    return (np.isinf(centre[:-1]) & (log_density[1:] > log_density.max(0) - UNDECAYED_DROP)).any(0)
+
+
 def beyond(log_terms: Array, shape: Array, open_ends: Mask) -> tuple[Mask, Array]:
     """Whether an integral diverges past each end, and the log of what lies there: -inf if nothing, NaN if unknown.
 

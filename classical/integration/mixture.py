@@ -42,6 +42,8 @@ T = TypeVar("T")
 # The errors allowed on each panel. They limit an estimate of the error, and the true error is far smaller.
 #: In a mean, as a share of the mean of the absolute value. A node that adds less than this does not matter.
 _MEAN_ERROR = 1e-9
+#: If the slices whose means are unknown have this much weight, no finer nodes will save the result.
+_HOPELESS_WEIGHT = 1e-6
 #: In a probability, as a share of it; and in the probability behind a quantile, as a share of its tail.
 _TAIL_ERROR = 3e-8
 #: A smaller probability is allowed the same absolute error as this one, since the far tails of slices are not exact.
@@ -120,7 +122,7 @@ class Mixture(ABC):
         return self.heaviest(slices.shape), self.heaviest(slices.centre - slices.offset)
 
     @property
-    def too_coarse(self) -> Mask:
+    def too_coarse(self) -> Bools:
         """Whether some slice that has weight was tabulated on too few points."""
         return flat((self.weights > _NO_WEIGHT) & np.logical_not(self.slices.resolved)).any(0)
 
@@ -207,7 +209,8 @@ class Mixture(ABC):
         unknown = np.isnan(log_values) & (log_density > -np.inf)
         if unknown.any():
             log_mean = np.where(self._matters(unknown, sizes), np.nan, log_mean)
-        allowed = np.where(infinite, np.inf, _MEAN_ERROR * total(sizes * self.rule))
+        hopeless = infinite | (total(unknown * self.weights) > _HOPELESS_WEIGHT)
+        allowed = np.where(hopeless, np.inf, _MEAN_ERROR * total(sizes * self.rule))
         return (Signed(log_mean, integral.sign), infinite), _Accuracy(integrand, allowed)
 
     def _is_infinite(self, log_values: Array, diverges: Mask, causes: list[str], exists: Bools) -> Bools:

@@ -149,7 +149,7 @@ class Quadrature(Mixture):
     def improper(self) -> Mask:
         """Whether the density fails to decay at an open end, or vanishes everywhere."""
         undecayed = existence.undecayed_where_seen(self.slices.log_density, self.open_ends)
-        return undecayed.any(0) | ~np.isfinite(self._peak)
+        return undecayed.any(0) | existence.cut_short_below(self.slices) | ~np.isfinite(self._peak)
 
     def beyond(self, log_terms: Array) -> tuple[Mask, Array]:
         return existence.beyond(log_terms, self.slices.shape, self.open_ends)

@@ -17,7 +17,7 @@ from scipy.special import betaln, gammainc, gammaln, ndtri, poch
 
 from classical.model.likelihood import ClosedFormLikelihood, GeneralLikelihood, Likelihood
 from classical.numerics import jets, line
-from classical.numerics.arrays import Array, Bools, Floats, Signed, Term, softplus
+from classical.numerics.arrays import Array, Bools, Floats, Indices, Signed, Term, softplus
 from classical.numerics.floats import LOG_BELOW_ROUNDING, LOG_HUGE
 from classical.numerics.roots import find_root
 
@@ -110,12 +110,14 @@ class Slices(ABC):
         self, function: Callable[[Array], Signed], log_weight: Floats | None = None, bounded: bool = False
     ) -> Signed:
         """The mean of a function of w in each slice. That of a `bounded` function is never found to diverge."""
+        return line.integrate(self._times_density(function), *self._bump, log_weight=log_weight, converges=bounded)
 
+    def _times_density(self, function: Callable[[Array], Signed]) -> line.Integrand:
         def integrand(x: Array) -> Signed:
             log, sign = function(self._w_at(x))
             return Signed(log + self.log_pdf(x), sign)
 
-        return line.integrate(integrand, *self._bump, log_weight=log_weight, converges=bounded)
+        return integrand
 
     def expect_about(self, function: Callable[[Array], Signed], corner: Array, bounded: bool) -> Signed:
         """The mean in each slice of a positive function of w that has a corner.
@@ -218,6 +220,35 @@ class TabulatedSlices(Slices):
     def _span(self) -> line.Span:
         return line.Span(self.mode, self.width, self.low, self.high)
 
+    @cached_property
+    def _far(self) -> tuple[Array, Array]:
+        """The far probes, and the log density there."""
+        far = line.far_probes(self.mode, self.width)
+        return far, self.log_pdf(far)
+
+    @abstractmethod
+    def _log_kernel(self, x: Floats) -> Array:
+        """The log density of x, but for `log_total`."""
+
+    @abstractmethod
+    def _with_samples(self, members: Indices | list[int]) -> Self:
+        """These slices, with the likelihood of some members of the batch."""
+
+    def of_member(self, member: int) -> Self:
+        return super().of_member(member)._with_samples([member])
+
+    def log_pdf(self, x: Floats) -> Array:
+        """Slices whose every x is NaN are skipped."""
+        layout = self.mode.shape
+        if np.shape(x)[1:] != layout or (wanted := ~np.isnan(x).all(0)).all():
+            return self._log_kernel(x) - self.log_total
+        log_pdf = np.full(np.shape(x), np.nan)
+        if wanted.any():  # they become one flat batch
+            some = self.merged(self, lambda array, _: np.broadcast_to(array, array.shape[:-3] + layout)[..., wanted])
+            some = some._with_samples(np.nonzero(wanted)[-1])
+            log_pdf[:, wanted] = some._log_kernel(np.asarray(x)[:, wanted]) - some.log_total
+        return log_pdf
+
     def cdf(self, w: Floats) -> Array:
         return line.running_share(self._span, self.harmonics, self._x_at(w))
 
@@ -225,10 +256,13 @@ class TabulatedSlices(Slices):
         self, function: Callable[[Array], Signed], log_weight: Floats | None = None, bounded: bool = False
     ) -> Signed:
         """The density costs a pass over the data at every node, so its stored nodes are tried first."""
-        far = line.far_probes(self.mode, self.width)
-        beyond = np.fmax.reduce(function(self._w_at(far)).log + self.log_pdf(far))
+        far, log_far = self._far
+        beyond = np.fmax.reduce(function(self._w_at(far)).log + log_far)
         stored = line.reweighted(self._span, self.samples, lambda x: function(self._w_at(x)), beyond, log_weight)
-        return stored if stored is not None else super().expect(function, log_weight, bounded)
+        if not np.isnan(stored.log).any():
+            return stored
+        integrand = self._times_density(function)
+        return line.integrate(integrand, *self._bump, log_weight=log_weight, converges=bounded, known=stored)
 
     def quantile(self, share: Array) -> Array:
         """The w below which each slice has this share."""
@@ -283,12 +317,12 @@ class NumericalSlices(TabulatedSlices):
     def spread(self) -> Array:
         return self.width
 
-    def of_member(self, member: int) -> Self:
-        return replace(super().of_member(member), likelihood=self.likelihood.take([member]))
+    def _with_samples(self, members: Indices | list[int]) -> Self:
+        return replace(self, likelihood=self.likelihood.take(members))
 
-    def log_pdf(self, w: Floats) -> Array:
+    def _log_kernel(self, x: Floats) -> Array:
         kernel = _kernel(self.likelihood, self.power, self.hazard_power, self.shape, self.offset, self.a, self.scaled_b)
-        return kernel(w) - self.log_total
+        return kernel(x)
 
 
 def _kernel(

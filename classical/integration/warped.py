@@ -14,7 +14,7 @@ import numpy as np
 from classical.integration.slices import Slices, TabulatedSlices, points_for, tabulated
 from classical.model.likelihood import Likelihood
 from classical.numerics import line
-from classical.numerics.arrays import Array, Floats, Signed
+from classical.numerics.arrays import Array, Floats, Indices, Signed
 
 #: Where the peak is first looked for, in spreads from the prior's centre, and from the likelihood's.
 _ABOUT_THE_PRIOR = np.sinh(np.linspace(-6, 6, 13))
@@ -87,8 +87,8 @@ class WarpedSlices(TabulatedSlices):
     def _x_at(self, w: Floats) -> Floats:
         return self.product.law.coordinate(self.shape, w - self.offset)
 
-    def log_pdf(self, x: Floats) -> Array:
-        return self.product.kernel(self.shape, self.offset)(x) - self.log_total
+    def _log_kernel(self, x: Floats) -> Array:
+        return self.product.kernel(self.shape, self.offset)(x)
 
     def _unless_blurred(self, mean: Signed, bounded: bool) -> Signed:
         """At extreme shapes a slice is narrower than the rounding of w or of x, whose noise could pass for growth."""
@@ -104,9 +104,8 @@ class WarpedSlices(TabulatedSlices):
     def expect_about(self, function: Callable[[Array], Signed], corner: Array, bounded: bool) -> Signed:
         return self._unless_blurred(super().expect_about(function, corner, bounded), bounded)
 
-    def of_member(self, member: int) -> Self:
-        product = replace(self.product, likelihood=self.product.likelihood.take([member]))
-        return replace(super().of_member(member), product=product)
+    def _with_samples(self, members: Indices | list[int]) -> Self:
+        return replace(self, product=replace(self.product, likelihood=self.product.likelihood.take(members)))
 
 
 def _first_scan(likelihood: Likelihood, law: RateLaw, shape: Array, offset: Array) -> Array:

@@ -28,6 +28,8 @@ class Law(ABC):
     #: Whether the tail above is ``exp(-rate·G)``, so that the hazard is proportional to the rate and a gamma prior is
     #: conjugate. That makes it the smallest extreme value law.
     conjugate: ClassVar[bool] = False
+    #: Whether the log density is about a parabola in both tails, so that Newton's method finds a peak from afar.
+    nearly_quadratic: ClassVar[bool] = False
 
     @abstractmethod
     def log_density_factor(self, w: Term, xp: MathModule = np) -> Term:
@@ -159,6 +161,8 @@ class Logistic(Law):
 @dataclass(frozen=True)
 class Normal(Law):
     """The standard normal law."""
+
+    nearly_quadratic = True
 
     def log_density_factor(self, w: Term, xp: MathModule = np) -> Term:
         return normal.log_density(w) - w

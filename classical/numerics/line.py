@@ -16,12 +16,12 @@ The integrands have any axes, with the batch last. The points at which they are 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from classical.numerics.arrays import Array, Floats, Mask, Signed, bracket, nan_as_lowest, pick, quiet, unit_sign
+from classical.numerics.arrays import Array, Bools, Floats, Mask, Signed, bracket, nan_as_lowest, pick, quiet, unit_sign
 from classical.numerics.floats import LOG_SAFE_IN_PRODUCTS, SAFE_TO_SQUARE
 
 Integrand = Callable[[Array], Signed]
@@ -153,13 +153,13 @@ def _diverges(log_scan: Array, log_far: Array) -> Mask:
     return (peak == np.inf) | ((undecayed | returns) & believable)
 
 
-def _narrowed(integrand: Integrand, span: Span, log_scan: Array) -> Span:
+def _narrowed(integrand: Integrand, span: Span, log_scan: Array, skipped: Bools) -> Span:
     """The part of a scanned span that holds the integrand. It is scanned again while it is too thin to be seen well."""
     for scans in range(1, _MOST_SCANS + 1):
         first, last = bracket(log_scan >= log_scan.max(0) - _NEGLIGIBLE_DROP)
         width = span.high - span.low
         span = Span(span.centre, span.spread, span.low + width * _SCAN[first], span.low + width * _SCAN[last])
-        if scans == _MOST_SCANS or (last - first >= _LEAST_STEPS_ACROSS).all():
+        if scans == _MOST_SCANS or ((last - first >= _LEAST_STEPS_ACROSS) | skipped).all():
             break
         log_scan = span.sample(integrand, _SCAN).log
     return span
@@ -179,7 +179,7 @@ def locate(integrand: Integrand, centre: Floats, spread: Floats, converges: bool
     else:
         probes = far_probes(centre + np.zeros(span.low.shape), spread)
         diverges = _diverges(log_scan, np.fmax.reduce(integrand(probes).log))
-    return _narrowed(integrand, span, log_scan), diverges
+    return _narrowed(integrand, span, log_scan, skipped=np.isnan(centre)), diverges
 
 
 def _error_that_matters(error: Array, summed: Mask, peak: Array, log_weight: Floats | None) -> Array:
@@ -226,6 +226,7 @@ def integrate(
     log_weight: Floats | None = None,
     most_points: int = 2048,
     converges: bool = False,
+    known: Signed | None = None,
 ) -> Signed:
     """The integral of each integrand over the real line.
 
@@ -243,26 +244,45 @@ def integrate(
     converges : bool
         Says that the integrand is a density times a bounded function. Such a one can still be rising where the scan
         ends, but only where the density, and so the whole integral, is nil.
+    known : Signed, optional
+        The integrals that are already known, and NaN for the rest. With it, an integrand that is known or has settled
+        is passed NaN, which it may skip, and only the rest are refined.
 
     Returns
     -------
     Signed
         Its log is +inf where the integral diverges, and NaN where it did not settle.
     """
-    span, diverges = locate(integrand, centre, spread, converges)
+    is_known = np.False_ if known is None else ~np.isnan(known.log)
+    span, diverges = locate(integrand, np.where(is_known, np.nan, centre), spread, converges)
+    if known is not None and log_weight is not None:
+        infinite = diverges & (log_weight > -np.inf)
+        if infinite.reshape(-1, infinite.shape[-1]).any(0).all():  # so is every sum, whatever its other terms
+            return Signed(np.where(diverges, np.inf, known.log), known.sign)
     points = _FIRST_POINTS
     samples = span.sample(integrand, _nodes(points))
     average = _Average.of(samples, samples.log.max(0))
+    if known is not None:
+        average = average._replace(peak=np.where(is_known, known.log, average.peak))
+    done, gap = np.asarray(is_known), np.zeros(())
     while True:
-        average, gap = average.with_midpoints(span.sample(integrand, (np.arange(points) + 0.5) / points))
+        wanted = replace(span, centre=np.where(done, np.nan, span.centre))
+        finer, new_gap = average.with_midpoints(wanted.sample(integrand, (np.arange(points) + 0.5) / points))
+        average = _Average(*(np.where(done, old, new) for old, new in zip(average, finer, strict=True)))
+        gap = np.where(done, gap, new_gap)
         points *= 2
         summed = ~diverges & (np.abs(average.peak) < _ALL_ROUNDING)
         error = _error_that_matters(gap, summed, average.peak, log_weight)
         if points >= most_points or (error < _SETTLED_GAP).all():
             break
+        if known is not None:
+            done = done | (error < _SETTLED_GAP)
     log = np.where(summed, average.peak + np.log(np.abs(average.signed) * (span.high - span.low)), average.peak)
-    log = np.where(error < _ACCEPTABLE_GAP, log, np.nan)
-    return Signed(np.where(diverges, np.inf, log), unit_sign(average.signed))
+    log = np.where(diverges, np.inf, np.where(error < _ACCEPTABLE_GAP, log, np.nan))
+    sign = unit_sign(average.signed)
+    if known is None:
+        return Signed(log, sign)
+    return Signed(np.where(is_known, known.log, log), np.where(is_known, known.sign, sign))
 
 
 class Table(NamedTuple):
@@ -279,7 +299,10 @@ class Table(NamedTuple):
 
 def tabulate(density: Integrand, centre: Floats, spread: Floats, points: int) -> Table:
     """Sample a density, which need not be normalised, at a fixed and even number of points."""
-    span, _ = locate(density, centre, spread, converges=True)
+    span = _widest_span(centre, spread)
+    log_scan = span.sample(density, _SCAN).log
+    # No further scan would find the form of a bump that is all rounding.
+    span = _narrowed(density, span, log_scan, skipped=~(np.abs(log_scan.max(0)) < _ALL_ROUNDING))
     log = span.sample(density, _nodes(points)).log
     peak = log.max(0)
     series = np.fft.rfft(np.exp(log - peak), axis=0)
@@ -305,10 +328,8 @@ def running_share(span: Span, harmonics: Array, x: Floats) -> Array:
     return np.clip(fraction + wave.real - harmonics.sum(0).real, 0, 1)
 
 
-def reweighted(
-    span: Span, samples: Array, function: Integrand, beyond: Array, log_weight: Floats | None
-) -> Signed | None:
-    """A function's mean on a tabulated density's own nodes, or None if those will not do and `integrate` must be used.
+def reweighted(span: Span, samples: Array, function: Integrand, beyond: Array, log_weight: Floats | None) -> Signed:
+    """A function's mean on a tabulated density's own nodes. It is NaN where `integrate` must be used.
 
     `beyond` is the highest log of function times density at the `far_probes`. `log_weight` is as for `integrate`.
     """
@@ -322,12 +343,15 @@ def reweighted(
     # The nodes may be too coarse for the function, or the function may move the bump toward an end of the span.
     coarseness = np.abs(2 * terms[::2].sum(0) - total)
     cut_off = _TAIL_TERMS * np.abs(terms[[0, -1]]).max(0)
-    error = _error_that_matters(np.maximum(coarseness, cut_off) / np.abs(terms).sum(0), summed, peak, log_weight)
+    error = np.maximum(coarseness, cut_off) / np.abs(terms).sum(0)
 
     # The mean may not exist if the integrand is huge here, or if far out it is above 1 and not far below its peak.
     returns = summed & (beyond > peak - UNDECAYED_DROP) & (beyond > 0)
     may_diverge = returns | (peak >= _ALL_ROUNDING)
 
-    if (error > _SETTLED_GAP).any() or may_diverge.any():
-        return None
-    return Signed(np.where(summed, peak + np.log(np.abs(total)), peak), unit_sign(total))
+    log_mean = np.where(summed, peak + np.log(np.abs(total)), peak)
+    if may_diverge.any() or (_error_that_matters(error, summed, peak, log_weight) > _SETTLED_GAP).any():
+        # Whether the whole mean exists may then turn on terms of no weight, so each must be right by itself.
+        is_rough = ~(_error_that_matters(error, summed, peak, None) <= _SETTLED_GAP)
+        log_mean = np.where(may_diverge | is_rough | ~summed, np.nan, log_mean)
+    return Signed(log_mean, unit_sign(total))

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 import xarray
+from field_oracle import sample
 from matplotlib.figure import Figure
 from oracle import REFERENCE, entry, loglik
 from pytest import approx
@@ -70,6 +71,19 @@ def test_draws_refuse_a_mean_that_does_not_exist():
 def test_a_pair_with_no_closed_form_agrees():
     draws = sampled("insulating-fluid", "inverse-weibull")
     assert br.cross_check(br.posterior(draws.data, "inverse-weibull"), draws).agrees
+
+
+@pytest.mark.parametrize(
+    ("name", "family", "prior"),
+    [
+        ("both", "lognormal", br.MatchingPrior()),
+        ("all late", "log-logistic", br.QuantilePrior(br.shape_between(1, 3.5), 0.1, stats.uniform(0.3, 0.3))),
+    ],
+    ids=["inspections", "a bounded life"],
+)
+def test_field_data_agree(name, family, prior):
+    draws = br.mcmc(sample(name), family, prior, seed=1, progress=False)
+    assert br.cross_check(br.posterior(draws.data, family, prior), draws).agrees
 
 
 @pytest.mark.parametrize(("name", "family"), [("rainfall", "chen"), ("insulating-fluid", "inverse-weibull")])

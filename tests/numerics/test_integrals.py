@@ -158,4 +158,4 @@ def test_means_on_the_stored_nodes():
     ids=["a step", "weight outside the span", "returns far out", "huge"],
 )
 def test_stored_nodes_decline_what_they_cannot_vouch_for(log_function):
-    assert stored_mean(lambda w: Signed(log_function(w))) is None
+    assert np.isnan(stored_mean(lambda w: Signed(log_function(w))).log).any()

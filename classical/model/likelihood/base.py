@@ -91,22 +91,30 @@ class Likelihood(ABC):
         log_g = self.family.log_g
         return self.events.sum(lambda z: log_g(z, shape, jets), shape) + self.log_constant
 
-    def clock_share(self, shape: Term) -> Term:
-        """The share of the units' summed cumulative hazard, at a shape and its best rate, that the clock ended."""
+    def _hazard_met(self, units: Units | None, shape: Term, log_rate: Term) -> Term:
+        """The cumulative hazard of some units, each from its entry to its last age."""
         family = self.family
-        seen = observations_of(self.sample)
-        log_rate = self.profile(shape).log_rate
 
         def hazard_to(units: Units | None) -> Term:
             if units is None:
                 return 0.0
             rows = Rows.of(family, units.values, units.counts)
-            return rows.sum(lambda z: -family.log_tail(log_rate + family.log_G(z, shape, np), upper=True), shape)
+            return rows.sum(lambda z: -family.log_tail(log_rate + family.log_G(z, shape, np), True), shape + log_rate)
 
-        def hazard_met(units: Units | None) -> Term:
-            return hazard_to(units) - hazard_to(units and late_entries(units))
+        return hazard_to(units) - hazard_to(units and late_entries(units))
 
-        return hazard_met(stopped_by_clock(self.sample)) / hazard_met(last_seen(seen))
+    def total_hazard(self, shape: Term, log_rate: Term) -> Term:
+        """Λ: the cumulative hazard summed over all units."""
+        return self._hazard_met(last_seen(observations_of(self.sample)), shape, log_rate)
+
+    def clock_hazard(self, shape: Term, log_rate: Term) -> Term:
+        """The part of Λ that is held by units whose watch the clock ended."""
+        return self._hazard_met(stopped_by_clock(self.sample), shape, log_rate)
+
+    def clock_share(self, shape: Term) -> Term:
+        """That part's share, at a shape and its best rate."""
+        log_rate = self.profile(shape).log_rate
+        return self.clock_hazard(shape, log_rate) / self.total_hazard(shape, log_rate)
 
     @abstractmethod
     def _distance_of_events(self) -> Term:

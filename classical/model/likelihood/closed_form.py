@@ -80,6 +80,9 @@ class ClosedFormLikelihood(Likelihood):
     def rate_terms(self, shape: Term, w: Term, offset: Term) -> Term:
         return w * self.m - jets.exp(w)
 
+    def total_hazard(self, shape: Term, log_rate: Term) -> Term:
+        return np.exp(self.offset(shape) + log_rate) if self.family.upper else super().total_hazard(shape, log_rate)
+
     def profile(self, shape: Term) -> Profile:
         log_T, m = self.offset(shape), self.m
         log_m = np.log(m)

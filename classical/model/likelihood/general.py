@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from classical.model.family import Family, law_of
+from classical.model.family import Family, has_exponential_tail, law_of
 from classical.model.likelihood import terms
 from classical.model.likelihood.base import Likelihood, Profile
 from classical.model.likelihood.rows import Rows
@@ -19,7 +19,7 @@ from classical.model.samples.base import Sample, watches_upper
 from classical.model.samples.observations import Observations, bracketed_events, last_seen, late_entries
 from classical.numerics import jets
 from classical.numerics.arrays import Array, Term
-from classical.numerics.floats import HUGE, LOG_HUGE
+from classical.numerics.floats import HUGE, LOG_HUGE, TINY
 from classical.numerics.jets import Jet, value_of
 from classical.numerics.roots import find_root
 
@@ -36,6 +36,11 @@ TIMED = (terms.exact, terms.recurrent_upward, terms.recurrent_downward)
 #: The terms that are already ± the cumulative hazard of their units, and those of units that failed.
 _SURVIVAL = (terms.right, terms.entry)
 _FAILURE = (terms.exact, terms.left, terms.interval)
+#: Newton's method squares the error, so a step this small, beside 1 + |w|, leaves next to none.
+_NEWTON_STEPS, _LAST_STEP = 12, 1e-6
+#: Under a law like the normal, a late unit's term and its entry's are each about w²/2. Past this w their difference has
+#: lost half its digits, and rounding could pass for a peak.
+_ENTRY_CANCELS = 1e4
 
 
 def _contributions(seen: Observations, family: Family, upper: bool) -> Iterator[Contribution]:
@@ -58,6 +63,18 @@ def _seen_working(seen: Observations, family: Family) -> Rows | None:
         return None
     found = brackets.when_found
     return Rows.of(family, brackets.lower, np.where(brackets.lower <= found.starts, 0.0, found.sizes))
+
+
+def _by_newton(concave: Callable[[Jet], Jet], w: Array) -> Array:
+    """The peak of a function that is nearly a parabola; NaN where a few steps do not reach it."""
+    for _ in range(_NEWTON_STEPS):
+        here = concave(Jet(w))
+        step = here.first / -here.second
+        w = w + step
+        settled = (np.abs(step) < _LAST_STEP * (1 + np.abs(w))) & (here.second < 0)
+        if np.all(settled | np.isnan(w)):
+            break
+    return np.where(settled, w, np.nan)
 
 
 def drift_and_bend(in_shape: Term, in_w: Term, in_both: Term) -> tuple[Term, Term]:
@@ -99,11 +116,11 @@ class GeneralLikelihood(Likelihood):
         return part
 
     def with_rows(self, contributions: tuple[Contribution, ...]) -> Self:
-        """The same likelihood of a single sample, from fewer rows that give the same sums."""
+        """The same likelihood, from fewer rows that give the same sums."""
         short = copy.copy(self)
         vars(short).update(spread=self.spread, contributions=contributions)
         if timed := [rows for term, rows in contributions if term in TIMED]:
-            weights = [np.ones(len(rows.z)) if rows.weights is None else rows.weights for rows in timed]
+            weights = [np.ones(rows.z.shape) if rows.weights is None else rows.weights for rows in timed]
             short.events = Rows(np.concatenate([rows.z for rows in timed]), np.concatenate(weights))
         return short
 
@@ -163,11 +180,16 @@ class GeneralLikelihood(Likelihood):
         With `hazard_power`, the likelihood is multiplied by the units' summed cumulative hazard to that power.
         """
         parameters = value_of(w) + value_of(offset)
+        has_many_rates = np.ndim(parameters) > np.ndim(value_of(offset))
 
         def total(term: Callable[..., Term], rows: Rows) -> Term:
             if term is terms.exact and law_of(self.family).conjugate:
                 # This term is -rate·G, so one pass over the rows serves every w.
                 return rows.sum(self.row_terms(term, shape, 0.0, offset), offset) * jets.exp(w)
+            if term in _SURVIVAL and has_many_rates and has_exponential_tail(self.family, upper=True):
+                # So are these. They can lie far beyond the leading G, so each is taken as a share of its greatest.
+                lead = self.family.log_G(rows.greatest(rows.z), shape, jets)
+                return rows.sum(self.row_terms(term, shape, 0.0, lead), offset) * jets.exp(w + (lead - offset))
             return rows.sum(self.row_terms(term, shape, w, offset), parameters)
 
         sums = {term: total(term, rows) for term, rows in self.contributions}
@@ -179,13 +201,27 @@ class GeneralLikelihood(Likelihood):
             if term in _FAILURE:
                 log_survival = log_survival + total(terms.right, Rows(rows.z, rows.weights))
         # The hazard of a unit that failed can overflow while the likelihood is only tiny. The product is still nil.
-        return loglik + jets.log(jets.minimum(-log_survival, HUGE)) * hazard_power
+        log_hazard = jets.log(jets.minimum(-log_survival, HUGE))
+        if has_many_rates and type(log_hazard) is not Jet and np.any(lost := -log_survival < TINY):
+            # Where the sum underflows, the oldest unit's hazard stands in. A tail that stopped short there would hide
+            # a mean that diverges.
+            oldest = reduce(np.maximum, (rows.greatest(rows.z) for _, rows in self.contributions))
+            at_oldest = w + (self.family.log_G(oldest, shape, np) - offset)
+            log_hazard[lost] = np.minimum(self.family.log_cumulative_hazard(at_oldest[lost], upper=True), np.log(TINY))
+        return loglik + log_hazard * hazard_power
 
     def peak(self, concave: Callable[[Jet], Jet], like: Term) -> tuple[Array, Jet]:
         """The w that maximises a concave function such as `rate_terms`, and the function there."""
         size = np.maximum(self.m, 1.0)
-        # The score can be exponential in w. Its arcsinh is nearly straight, which suits secant steps.
-        w = find_root(lambda w: np.arcsinh(-concave(Jet(w)).first / size), np.zeros(np.shape(like)), reach=LOG_HUGE)
+        start = np.zeros(np.shape(like))
+        w = _by_newton(concave, start) if law_of(self.family).nearly_quadratic else start * np.nan
+        if (unsettled := np.isnan(w)).any():
+            # The score can be exponential in w. Its arcsinh is nearly straight, which suits secant steps.
+            start = np.where(unsettled, start, np.nan)
+            root = find_root(lambda w: np.arcsinh(-concave(Jet(w)).first / size), start, reach=LOG_HUGE)
+            w = np.where(unsettled, root, w)
+        if law_of(self.family).nearly_quadratic and any(term is terms.entry for term, _ in self.contributions):
+            w = np.where(w > _ENTRY_CANCELS, np.inf, w)
         return w, concave(Jet(w))
 
     def at(self, shape: Term, log_rate: Term) -> Term:

@@ -49,6 +49,29 @@ class Rows(NamedTuple):
         held = self.weights.reshape(len(self.weights), -1).any(1)
         return self if held.all() else self.mapped(itemgetter(held))
 
+    def pooled(self) -> "Rows":
+        """The rows with each sample's equal ones merged and its empty ones dropped, as far as the longest allows.
+
+        A batch lists every unit under each kind that it could be, so most of its rows may be empty or alike.
+        """
+        z, weights, start = self
+        if z.ndim == 1:
+            return self.mapped(lambda column: column[:, None]).pooled().mapped(np.ravel)
+        weights = np.ones(z.shape) if weights is None else (weights.T + np.zeros(z.shape[::-1])).T
+        keys = (z,) if start is None else (z, (start.T + np.zeros(z.shape[::-1])).T)
+        order = np.lexsort((*keys, weights == 0), axis=0)
+        weights, *columns = (np.take_along_axis(column, order, 0) for column in (weights, *keys))
+        is_new = np.any([np.diff(column, axis=0, prepend=np.nan) != 0 for column in columns], axis=0) & (weights > 0)
+        row, sample = np.maximum(np.cumsum(is_new, axis=0) - 1, 0), np.indices(z.shape)[1]
+        totals = np.zeros((row.max() + 1, z.shape[1]))
+        np.add.at(totals, (row, sample), weights)
+        merged = []
+        for column in columns:  # a spare row repeats the sample's first, so that it overflows no sooner
+            values = column[0] + np.zeros(totals.shape)
+            values[row[is_new], sample[is_new]] = column[is_new]
+            merged.append(values)
+        return Rows(merged[0], totals, *merged[1:])
+
     def greatest(self, column: Array) -> Term:
         """The greatest of a column, over the rows that hold a unit."""
         held = column if self.weights is None else np.where(self.weights.T > 0, column.T, -np.inf).T
