@@ -40,7 +40,7 @@ CLOCK_BIAS = Note(
 
 def only_informs(note: str) -> bool:
     """Whether a note says what was done, and is no sign that the answer rests on it."""
-    return getattr(note, "code", None) == "prior-cut"
+    return getattr(note, "code", None) in ("prior-cut", "independent-modes", "simulated", "four-digits")
 
 
 def is_warning(note: str) -> bool:

@@ -16,6 +16,8 @@ from classical.numerics.arrays import Array, quiet
 
 #: The usual tables suit a law with one scale. A sharp wall beside a long tail needs finer ones.
 _FINENESS = (1, 4, 16)
+#: The probability that may lie in slices that the finest tables do not resolve. With more there is no posterior.
+_MOST_UNRESOLVED, _MOST_UNRESOLVED_UNDER_A_LIFE = 1e-2, 1e-9
 
 
 @quiet
@@ -30,8 +32,9 @@ def posterior_mixture(
         proper = possible & decays
         if not np.any(proper & mixture.too_coarse):
             return mixture, proper
-    # Under a belief about a life a slice need not have one peak, and the weight of an unresolved one can be far out.
-    return mixture, proper & np.logical_not(mixture.too_coarse & (life_belief(priors[0]) is not None))
+    # An unresolved slice's weight is about right if it has one peak. Under a belief about a life it need not have.
+    allowed = _MOST_UNRESOLVED if life_belief(priors[0]) is None else _MOST_UNRESOLVED_UNDER_A_LIFE
+    return mixture, proper & ~(mixture.unresolved > allowed)
 
 
 @quiet

@@ -122,6 +122,11 @@ class Mixture(ABC):
         return self.heaviest(slices.shape), self.heaviest(slices.centre - slices.offset)
 
     @property
+    def unresolved(self) -> Array:
+        """The probability of the slices that were tabulated on too few points."""
+        return total(self.weights * np.logical_not(self.slices.resolved))
+
+    @property
     def too_coarse(self) -> Bools:
         """Whether some slice that has weight was tabulated on too few points."""
         return flat((self.weights > _NO_WEIGHT) & np.logical_not(self.slices.resolved)).any(0)

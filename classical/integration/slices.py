@@ -299,15 +299,15 @@ def tabulated(
 
 @dataclass(frozen=True)
 class NumericalSlices(TabulatedSlices):
-    """The rate's law for a pair with no closed form: ``exp(power·rate_terms + a·w - scaled_b·e^w)``, normalised."""
+    """The rate's law for a pair with no closed form: ``exp(power·rate_terms + a·w - b·e^w)``, normalised."""
 
     likelihood: GeneralLikelihood
     power: float
     #: The power of Λ in the prior, if it has one.
     hazard_power: Array | None
     a: Array
-    #: The prior's b, in the unit of exp(w).
-    scaled_b: Array
+    #: The log of the prior's b, in the unit of exp(w).
+    log_scaled_b: Array
 
     @property
     def centre(self) -> Array:
@@ -321,7 +321,9 @@ class NumericalSlices(TabulatedSlices):
         return replace(self, likelihood=self.likelihood.take(members))
 
     def _log_kernel(self, x: Floats) -> Array:
-        kernel = _kernel(self.likelihood, self.power, self.hazard_power, self.shape, self.offset, self.a, self.scaled_b)
+        kernel = _kernel(
+            self.likelihood, self.power, self.hazard_power, self.shape, self.offset, self.a, self.log_scaled_b
+        )
         return kernel(x)
 
 
@@ -332,7 +334,7 @@ def _kernel(
     shape: Array,
     offset: Array,
     a: Array,
-    scaled_b: Array,
+    log_scaled_b: Array,
 ) -> Callable[[Term], Term]:
     """The log density of w, up to a constant: the likelihood's terms in w, and those of the rate's prior."""
     inside = None if hazard_power is None else hazard_power / power
@@ -342,8 +344,9 @@ def _kernel(
         terms = likelihood.rate_terms(shape, w, offset, inside) * power
         if is_vague:
             return terms
-        # Far to the right e^w overflows, long after the density has vanished.
-        return terms + w * a - jets.exp(jets.minimum(w, LOG_HUGE)) * scaled_b
+        # Far to the right b·e^w overflows, long after the density has vanished. A likelihood can be level out there,
+        # so the cap must be on the product: one on e^w alone would let the density climb again under a tiny b.
+        return terms + w * a - jets.exp(jets.minimum(w + log_scaled_b, LOG_HUGE))
 
     return kernel
 
@@ -415,8 +418,8 @@ def _numerically(
     offset, prior_share = _with_rate_prior(likelihood.offset(shape), a, log_b)
     zeros = np.zeros(offset.shape)
     in_prior = hazard_power + zeros if np.any(hazard_power) else None
-    scaled_b = np.exp(log_b - offset)
-    kernel = _kernel(likelihood, power, in_prior, shape, offset, a + zeros, scaled_b)
+    log_scaled_b = log_b - offset
+    kernel = _kernel(likelihood, power, in_prior, shape, offset, a + zeros, log_scaled_b)
     mode, at_mode = likelihood.peak(kernel, offset)
     width = (-at_mode.second) ** -0.5
     # A narrow law can sit anywhere in a wide bracket. That is a plateau, whose curvature says nothing of its width.
@@ -431,7 +434,7 @@ def _numerically(
         power=power,
         hazard_power=in_prior,
         a=a + zeros,
-        scaled_b=scaled_b,
+        log_scaled_b=log_scaled_b,
         **tabulated(kernel, mode, width, at_mode.value, points, rest),
     )
 

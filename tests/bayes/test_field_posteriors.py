@@ -29,9 +29,10 @@ def gamma(log_rate):
 
 def prior_and_joint(kind, name, family):
     k = kappa(name, family) if kind in ("matching", "belief") else None
+    vague = (0.1, 30 if name == "old entrant" else 12)
     prior, log_prior, shapes = {
-        "default": (None, lambda s, r, h: -2 * np.log(s), (0.1, 12)),
-        "matching": (br.MatchingPrior(), lambda s, r, h: (k - 2) * np.log(s) + k / 2 * np.log(h), (0.1, 12)),
+        "default": (None, lambda s, r, h: -2 * np.log(s), vague),
+        "matching": (br.MatchingPrior(), lambda s, r, h: (k - 2) * np.log(s) + k / 2 * np.log(h), vague),
         "belief": (br.MatchingPrior(BELIEF), lambda s, r, h: k / 2 * np.log(h), (1, 3.5)),
         "soland": (br.SolandPrior(GRID, 3, 4), lambda s, r, h: gamma(r) - np.log(3), GRID),
         "continuous": (br.ContinuousPrior(BELIEF, 3, 4), lambda s, r, h: gamma(r) - np.log(2.5), (1, 3.5)),
@@ -47,6 +48,9 @@ CASES = [
 ] + [
     ("matching", "once", "weibull"),
     ("matching", "once", "lognormal"),
+    ("default", "old entrant", "weibull"),
+    ("matching", "old entrant", "weibull"),
+    ("matching", "old entrant", "lognormal"),
     ("continuous", "all late", "log-logistic"),
     ("soland", "all late", "inverse-weibull"),
     ("belief", "all late", "lognormal"),
@@ -68,6 +72,15 @@ def test_the_posterior_and_its_predictions_against_brute_force(kind, name, famil
     assert post.predict_failure(age=age).sf(age + 0.1) == approx(all_last, rel=1e-6)
     if len(running) == 1:
         assert post.predict_count(0.1).cdf(0) == approx(all_last, rel=1e-6)
+
+
+@pytest.mark.parametrize(("name", "family"), [("all late", "log-logistic"), ("all failed", "weibull")])
+def test_a_level_likelihood_under_an_unbounded_shape(name, family):
+    belief = br.shape_between(1, 3.5)
+    joint = Joint(name, family, lambda s, r, h: gamma(r) + belief.logpdf(s), (0.2, 16))
+    post = br.posterior(sample(name), family, br.ContinuousPrior(belief, 3, 4))
+    assert post.log_evidence == approx(np.log(joint.evidence), abs=1e-6)
+    assert post.estimate("shape") == approx(joint.mean(joint.shape), rel=1e-6)
 
 
 def test_the_count_among_survivors_of_several_ages():

@@ -10,7 +10,8 @@ from scipy import special, stats
 import bayes_records as br
 import classical
 from bayes_records.inference.posteriors import grid_and_continuous
-from classical.exact import generalised
+from classical.exact import best
+from classical.model.quantities import NAMED
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_records.InferenceWarning")
 RAIN = br.example("rainfall")
@@ -48,7 +49,7 @@ def test_a_refusal_keeps_its_class_and_code_when_asked_again():
 def test_an_interval_from_a_fit_keeps_its_known_shape():
     # At shape 1, 2·rate·(total time) is χ²(2m).
     fit = classical.mle(br.Lifetimes([1, 2, 3]), "weibull", shape=1)
-    found = generalised.interval_from_fit(fit, "rate", level=0.9)
+    found = best.interval_from_fit(fit, NAMED["rate"], best.Choice("auto", 0.9, None, 0))
     assert found.exact and tuple(found) == approx(stats.chi2.ppf([0.05, 0.95], 6) / 12)
 
 
@@ -57,8 +58,8 @@ def test_an_interval_from_a_fit_falls_back_on_that_fit_and_gives_the_cause_alone
     with pytest.raises(br.NoEstimate, match="Use the profile likelihood") as refusal:
         classical.interval(FLEET, "weibull", "shape", method="generalised")
     assert pickle.loads(pickle.dumps(refusal.value)).code == "no-pivot"
-    monkeypatch.setattr(generalised, "mle", lambda *_, **__: pytest.fail("fitted again"))
-    found = generalised.interval_from_fit(fit, "shape")
+    monkeypatch.setattr(best, "mle", lambda *_, **__: pytest.fail("fitted again"))
+    found = best.interval_from_fit(fit, NAMED["shape"], best.Choice("auto", 0.95, None, 0))
     (note,) = found.notes
     assert (found.method, note.code) == ("profile", "approximate")
     assert note.startswith("Lifetimes have exact pivots only") and "Use the profile" not in note

@@ -44,6 +44,11 @@ _ENTRY_CANCELS = 1e4
 
 
 def _contributions(seen: Observations, family: Family, upper: bool) -> Iterator[Contribution]:
+    if (late := seen.interval) is not None and late.entry is not None and has_exponential_tail(family, upper=True):
+        sizes = late.when_found.sizes
+        at_once = np.where(late.lower <= late.entry, sizes, 0.0)
+        yield Contribution(terms.failed_since_entry, Rows.of(family, late.upper, at_once, late.lower))
+        seen = seen._replace(interval=late._replace(counts=sizes - at_once))
     at_one_value = {
         terms.exact: seen.exact,
         terms.right: seen.right,
@@ -142,7 +147,9 @@ class GeneralLikelihood(Likelihood):
 
     def _latest_survival(self) -> Term:
         """The greatest value that some unit is known to have reached while it was watched."""
-        kinds = [rows for term, rows in self.contributions if term not in (terms.left, terms.entry, terms.interval)]
+        kinds = [
+            rows for term, rows in self.contributions if term not in (terms.left, terms.entry) and rows.start is None
+        ]
         reached = (rows.greatest(rows.z) for rows in (*kinds, self._seen_working) if rows is not None)
         return reduce(np.maximum, reached, -np.inf)
 
@@ -200,6 +207,8 @@ class GeneralLikelihood(Likelihood):
         for term, rows in self.contributions:
             if term in _FAILURE:
                 log_survival = log_survival + total(terms.right, Rows(rows.z, rows.weights))
+            elif term is terms.failed_since_entry:
+                log_survival = log_survival + total(terms.lasted_since_entry, rows)
         # The hazard of a unit that failed can overflow while the likelihood is only tiny. The product is still nil.
         log_hazard = jets.log(jets.minimum(-log_survival, HUGE))
         if has_many_rates and type(log_hazard) is not Jet and np.any(lost := -log_survival < TINY):

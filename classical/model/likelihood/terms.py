@@ -9,7 +9,7 @@ rows for a new rate.
 """
 
 from classical.model.family import Family, law_of
-from classical.numerics.arrays import MathModule, Term
+from classical.numerics.arrays import MathModule, Term, log_extreme_cdf
 
 
 def exact(family: Family, xp: MathModule, w: Term) -> Term:
@@ -37,6 +37,20 @@ def interval(family: Family, xp: MathModule, w_at_upper: Term, w_at_lower: Term)
 def entry(family: Family, xp: MathModule, w: Term) -> Term:
     """Came under watch at e, and so had survived to it: 1/R(e)."""
     return -family.log_tail(w, True, xp)
+
+
+def lasted_since_entry(family: Family, xp: MathModule, w: Term, w_at_entry: Term) -> Term:
+    """R(t)/R(e), where R is exp(-rate·G)."""
+    return xp.exp(w) * xp.expm1(w_at_entry - w)
+
+
+def failed_since_entry(family: Family, xp: MathModule, w: Term, w_at_entry: Term) -> Term:
+    """Found failed at the first look after entry: 1 - R(t)/R(e), where R is exp(-rate·G).
+
+    As an interval term and an entry term it would be two logs that cancel, and can be so huge that the other units'
+    terms are lost in their rounding.
+    """
+    return log_extreme_cdf(w + xp.log(-xp.expm1(w_at_entry - w)), xp)
 
 
 def recurrent_upward(family: Family, xp: MathModule, w: Term) -> Term:
