@@ -11,6 +11,7 @@ from bayes_records.files.prior_file import read_prior
 from bayes_records.files.reading import read
 from bayes_records.inference.draws import prior_predictive
 from bayes_records.inference.posteriors import Posterior, posterior
+from bayes_records.inference.several import JointPosterior
 from bayes_records.losses import AbsoluteError, GeneralEntropy, Linex, Loss, SquaredError
 from bayes_records.prediction.arrivals import CountPrediction, Prediction
 from bayes_records.prediction.fleet import FleetForecast
@@ -20,6 +21,7 @@ from bayes_records.priors import (
     Prior,
     QuantilePrior,
     SolandPrior,
+    StressPrior,
     life_between,
     plotting_position_beliefs,
     shape_between,
@@ -36,13 +38,31 @@ from classical.exact.demonstration import demonstration
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed, TooLarge
 from classical.model.families import FAMILIES
 from classical.model.family import Family
-from classical.model.quantities import Hazard, MeanLife, Quantile, Quantity, Reliability, ReturnLevel
+from classical.model.quantities import (
+    Given,
+    Hazard,
+    MeanLife,
+    Quantile,
+    Quantity,
+    Ratio,
+    Reliability,
+    ReturnLevel,
+    Share,
+    Slope,
+    Without,
+)
 from classical.model.results import Interval
 from classical.model.samples import (
+    Accelerated,
+    Arrhenius,
     Design,
+    Groups,
     Inspections,
     Lifetimes,
+    LogLinear,
     LowerRecords,
+    Modes,
+    PowerLaw,
     Progressive,
     Repairs,
     Sample,
@@ -53,7 +73,9 @@ from classical.model.samples import (
 __all__ = [
     "FAMILIES",
     "AbsoluteError",
+    "Accelerated",
     "Analysis",
+    "Arrhenius",
     "Bayes",
     "ContinuousPrior",
     "CountPrediction",
@@ -64,35 +86,46 @@ __all__ = [
     "Family",
     "FleetForecast",
     "GeneralEntropy",
+    "Given",
+    "Groups",
     "Hazard",
     "InferenceWarning",
     "Inspections",
     "Interval",
+    "JointPosterior",
     "Lifetimes",
     "Linex",
+    "LogLinear",
     "Loss",
     "LowerRecords",
     "MatchingPrior",
     "MeanLife",
+    "Modes",
     "NoEstimate",
     "NotComputed",
     "Posterior",
+    "PowerLaw",
     "Prediction",
     "Prior",
     "Progressive",
     "Quantile",
     "QuantilePrior",
     "Quantity",
+    "Ratio",
     "Reliability",
     "Repairs",
     "ReturnLevel",
     "Sample",
     "Series",
+    "Share",
+    "Slope",
     "SolandPrior",
     "SquaredError",
+    "StressPrior",
     "Study",
     "TooLarge",
     "UpperRecords",
+    "Without",
     "analyze",
     "compare",
     "cross_check",

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import classical
 from bayes_records.analysis.classical_part import ClassicalPart, asked
+from bayes_records.analysis.estimates import ClassicalEstimate
 from bayes_records.analysis.summaries import Summary
 from bayes_records.inference.posteriors import Posterior, mixture_of
 from bayes_records.priors import MatchingPrior
@@ -42,6 +43,12 @@ def _has_no_beliefs(post: Posterior | None) -> bool:
     return post is not None and isinstance(post.prior, MatchingPrior) and post.prior.shape is None
 
 
+def _classical_answer(estimate: ClassicalEstimate) -> Answer:
+    if (best := estimate.best) is None:
+        return Answer(estimate.quantity, estimate.mle, None, None, None)
+    return Answer(estimate.quantity, estimate.mle, best.lower, best.upper, best.method)
+
+
 def answers_from(
     part: ClassicalPart, summaries: Mapping[str, Summary], post: Posterior | None = None
 ) -> tuple[Answer, ...]:
@@ -49,12 +56,7 @@ def answers_from(
 
     The matching prior is only a device for intervals that keep their level, so a calibrated one takes its place.
     """
-    found = {
-        each.quantity: Answer(
-            each.quantity, each.mle, *(each.best or (None, None)), each.best.method if each.best else None
-        )
-        for each in part.estimates
-    }
+    found = {each.quantity: _classical_answer(each) for each in part.estimates}
     for quantity in part.quantities:
         if (summary := summaries.get(quantity.label)) is None:
             continue

@@ -37,7 +37,7 @@ def estimate_of(fit: Fit, quantity: Quantity, request: Request, causes: list[str
     value = attempt(lambda: fit.estimate(quantity), causes)
     if quantity.label == "rate" and range_notes("rate", fit.log_rate):
         return ClassicalEstimate(quantity, None, None, None, None)
-    best = attempt(lambda: interval_from_fit(fit, quantity, level=level, side=side), causes)
+    best = attempt(lambda: interval_from_fit(fit, quantity, request.by("auto")), causes)
     reuse = best is not None and best.method == "profile"
     profile = best if reuse else attempt(lambda: fit.interval(quantity, level=level, side=side))
     wald = attempt(lambda: fit.interval(quantity, "wald", level=level, side=side))
@@ -69,13 +69,9 @@ def with_calibration(
     if not needy or fit.data.events >= limits.FEW_EVENTS:
         return tuple(found.values())
     affordable = limits.ROUTINE_CALIBRATION_WORK // (_OVERHEAD + work_of(fit))
-    calibrated = partial(
-        interval_from_fit, fit, level=request.level, side=request.side, method="calibrated", seed=request.seed
-    )
     for quantity in needy[:affordable]:
-        found[quantity] = replace(
-            found[quantity], best=attempt(partial(calibrated, quantity), causes) or found[quantity].best
-        )
+        if calibrated := attempt(partial(interval_from_fit, fit, quantity, request.by("calibrated")), causes):
+            found[quantity] = replace(found[quantity], best=calibrated)
     if left := needy[affordable:]:
         text = (
             f"To save time, these have no calibrated interval: {', '.join(map(str, left))}. "

@@ -43,8 +43,8 @@ def _bound(value: float | None, digits: int, side: str) -> str:
     if math.isclose(shown, value, rel_tol=1e-12) or (shown < value) == (side == "lower"):
         return text
     last_place = Decimal(1).scaleb(int(shown.as_tuple().exponent))
-    if digits < 4:  # `figure` pads a large number with zeros
-        last_place = max(last_place, Decimal(1).scaleb(shown.adjusted() + 1 - digits) if abs(value) >= 1 else 0)
+    if digits < 4 and abs(value) >= 1:  # `figure` pads a large number with zeros
+        last_place = max(last_place, Decimal(1).scaleb(shown.adjusted() + 1 - digits))
     return figure(float(shown - last_place if side == "lower" else shown + last_place), digits)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from classical.exact.best import Choice
 from classical.model.errors import number, several, whole
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability
 from classical.model.sides import misses
@@ -37,3 +38,7 @@ class Request:
         wanted += [Quantile(number("quantile", p, above=0, below=1)) for p in several(quantiles)]
         period = None if horizon is None else number("horizon", horizon, above=0)
         return cls(tuple(wanted), level, side, period, whole("seed", seed, least=0))
+
+    def by(self, method: str) -> Choice:
+        """How a classical interval is to be made."""
+        return Choice(method, self.level, self.side, self.seed)

@@ -47,6 +47,10 @@ class Estimates(Readable, ABC):
     def _draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Draws of the shape and the log rate."""
 
+    def _quantity(self, quantity: str | Quantity) -> Quantity:
+        """A user's quantity, or its refusal."""
+        return as_quantity(quantity, self.family)
+
     def _judge_of_existence(self) -> "Estimates":
         """The posterior that decides whether a mean exists. A finite grid or a set of draws cannot."""
         return self
@@ -111,7 +115,7 @@ class Estimates(Readable, ABC):
         NoEstimate
             If the estimate does not exist. If it may exist but could not be computed, this is a `NotComputed`.
         """
-        quantity = as_quantity(quantity, self.family)
+        quantity = self._quantity(quantity)
         loss = as_loss(loss)
         constant = quantity.constant(self.family)
         return self._decide(quantity, loss, risk=False) if constant is None else constant
@@ -119,7 +123,7 @@ class Estimates(Readable, ABC):
     @quiet
     def risk(self, quantity: str | Quantity, loss: Loss | None = None) -> float:
         """The posterior mean of the loss at the Bayes estimate: by default the posterior variance."""
-        quantity = as_quantity(quantity, self.family)
+        quantity = self._quantity(quantity)
         loss = as_loss(loss)
         return self._decide(quantity, loss, risk=True) if quantity.constant(self.family) is None else 0.0
 
@@ -130,7 +134,7 @@ class Estimates(Readable, ABC):
     @quiet
     def quantile(self, quantity: str | Quantity, p: ArrayLike) -> AsGiven:
         """Posterior quantiles of a quantity, at a probability or a list of them."""
-        quantity = as_quantity(quantity, self.family)
+        quantity = self._quantity(quantity)
         levels = probabilities(p)
         if (constant := quantity.constant(self.family)) is not None:
             return like(np.full(len(levels), constant), p)
@@ -139,7 +143,7 @@ class Estimates(Readable, ABC):
     @quiet
     def cdf(self, quantity: str | Quantity, value: ArrayLike) -> AsGiven:
         """The posterior probability that a quantity is at most a value, or each of a list."""
-        quantity = as_quantity(quantity, self.family)
+        quantity = self._quantity(quantity)
         values = np.atleast_1d(np.asarray(value, dtype=float))
         if np.isnan(values).any():
             raise DataError("value is missing. Give a number.")
@@ -154,7 +158,7 @@ class Estimates(Readable, ABC):
 
         A `side` of "lower" or "upper" gives a one-sided bound.
         """
-        quantity = as_quantity(quantity, self.family)
+        quantity = self._quantity(quantity)
         if one_of("kind", kind, ("equal-tailed", "hdi")) == "hdi" and side is not None:
             raise DataError("A one-sided bound has no shortest form. Give kind='hdi' or side, not both.")
         found = sided(partial(self._interval, quantity, kind), level, side, quantity.bounds(self.family))

@@ -1,9 +1,8 @@
 """`posterior`, and the result that it returns."""
 
 import warnings
-from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,8 @@ from bayes_records.inference.draws import parameter_tree
 from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.kinds import grid_weights, kind_of
 from bayes_records.inference.mixtures import posterior_mixture, proper_mixture
+from bayes_records.inference.predicting import Predicting
 from bayes_records.inference.propriety import why_improper
-from bayes_records.prediction import forecasts
-from bayes_records.prediction.arrivals import CountPrediction, Prediction
-from bayes_records.prediction.fleet import FleetForecast, by_period
 from bayes_records.priors import DefaultPrior, Prior
 from bayes_records.priors.matching import matched
 from bayes_records.priors.soland import LaidGrid
@@ -26,13 +23,12 @@ from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, whole
 from classical.model.family import Family
 from classical.model.likelihood import likelihood_of
-from classical.model.quantities import Quantity
 from classical.model.results import with_notes
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, frozen, quiet
 
 #: A grid laid over a continuous posterior leaves out this much probability at each end.
-_BEYOND_THE_GRID = 1e-5
+BEYOND_THE_GRID = 1e-5
 
 
 def no_evidence() -> NoEstimate:
@@ -42,7 +38,7 @@ def no_evidence() -> NoEstimate:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Posterior(Estimates):
+class Posterior(Predicting):
     """A posterior in closed form or by quadrature. `posterior` makes one.
 
     Attributes
@@ -62,9 +58,6 @@ class Posterior(Estimates):
     _mixture: Mixture
     #: The continuous posterior that this one is a grid over.
     _parent: "Posterior | None" = None
-
-    def _law(self, quantity: Quantity) -> Marginal:
-        return Marginal(self._mixture, self.family, quantity)
 
     def _judge_of_existence(self) -> Estimates:
         return self._parent or self
@@ -106,50 +99,16 @@ class Posterior(Estimates):
         """Soland's method on a grid laid over this posterior's range. It lacks whatever means this one lacks."""
         if self.prior.grid is not None:
             return self
-        low, high = self.quantile("shape", [_BEYOND_THE_GRID, 1 - _BEYOND_THE_GRID])
+        low, high = self.quantile("shape", [BEYOND_THE_GRID, 1 - BEYOND_THE_GRID])
         prior = LaidGrid(self.prior, low, high, whole("points", points, least=2, most=limits.GRID_POINTS))
         mixture, _ = posterior_mixture(likelihood_of(self.data, self.family), [prior])
         return Posterior(self.data, self.family, prior, self.notes, mixture, self)
-
-    @quiet
-    def _draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        shape, log_rate = self._mixture.draw(size, rng)
-        return shape[:, 0], log_rate[:, 0]
 
     def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
         """Independent draws, `draws` in each of `chains`, as an ArviZ DataTree. No sampler runs."""
         chains = whole("chains", chains, most=limits.DRAWS)
         size = chains * whole("draws", draws, most=limits.DRAWS // chains)
         return parameter_tree(*(each.reshape(chains, -1) for each in self._draw(size, np.random.default_rng(seed))))
-
-    def predict_record(self, ahead: int = 1) -> Prediction:
-        """The next record, or a later one. ``.sf(x)`` is the chance that it is above x, and ``.cdf(x)`` below."""
-        return forecasts.next_record(self._mixture, self.family, self.data, ahead)
-
-    def predict_life(self) -> Prediction:
-        """The life of a new unit, or one more value of a series."""
-        return forecasts.new_life(self._mixture, self.family, self.data)
-
-    def predict_failure(
-        self, order: int = 1, *, age: float | None = None, system: Hashable | None = None
-    ) -> Prediction:
-        """The time of the `order`-th failure among the units withdrawn or last seen at `age` (by default the latest).
-
-        For repairs, the age at a `system`'s `order`-th next failure.
-        """
-        return forecasts.next_failure(self._mixture, self.family, self.data, order, age, system)
-
-    def predict_count(self, period: float, *, seed: int = 0) -> CountPrediction:
-        """The number of failures if every surviving unit, or every repaired system, runs for a further `period`.
-
-        Survivors of several different ages are simulated, with `seed`, and the result says so.
-        """
-        return forecasts.coming_count(self._mixture, self.family, self.data, period, seed)
-
-    def predict_periods(self, horizon: float, *, periods: int | None = None, seed: int = 0) -> FleetForecast:
-        """The same over a `horizon`, in equal `periods`: by default up to twelve round ones. It is simulated."""
-        watched = forecasts.units_at_risk(self.data)
-        return by_period(self._mixture, self.family, self.data, watched, horizon, periods, seed)
 
     def __str__(self) -> str:
         title = [
@@ -184,9 +143,10 @@ def as_prior(prior: Prior | None, family: Family) -> Prior:
     return (prior or DefaultPrior()).for_family(family)
 
 
+@singledispatch
 @quiet
-def silent_posterior(data: Sample, family: str | Family, prior: Prior | None) -> Posterior:
-    """`posterior`, with its cautions left in the notes."""
+def silent_posterior(data: Sample, family: str | Family, prior: Any) -> Any:
+    """`posterior`, with its cautions left in the notes. Groups, modes and stresses register their own."""
     likelihood = likelihood_of(data, family)
     prior = matched(as_prior(prior, likelihood.family), likelihood)
     mixture = proper_mixture(likelihood, prior)
@@ -217,6 +177,7 @@ def posterior(data: Sample, family: str | Family, prior: Prior | None = None) ->
     Returns
     -------
     Posterior
+        For `Groups`, `Modes` and `Accelerated`, a `JointPosterior`.
 
     Raises
     ------

@@ -1,12 +1,12 @@
 """The failures to come in a fleet, period by period."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from bayes_records.prediction.arrivals import Arrival
-from classical.integration.mixture import Mixture
 from classical.model import limits
 from classical.model.errors import number, tails, whole
 from classical.model.family import Family
@@ -25,6 +25,17 @@ _MOST_AGES = 100
 _WORK, _FEWEST_DRAWS, _MOST_DRAWS = 2_000_000, 4_000, 20_000
 #: NumPy draws no Poisson count with a greater mean.
 _GREATEST_MEAN = 1e18
+
+
+#: Draws so many times, and gives the shapes and the log rates of each of several laws.
+DrawLaws = Callable[[int, np.random.Generator], Sequence[tuple[Array, Array]]]
+
+
+class Fleet(NamedTuple):
+    """Units that are still running, and the laws whose hazards they all meet."""
+
+    watched: Watched
+    laws: tuple[int, ...]
 
 
 class PeriodCounts(NamedTuple):
@@ -53,7 +64,7 @@ class FleetForecast(Readable):
     >>> fleet = br.Lifetimes([420, 710, 880, 1000], failed=[1, 1, 1, 0], counts=[1, 1, 1, 97])
     >>> forecast = br.posterior(fleet, "weibull", br.MatchingPrior()).predict_periods(300, periods=3)
     >>> forecast.ends.tolist(), forecast.in_all().median.tolist()
-    ([100.0, 200.0, 300.0], [1.0, 2.0, 2.0])
+    ([100.0, 200.0, 300.0], [0.0, 1.0, 2.0])
     """
 
     ends: Array
@@ -106,34 +117,54 @@ def round_periods(horizon: float) -> int:
     return 10
 
 
+def _one_age(hazards: Array, at_risk: int, repaired: bool, rng: np.random.Generator) -> tuple[Array, Array]:
+    """The counts in each period and draw, and their means, for units of one age that meet these hazards."""
+    if repaired:  # a repaired system stays at risk
+        return rng.poisson(np.minimum(at_risk * hazards, _GREATEST_MEAN)), np.full(len(hazards), np.nan)
+    counts, left = np.empty(hazards.shape), np.full(hazards.shape[1], at_risk)
+    for period, chance in enumerate(-np.expm1(-hazards)):
+        counts[period] = failed = rng.binomial(left, chance)
+        left = left - failed
+    return counts, np.diff(-at_risk * np.expm1(-np.cumsum(hazards, axis=0)).mean(1), prepend=0.0)
+
+
 @quiet
 def by_period(
-    mixture: Mixture, family: Family, data: Sample, watched: Watched, horizon: float, periods: int | None, seed: int
+    data: Sample,
+    family: Family,
+    fleets: Sequence[Fleet],
+    draw: DrawLaws,
+    horizon: float,
+    periods: int | None,
+    seed: int,
 ) -> FleetForecast:
-    """Each posterior draw runs the whole fleet on, so the periods' counts depend on one another as they should."""
+    """Each posterior draw runs every fleet on, so the periods' counts depend on one another as they should."""
     horizon = number("horizon", horizon, above=0)
     periods = round_periods(horizon) if periods is None else whole("periods", periods, most=limits.FORECAST_PERIODS)
     edges = np.linspace(0, horizon, periods + 1)
-    _, ages, units = merged(np.zeros(len(watched.ages)), watched.ages, watched.counts, _MOST_AGES)
-    size = int(np.clip(_WORK // (len(ages) * periods), _FEWEST_DRAWS, _MOST_DRAWS))
+    pools = [merged(np.zeros(len(ages)), ages, units, _MOST_AGES)[1:] for (ages, units, _), _ in fleets]
+    size = int(np.clip(_WORK // (sum(len(ages) for ages, _ in pools) * periods), _FEWEST_DRAWS, _MOST_DRAWS))
     rng = np.random.default_rng(seed)
-    shape, log_rate = (draws[:, 0] for draws in mixture.draw(size, rng))
+    laws = draw(size, rng)
     arrival = Arrival(family, True, 1, 1, replaced=False)
     counts, expected = np.zeros((periods, size)), np.zeros(periods)
-    for age, at_risk in zip(ages, units.astype(np.int64), strict=True):
-        positions = family.to_axis(age + edges)[:, None]
-        hazards = np.exp(arrival.log_hazard_between(positions[:-1], positions[1:], shape, log_rate))
-        if watched.systems:  # a repaired system stays at risk
-            counts += rng.poisson(np.minimum(at_risk * hazards, _GREATEST_MEAN))
-            continue
-        left, likely_left = np.full(size, at_risk), np.full(size, float(at_risk))
-        for period, chance in enumerate(-np.expm1(-hazards)):
-            failed = rng.binomial(left, chance)
-            counts[period] += failed
-            expected[period] += np.mean(likely_left * chance)
-            left, likely_left = left - failed, likely_left * (1 - chance)
+    for fleet, (ages, units) in zip(fleets, pools, strict=True):
+        for age, at_risk in zip(ages, units, strict=True):
+            positions = family.to_axis(age + edges)[:, None]
+            hazards = sum(
+                np.exp(arrival.log_hazard_between(positions[:-1], positions[1:], *laws[k])) for k in fleet.laws
+            )
+            more, mean = _one_age(np.asarray(hazards), int(at_risk), bool(fleet.watched.systems), rng)
+            counts, expected = counts + more, expected + mean
     text = f"From {size:,} seeded draws, so a probability is good to about ±{size**-0.5:.3f}."
-    if not watched.systems:
+    repaired = any(fleet.watched.systems for fleet in fleets)
+    if not repaired:
         text += " Every surviving unit runs on, and a failed one is not replaced."
-    means = None if watched.systems else frozen(expected)
-    return FleetForecast(frozen(edges[1:]), means, (Note("simulated", text),), data, counts)
+    return FleetForecast(
+        frozen(edges[1:]), None if repaired else frozen(expected), (Note("simulated", text),), data, counts
+    )
+
+
+def total_of(forecast: FleetForecast) -> Array:
+    """The number of failures by the horizon, in each draw."""
+    return forecast._counts.sum(0)

@@ -99,14 +99,17 @@ def _chance_of(mixture: Mixture, arrival: Arrival, ages: Array, period: float, c
     return chance_within(mixture, replace(arrival, order=count), ages, period)
 
 
-def _share_with(failures: Array, count: int) -> float:
+def share_with(failures: Array, count: int) -> float:
     return float(np.mean(failures >= count))
+
+
+def count_label(data: Sample, period: float) -> str:
+    return f"number of failures in a further {period:g} {data.source.unit}".rstrip()
 
 
 def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, seed: int) -> CountPrediction:
     period = number("period", period, above=0)
-    unit = f" {data.source.unit}" if data.source.unit else ""
-    label = f"number of failures in a further {period:g}{unit}"
+    label = count_label(data, period)
     ages, counts, systems = units_at_risk(data)
     if len(np.unique(ages)) > limits.FORECAST_AGES:
         raise TooLarge(
@@ -121,4 +124,4 @@ def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, 
     # A sum of binomials with different chances has no closed form.
     failures = _simulated_counts(mixture, family, ages, counts, period, seed)
     note = f"From {len(failures):,} seeded draws, so a probability is good to about ±{len(failures) ** -0.5:.3f}."
-    return CountPrediction(label, partial(_share_with, failures), counts.sum(), (Note("simulated", note),))
+    return CountPrediction(label, partial(share_with, failures), counts.sum(), (Note("simulated", note),))

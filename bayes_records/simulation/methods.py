@@ -155,7 +155,7 @@ def _calibrated(trial: Trial) -> Outcomes:
     """An interval holds the truth if the test of the truth accepts it, so none is computed, and there is no length."""
     covered = np.full((len(trial.batch.values), len(trial.quantities)), np.nan)
     for member in np.flatnonzero(np.isfinite(trial.maximum.loglik)):
-        rng = np.random.default_rng([trial.seed, member])
+        rng = np.random.default_rng([trial.seed, int(member)])
         with suppress(NoEstimate):
             fit = mle(trial.design.first(trial.batch.part(np.array([member]))), trial.family)
             for column, quantity in enumerate(trial.quantities):

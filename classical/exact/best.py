@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import partial, singledispatch
+from typing import NamedTuple
 
 from classical.exact.calibrated import calibrated_interval
 from classical.exact.demonstration import no_failure_bound
@@ -20,6 +21,15 @@ from classical.model.samples import Sample
 from classical.model.sides import misses, sided
 
 _METHODS = ("auto", "generalised", "calibrated", "profile", "wald")
+
+
+class Choice(NamedTuple):
+    """How an interval is to be made."""
+
+    method: str
+    level: float
+    side: str | None
+    seed: int
 
 
 def _by_pivots_or_profile(
@@ -42,20 +52,11 @@ def _by_pivots_or_profile(
 
 
 def _by_method(
-    likelihood: Likelihood,
-    fitted: Callable[[], Fit],
-    quantity: str | Quantity,
-    shape: float | None,
-    *,
-    method: str,
-    level: float,
-    side: str | None,
-    seed: int,
+    likelihood: Likelihood, fitted: Callable[[], Fit], quantity: str | Quantity, shape: float | None, choice: Choice
 ) -> Interval:
     """`fitted` is called only if the method needs a fit: the pivots can answer where the likelihood has no maximum."""
-    misses(level, side)  # refuses a bad level or side
+    method, level, side, seed = choice
     quantity = as_quantity(quantity, likelihood.family)
-    one_of("method", method, _METHODS)
     bounds = quantity.bounds(likelihood.family)
     if (constant := quantity.constant(likelihood.family)) is not None:
         return sided(
@@ -66,10 +67,18 @@ def _by_method(
     if shape is not None and likelihood.m == 0:
         return no_failure_bound(likelihood, quantity, shape, level, side)
     if method == "calibrated":
-        return calibrated_interval(fitted(), quantity, level, side, whole("seed", seed, least=0))
+        return calibrated_interval(fitted(), quantity, level, side, seed)
     if method == "generalised":
         return sided(partial(generalised_interval, likelihood, quantity, shape), level, side, bounds)
     return sided(partial(_by_pivots_or_profile, likelihood, fitted, quantity, shape), level, side, bounds)
+
+
+@singledispatch
+def interval_of(
+    data: Sample, family: str | Family, quantity: str | Quantity, shape: float | None, choice: Choice
+) -> Interval:
+    """Groups, modes and stresses register their own, in `classical.several`."""
+    return _by_method(likelihood_of(data, family), partial(mle, data, family, shape=shape), quantity, shape, choice)
 
 
 def interval(
@@ -126,17 +135,11 @@ def interval(
     >>> round(classical.interval(passed, "weibull", classical.Reliability(1000), shape=2, side="lower").lower, 4)
     0.9019
     """
-    likelihood = likelihood_of(data, family)
-    shape = None if shape is None else number("shape", shape, above=0)
-    fitted = partial(mle, data, family, shape=shape)
-    return _by_method(likelihood, fitted, quantity, shape, method=method, level=level, side=side, seed=seed)
+    misses(level, side)  # refuses a bad level or side
+    choice = Choice(one_of("method", method, _METHODS), level, side, whole("seed", seed, least=0))
+    return interval_of(data, family, quantity, None if shape is None else number("shape", shape, above=0), choice)
 
 
-def interval_from_fit(
-    fit: Fit, quantity: Quantity, *, level: float, side: str | None = None, method: str = "auto", seed: int = 0
-) -> Interval:
+def interval_from_fit(fit: Fit, quantity: Quantity, choice: Choice) -> Interval:
     """`interval` for the data, the family and any known shape of a fit, which is not made again."""
-    shape = fit.shape if fit.known_shape else None
-    return _by_method(
-        likelihood_behind(fit), lambda: fit, quantity, shape, method=method, level=level, side=side, seed=seed
-    )
+    return _by_method(likelihood_behind(fit), lambda: fit, quantity, fit.shape if fit.known_shape else None, choice)

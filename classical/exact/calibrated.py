@@ -16,12 +16,12 @@ from classical.model.notes import Note
 from classical.model.quantities import Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.quantities.parameters import Mu, Scale, Shape, Sigma
 from classical.model.results import Interval, range_notes
-from classical.model.samples import draw_with_events, inexact_notes, quick_plan
+from classical.model.samples import draw_with_events, quick_plan, stops_at_events
 from classical.model.sides import misses
 from classical.numerics.arrays import Array, quiet
 
 #: The replicates only set a critical value, which hardly depends on the design's details, so units are pooled.
-_MOST_COHORTS = 24
+MOST_COHORTS = 24
 #: Rows in one batch of replicates.
 _BLOCK_ROWS = 2**17
 #: A limit may lie this many standard errors out, as one does from a single failure. A shape's may lie this far in logs.
@@ -38,7 +38,7 @@ class SampleTest(RootTest):
     def __init__(self, fit: Fit, quantity: Quantity) -> None:
         self.fit, self.quantity = fit, quantity
         self._likelihood = likelihood_behind(fit)
-        self._design = quick_plan(fit.data, _MOST_COHORTS)
+        self._design = quick_plan(fit.data, MOST_COHORTS)
         self._of_shape_alone = quantity.ignores_rate(fit.family)
         #: Replicates with fewer events than this could not have been analysed as the data were.
         self._least = min(int(self._likelihood.m), 2)
@@ -50,7 +50,7 @@ class SampleTest(RootTest):
     def _shape_with(self, link: float) -> float:
         """For a quantity of the shape alone, whose link is a straight line in the log shape."""
         slope = self.quantity.link(self.fit.family, np.e * self.fit.shape, 0.0) - self.estimate
-        return self.fit.shape * np.exp((link - self.estimate) / slope)
+        return float(self.fit.shape * np.exp((link - self.estimate) / slope))
 
     def _held(self, likelihood: Likelihood, link: float, start: Maximum, *, from_afar: bool = False) -> Maximum:
         """The greatest likelihood that gives the quantity this link. `start` has a shape for each member."""
@@ -99,40 +99,48 @@ class SampleTest(RootTest):
         return np.append(roots, np.full(size - len(roots), np.nan))
 
 
+def cost_of_row(likelihood: Likelihood) -> int:
+    return 1 if isinstance(likelihood, ClosedFormLikelihood) else _GENERAL_COST
+
+
 def work_of(fit: Fit) -> int:
     """About what one replicate costs, in rows of a likelihood that has a closed form."""
-    weight = 1 if isinstance(likelihood_behind(fit), ClosedFormLikelihood) else _GENERAL_COST
-    return quick_plan(fit.data, _MOST_COHORTS).size * weight
+    return quick_plan(fit.data, MOST_COHORTS).size * cost_of_row(likelihood_behind(fit))
 
 
-def root_is_pivot(fit: Fit, quantity: Quantity) -> bool:
-    """Whether the root's law is free of the parameters, as for a family with a scale in a test that an event stops."""
-    data = fit.data
-    stops_at_events = any(data.stages(upper) is not None for upper in (True, False)) and not inexact_notes(data)
-    moves_with_the_data = isinstance(quantity, Shape | Sigma | Scale | Mu | Quantile | ReturnLevel | Reliability)
-    return stops_at_events and moves_with_the_data and is_location_scale(fit.family)
+def moves_with_the_data(quantity: Quantity) -> bool:
+    """Whether, in a family with a scale and a test that events stop, the law of its root is free of the parameters."""
+    return isinstance(quantity, Shape | Sigma | Scale | Mu | Quantile | ReturnLevel | Reliability)
+
+
+def calibrated_ends(
+    test: RootTest, work: int, level: float, side: str | None, seed: int
+) -> tuple[Array, tuple[Note, ...]]:
+    """The links at the two ends, with their notes. `work` is the cost of one replicate."""
+    chances = misses(level, side)
+    replicates = replicates_for(max(chances))
+    if work * replicates > limits.CALIBRATION_WORK:
+        raise TooLarge(
+            f"Each round of the calibrated interval would cost {work * replicates:,} rows, and the limit is "
+            f"{limits.CALIBRATION_WORK:,}. With so many events, method='profile' is as good."
+        )
+    ends = zip((1, -1), chances, strict=True)
+    links = np.array([limit(test, way, miss, seed) if miss else -way * np.inf for way, miss in ends])
+    text = f"From {replicates:,} simulated samples (seed {seed}). Another seed moves an end by about 2% of the width."
+    notes = [Note("simulated", text)]
+    if np.isinf(links[np.array(chances) > 0]).any():
+        notes.append(Note("unbounded", "At this level the data reject no value on one side, so that end is open."))
+    return links, tuple(notes)
 
 
 @quiet
 def calibrated_interval(fit: Fit, quantity: Quantity, level: float, side: str | None, seed: int) -> Interval:
-    chances = misses(level, side)
-    if fit.known_shape and quantity.ignores_rate(fit.family):
+    family = fit.family
+    if fit.known_shape and quantity.ignores_rate(family):
         return fit.interval(quantity, level=level, side=side)
     fit.estimate(quantity)  # one that is infinite at the MLE has no root
-    replicates = replicates_for(max(chances))
-    if (work := work_of(fit) * replicates) > limits.CALIBRATION_WORK:
-        raise TooLarge(
-            f"Each round of the calibrated interval would cost {work:,} rows, and the limit is "
-            f"{limits.CALIBRATION_WORK:,}. With so many events, method='profile' is as good."
-        )
-    test = SampleTest(fit, quantity)
-    links = np.array(
-        [limit(test, way, miss, seed) if miss else -way * np.inf for way, miss in zip((1, -1), chances, strict=True)]
-    )
-    lower, upper = np.where(np.isinf(links), quantity.bounds(fit.family), quantity.unlink(fit.family, links).value)
-    text = f"From {replicates:,} simulated samples (seed {seed}). Another seed moves an end by about 2% of the width."
-    notes = [Note("simulated", text), *range_notes(quantity.label, *links)]
-    if np.isinf(links[np.nonzero(chances)]).any():
-        notes.append(Note("unbounded", "At this level the data reject no value on one side, so that end is open."))
-    exact = root_is_pivot(fit, quantity)
-    return Interval(float(lower), float(upper), level, "calibrated", exact, quantity.label, tuple(notes), side)
+    links, notes = calibrated_ends(SampleTest(fit, quantity), work_of(fit), level, side, seed)
+    lower, upper = np.where(np.isinf(links), quantity.bounds(family), quantity.unlink(family, links).value).tolist()
+    exact = stops_at_events(fit.data) and moves_with_the_data(quantity) and is_location_scale(family)
+    notes += range_notes(quantity.label, *links)
+    return Interval(lower, upper, level, "calibrated", exact, quantity.label, notes, side)

@@ -79,7 +79,7 @@ def _beyond(roots: Array, observed: float) -> tuple[float, int]:
     return np.count_nonzero(known > observed + _TIE) + np.count_nonzero(abs(known - observed) <= _TIE) / 2, len(known)
 
 
-def _link_at(test: RootTest, way: int, root: float) -> tuple[float, bool]:
+def _link_at(test: RootTest, way: int, root: float, tolerance: float = _TIE) -> tuple[float, bool]:
     """The link with this root, turned by `way`; and whether the root is out of reach, so that it is the furthest."""
 
     def link(x: Array) -> float:
@@ -90,8 +90,15 @@ def _link_at(test: RootTest, way: int, root: float) -> tuple[float, bool]:
     def gap(x: Array) -> float:
         return np.nan if np.isnan(x) else way * test.observed(link(np.clip(x, -reach, reach))) - root
 
-    x = find_root(gap, np.arcsinh(root), slope=np.hypot(1, root), reach=reach, tolerance=2e-3)
+    x = find_root(gap, np.arcsinh(root), slope=np.hypot(1, root), reach=reach, tolerance=tolerance)
     return link(np.clip(x, -reach, reach)), not x < reach
+
+
+@quiet
+def link_at_root(test: RootTest, way: int, root: float, tolerance: float = _TIE) -> float:
+    """The lower or upper limit at which the data's root has this size; infinite if it never does."""
+    link, out_of_reach = _link_at(test, way, root, tolerance)
+    return -way * np.inf if out_of_reach else link
 
 
 @quiet
@@ -129,8 +136,7 @@ def limit(test: RootTest, way: int, miss: float, seed: int) -> float:
         if rejected == np.inf:
             return -way * np.inf
         wanted = rejected
-    link, out_of_reach = _link_at(test, way, wanted)
-    return -way * np.inf if out_of_reach else link
+    return link_at_root(test, way, wanted)
 
 
 def _stages(total: int) -> Iterator[int]:

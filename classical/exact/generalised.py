@@ -6,10 +6,12 @@ posterior. It is integrated, not simulated.
 """
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from scipy.special import xlogy
 
+from classical.exact.pivot_laws import ChiSquare
 from classical.exact.pivot_statistics import Pivot, require_rate_pivot, shape_pivot
 from classical.exact.pivots import pivot_interval, pivot_notes
 from classical.integration.marginal import Marginal
@@ -28,13 +30,26 @@ from classical.numerics.jets import Jet
 _LOWEST, _HIGHEST = 1e-9, 1 - 1e-13
 
 
-def _rate_pivot(likelihood: Likelihood, shape: Array, log_density: Floats) -> Slices:
+def rate_pivot(likelihood: Likelihood, shape: Array, log_density: Floats) -> Slices:
     """Given the shape, rate·T is Gamma(m)."""
     offset = likelihood.offset(shape)
     zeros = np.zeros(offset.shape)
     return GammaSlices(
         shape, np.where(np.isfinite(log_density + offset), log_density, -np.inf), offset, likelihood.m + zeros
     )
+
+
+def pivot_log_density(pivot: Pivot, shape: Array) -> Array:
+    """Up to a constant, the density of a chi2 pivot times its slope: the law that it gives the shape."""
+    half_degrees = cast(ChiSquare, pivot.law).degrees / 2
+    statistic = pivot.statistic(Jet(shape))
+    q = statistic.value / (2 * half_degrees)
+    return xlogy(half_degrees - 1, q) - half_degrees * (q - 1) + np.log(statistic.first)
+
+
+def pivot_range(pivot: Pivot) -> tuple[Array, Array]:
+    """The log shapes between which that law is integrated."""
+    return np.log(pivot.shape_at(_LOWEST)), np.log(pivot.shape_at(_HIGHEST))
 
 
 @quiet
@@ -45,17 +60,13 @@ def pivotal_mixture(likelihood: Likelihood, pivot: Pivot) -> tuple[Mixture, Arra
     If some q has no root the law lacks its weight, which is never spread over the rest.
     """
     require_rate_pivot(likelihood)
-    half_degrees = likelihood.m - 1
 
     def evaluate(log_shape: Array) -> Slices:
         shape = np.exp(log_shape)
-        statistic = pivot.statistic(Jet(shape))
-        q = statistic.value / (2 * half_degrees)
-        log_density = xlogy(half_degrees - 1, q) - half_degrees * (q - 1) + np.log(statistic.first) + log_shape
-        return _rate_pivot(likelihood, shape, log_density)
+        return rate_pivot(likelihood, shape, pivot_log_density(pivot, shape) + log_shape)
 
     guess = np.atleast_1d(pivot.guess)
-    low, high = (np.log(pivot.shape_at(p)) for p in (_LOWEST, _HIGHEST))
+    low, high = pivot_range(pivot)
     has_roots = np.atleast_1d(np.isfinite(low) & np.isfinite(high))
     bounds = np.where(has_roots, low, guess - 1), np.where(has_roots, high, guess + 1)
     return Quadrature.of(evaluate, guess, bounds), has_roots
@@ -66,7 +77,7 @@ def generalised_interval(likelihood: Likelihood, quantity: Quantity, shape: floa
     family = likelihood.family
     if shape is not None:
         require_rate_pivot(likelihood)
-        mixture: Mixture = GridMixture(_rate_pivot(likelihood, np.full((1, 1, 1), shape), 0.0))
+        mixture: Mixture = GridMixture(rate_pivot(likelihood, np.full((1, 1, 1), shape), 0.0))
         method = "gamma pivot"
         notes = inexact_notes(likelihood.sample)
     else:

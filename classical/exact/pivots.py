@@ -1,6 +1,7 @@
 """Exact intervals and tests for the shape."""
 
 import math
+from functools import singledispatch
 
 import numpy as np
 
@@ -19,6 +20,12 @@ ALTERNATIVES = ("two-sided", "less", "greater")
 _ONE_SIDED = {"lower": "greater", "upper": "less"}
 #: Below this p-value, few draws of a simulated law lie beyond the statistic.
 _ROUGH_PVALUE = 1e-3
+
+
+@singledispatch
+def pivot_of(data: Sample, family: str | Family, name: str, j: int | None) -> Pivot:
+    """Groups register their own, in `classical.several`."""
+    return shape_pivot(likelihood_of(data, family), name, j)
 
 
 def pivot_notes(pivot: Pivot) -> tuple[str, ...]:
@@ -110,7 +117,7 @@ def shape_interval(
         if alternative not in ("two-sided", of_side):
             raise DataError(f"side={side!r} and alternative={alternative!r} ask for different bounds. Give one.")
         alternative = of_side
-    return pivot_interval(shape_pivot(likelihood_of(data, family), pivot, j), level, alternative)
+    return pivot_interval(pivot_of(data, family, pivot, j), level, alternative)
 
 
 def pvalue(pivot: Pivot, statistic: Array, alternative: str) -> Array:
@@ -167,7 +174,7 @@ def shape_test(
     >>> round(classical.shape_test(records, "weibull", 1.0, alternative="greater").pvalue, 3)
     0.192
     """
-    chosen = shape_pivot(likelihood_of(data, family), pivot, j)
+    chosen = pivot_of(data, family, pivot, j)
     statistic = chosen.statistic(np.float64(number("shape", shape, above=0)))
     if np.isnan(statistic):
         raise NoEstimate(

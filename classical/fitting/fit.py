@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Literal, overload
+from functools import cached_property, partial, singledispatch
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -221,7 +221,8 @@ def mle(data: Sample, family: str | Family, *, shape: float | None = None, locat
 
     Returns
     -------
-    Fit, or LocationFit
+    Fit
+        For `Groups`, `Modes` and `Accelerated` a `JointFit`, and with a location a `LocationFit`.
 
     Raises
     ------
@@ -239,6 +240,12 @@ def mle(data: Sample, family: str | Family, *, shape: float | None = None, locat
     known = None if shape is None else np.float64(number("shape", shape, above=0))
     if location:
         return location_mle(data, family, known)
+    return fit_of(data, family, known)
+
+
+@singledispatch
+def fit_of(data: Sample, family: str | Family, known: float | None) -> Any:
+    """Groups, modes and stresses register their own, in `classical.several`."""
     likelihood = likelihood_of(data, family)
     best = kernels.maximise(likelihood, known) if likelihood.m else None
     if best is None or math.isnan(best.loglik):

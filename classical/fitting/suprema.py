@@ -134,7 +134,7 @@ def _numerically(likelihood: GeneralLikelihood, shape: Array, log_rate: Floats, 
     return Maximum(shape, w - likelihood.offset(shape), loglik)
 
 
-def log_rate_with(quantity: Quantity, family: Family, shape: Array, link: float, near: float) -> Array:
+def log_rate_with(quantity: Quantity, family: Family, shape: Array, link: Floats, near: Floats) -> Array:
     """The log rate at which a quantity has this link, at each shape. Any search for it starts at `near`."""
     log_rate = quantity.log_rate_at(family, shape, link)
     if log_rate is not None:

@@ -52,6 +52,10 @@ FEW_EVENTS = 50
 ROUTINE_CALIBRATION_WORK = 800
 #: Periods in a forecast of failures.
 FORECAST_PERIODS = 240
+#: Groups, failure modes, and different levels of the stresses. Time and memory are linear in each.
+GROUPS, MODES, STRESS_LEVELS = 1_000, 50, 1_000
+#: Points of the lattice behind a posterior over slopes, which are held in memory.
+LATTICE_POINTS = 20_000_000
 #: Local processes for one study. More is a slip of the keyboard, and would exhaust the machine.
 WORKERS = 1_024
 #: Observations times draws in the pointwise log-likelihood. It and the replicates are each an array of that size.

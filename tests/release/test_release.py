@@ -71,6 +71,9 @@ def test_json_keys_stay_filled_with_the_same_numbers(command):
         if PROSE.search(key):
             continue
         assert key in now
+        # The main job may use a better interval. The one that it replaced must still be there, under its own name.
+        if now.get(f"{key.rpartition('/')[0]}/method") == "calibrated":
+            key = key.replace("/interval/", "/profile/")
         if isinstance(old, str):
             assert now[key] == old, key
         elif any(command.startswith(start) and keys.search(key) for start, keys in CORRECTED.items()):

@@ -3,6 +3,7 @@
 Other packages call the functions in `questions`. Only a method that belongs to one scheme asks which a sample has.
 """
 
+from classical.model.samples.accelerated import Accelerated
 from classical.model.samples.base import (
     Design,
     Sample,
@@ -12,8 +13,10 @@ from classical.model.samples.base import (
     require_plain_rows,
     watches_upper,
 )
+from classical.model.samples.groups import Groups
 from classical.model.samples.inspections import Inspections
 from classical.model.samples.lifetimes import Lifetimes
+from classical.model.samples.modes import Modes
 from classical.model.samples.observations import Brackets, Observations, Units
 from classical.model.samples.progressive import Progressive
 from classical.model.samples.questions import (
@@ -30,6 +33,7 @@ from classical.model.samples.questions import (
     quick_plan,
     series_of,
     still_watched,
+    stops_at_events,
     tail_of,
     unchecked,
     usual_quantities,
@@ -40,24 +44,36 @@ from classical.model.samples.questions import (
 from classical.model.samples.records import LowerRecords, UpperRecords, inexact_notes
 from classical.model.samples.repairs import Repairs
 from classical.model.samples.series import Series
+from classical.model.samples.several import Several, cell_names, cell_noun, cells_of
 from classical.model.samples.source import Source
+from classical.model.samples.stresses import Arrhenius, LogLinear, PowerLaw
 
 __all__ = [
+    "Accelerated",
+    "Arrhenius",
     "Brackets",
     "Design",
+    "Groups",
     "Inspections",
     "Lifetimes",
+    "LogLinear",
     "LowerRecords",
+    "Modes",
     "Observations",
+    "PowerLaw",
     "Progressive",
     "Repairs",
     "Sample",
     "Series",
+    "Several",
     "Source",
     "Units",
     "UpperRecords",
     "Watched",
     "bounds_shape_below",
+    "cell_names",
+    "cell_noun",
+    "cells_of",
     "default_family",
     "draw_with_events",
     "entry_for",
@@ -74,6 +90,7 @@ __all__ = [
     "require_plain_rows",
     "series_of",
     "still_watched",
+    "stops_at_events",
     "tail_of",
     "unchecked",
     "usual_quantities",

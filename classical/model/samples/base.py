@@ -360,7 +360,7 @@ class Design(ABC):
         """The first sample of a batch, checked."""
 
     def _draw_with_events(
-        self, family: Family, shape: float, log_rate: float, rng: np.random.Generator, size: int, least: int
+        self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int, least: int
     ) -> Sample:
         """A batch from the law given `least` events or more. By default some may have fewer, and must be dropped."""
         return self.draw(family, shape, log_rate, rng, size)

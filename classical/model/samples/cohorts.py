@@ -165,7 +165,7 @@ class Cohorts:
         hidden = _Failed(next(drawn), next(drawn), next(drawn), censoring) if unknown.any() else None
         return cls(*known, words, rows, hidden)
 
-    def _watches(self, rng: np.random.Generator, size: int) -> tuple[Array, Array, Array]:
+    def watches(self, rng: np.random.Generator, size: int) -> tuple[Array, Array, Array]:
         """Each cohort's entry, stop and units. The stops have an axis for the sample if some are drawn."""
         if self.failed is None:
             return self.entry, self.stop, self.units.astype(np.int64)
@@ -182,7 +182,7 @@ class Cohorts:
         # With a stream for each step, nearby parameters give nearly the same samples from one seed.
         for_counts, for_retries, for_times = map(np.random.default_rng, rng.integers(2**63, size=3))
         parameters = per_row(shape), per_row(log_rate)
-        entry, stop, units = self._watches(for_counts, size)
+        entry, stop, units = self.watches(for_counts, size)
         before = np.where(entry > 0, np.exp(family.log_hazard_to(entry, *parameters)), 0.0)
         hazard = np.where(stop < np.inf, np.exp(family.log_hazard_to(stop, *parameters)) - before, np.inf)
         chance = -np.expm1(-np.fmax(np.where(np.isnan(hazard), np.inf, hazard), 0))  # NaN: both hazards overflow

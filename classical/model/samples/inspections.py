@@ -119,6 +119,16 @@ class Inspections(Sample):
         return f"Inspections({len(self.values):,} rows, units={self.units}, events={self.events})"
 
     @property
+    def times(self) -> Array:
+        """The age of each row, when it was found failed or last seen running."""
+        return self.values
+
+    @property
+    def failed(self) -> Mask:
+        """Whether each row has failed."""
+        return self.upper < np.inf
+
+    @property
     def _entry(self) -> Array:
         return np.zeros(self.values.shape) if self.entry is None else self.entry
 
@@ -169,7 +179,7 @@ class Inspections(Sample):
         seen = self._observations()
         if self.values.ndim > 1 or seen.left or seen.interval or not seen.exact:
             return None
-        return Lifetimes(self.values, self.upper < np.inf, self.counts, self.entry)
+        return Lifetimes(self.values, self.failed, self.counts, self.entry)
 
     def _stopped_by_clock(self) -> Units | None:
         return stopped_by_clock(self._as_lifetimes) if self._as_lifetimes else super()._stopped_by_clock()
@@ -192,7 +202,7 @@ class Inspections(Sample):
         )
 
     def _design(self, most_cohorts: int | None) -> Design:
-        failed, kept = self.upper < np.inf, self._informative
+        failed, kept = self.failed, self._informative
         entry, ages, counts = self._entry, self.values, self.counts
         schedule = inferred_schedule(self._start[failed], ages[failed], entry[failed], counts[failed])
         # A unit that is inspected once was due to stop there, whatever was found.

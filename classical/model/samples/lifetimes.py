@@ -351,7 +351,7 @@ class FleetDesign(Design):
         return self._recorded(self.cohorts.draw(family, shape, log_rate, rng, size), rng)
 
     def _draw_with_events(
-        self, family: Family, shape: float, log_rate: float, rng: np.random.Generator, size: int, least: int
+        self, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int, least: int
     ) -> Sample:
         return self._recorded(self.cohorts.draw(family, shape, log_rate, rng, size, least), rng)
 

@@ -20,7 +20,7 @@ from classical.model.samples.base import (
 from classical.model.samples.observations import found_failed, joined, last_seen, timed_events
 from classical.model.samples.records import inexact_notes
 from classical.model.samples.series import Series, Tail
-from classical.numerics.arrays import Array, Bools
+from classical.numerics.arrays import Array, Bools, Floats
 
 S = TypeVar("S", bound=Sample)
 T = TypeVar("T")
@@ -152,7 +152,7 @@ def quick_plan(sample: Sample, most_cohorts: int) -> Design:
 
 
 def draw_with_events(
-    design: Design, family: Family, shape: float, log_rate: float, rng: np.random.Generator, size: int, least: int
+    design: Design, family: Family, shape: Floats, log_rate: Floats, rng: np.random.Generator, size: int, least: int
 ) -> Sample:
     """A batch in which, if the design can see to it, each sample has `least` events or more."""
     return design._draw_with_events(family, shape, log_rate, rng, size, least)

@@ -1,0 +1,55 @@
+"""What a law for one shape and one rate can estimate and predict, when it is held as a mixture."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from bayes_records.inference.estimates import Estimates
+from bayes_records.prediction import forecasts
+from bayes_records.prediction.arrivals import CountPrediction, Prediction
+from bayes_records.prediction.fleet import Fleet, FleetForecast, by_period
+from classical.integration.marginal import Marginal
+from classical.integration.mixture import Mixture
+from classical.model.quantities import Quantity
+from classical.numerics.arrays import Array, quiet
+
+
+class Predicting(Estimates):
+    _mixture: Mixture
+
+    def _law(self, quantity: Quantity) -> Marginal:
+        return Marginal(self._mixture, self.family, quantity)
+
+    @quiet
+    def _draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        shape, log_rate = self._mixture.draw(size, rng)
+        return shape[:, 0], log_rate[:, 0]
+
+    def predict_record(self, ahead: int = 1) -> Prediction:
+        """The next record, or a later one. ``.sf(x)`` is the chance that it is above x, and ``.cdf(x)`` below."""
+        return forecasts.next_record(self._mixture, self.family, self.data, ahead)
+
+    def predict_life(self) -> Prediction:
+        """The life of a new unit, or one more value of a series."""
+        return forecasts.new_life(self._mixture, self.family, self.data)
+
+    def predict_failure(
+        self, order: int = 1, *, age: float | None = None, system: Hashable | None = None
+    ) -> Prediction:
+        """The time of the `order`-th failure among the units withdrawn or last seen at `age` (by default the latest).
+
+        For repairs, the age at a `system`'s `order`-th next failure.
+        """
+        return forecasts.next_failure(self._mixture, self.family, self.data, order, age, system)
+
+    def predict_count(self, period: float, *, seed: int = 0) -> CountPrediction:
+        """The number of failures if every surviving unit, or every repaired system, runs for a further `period`.
+
+        Survivors of several different ages are simulated, with `seed`, and the result says so.
+        """
+        return forecasts.coming_count(self._mixture, self.family, self.data, period, seed)
+
+    def predict_periods(self, horizon: float, *, periods: int | None = None, seed: int = 0) -> FleetForecast:
+        """The same over a `horizon`, in equal `periods`: by default up to twelve round ones. It is simulated."""
+        fleet = Fleet(forecasts.units_at_risk(self.data), (0,))
+        return by_period(self.data, self.family, [fleet], lambda *how: [self._draw(*how)], horizon, periods, seed)

@@ -1,0 +1,48 @@
+"""The life of a new system that fails by the first of its modes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from bayes_records.prediction.arrivals import Arrival, Prediction
+from classical.integration.replies import like, probabilities
+from classical.model.errors import DataError
+from classical.model.family import Family
+from classical.numerics.arrays import Array, AsGiven, quiet
+from classical.numerics.roots import find_root
+from classical.several.system import Laws, log_cumulative_hazard
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class _SystemLife(Prediction):
+    _laws: Laws
+
+    def _failed_by(self, log_age: Array) -> Array:
+        return -np.expm1(-np.exp(log_cumulative_hazard(self._arrival.family, self._laws, log_age[:, None]))).mean(-1)
+
+    @quiet
+    def cdf(self, x: ArrayLike) -> AsGiven:
+        """The probability that the life is at most x."""
+        ages = np.atleast_1d(np.asarray(x, dtype=float))
+        if np.isnan(ages).any():
+            raise DataError("x is missing. Give a number.")
+        return like(self._failed_by(np.log(np.maximum(ages, 0))), x)
+
+    @quiet
+    def quantile(self, p: ArrayLike) -> AsGiven:
+        """The life that is not exceeded with probability p, or one for each of a list of probabilities."""
+        scores = ndtri(probabilities(p))
+        start = min(np.median(self._arrival.family.axis_at_hazard(0.0, *law, True)) for law in self._laws)
+        return like(
+            np.exp(
+                start + np.sinh(find_root(lambda x: ndtri(self._failed_by(start + np.sinh(x))) - scores, 0 * scores))
+            ),
+            p,
+        )
+
+
+def system_life(family: Family, laws: Laws) -> Prediction:
+    """From draws of each mode's parameters."""
+    return _SystemLife("life of a new unit", None, Arrival(family, True, 1, 1, replaced=True), None, laws)  # type: ignore[arg-type]
