@@ -7,7 +7,6 @@ import compileall
 import itertools
 import os
 import platform
-import statistics
 import subprocess
 import sys
 import time
@@ -21,40 +20,15 @@ from pathlib import Path
 import numpy as np
 from peers import PEERS, surpyval_lognormal, surpyval_lognormal_posterior, surpyval_posterior
 from scipy import stats
+from speed_field import field_rows
+from timing import fresh, row, seconds, shown
 
 import bayes_records as br
 import classical
 
 FLUID = br.example("insulating-fluid")
 REMOVED = FLUID.removed.astype(int)
-_calls = itertools.count()
-
-
-def fresh(times: np.ndarray) -> np.ndarray:
-    return times * (1 + 1e-9 * next(_calls))
-
-
-def seconds(call: Callable[[], object], budget: float = 1.5, least: int = 3) -> float:
-    """The median time of a call that has run before."""
-    spent: list[float] = []
-    while len(spent) < least or sum(spent) < budget:
-        start = time.perf_counter()
-        call()
-        spent.append(time.perf_counter() - start)
-    return statistics.median(spent)
-
-
-def shown(time: float) -> str:
-    return f"{time * 1e6:.3g} µs" if time < 1e-3 else f"{time * 1e3:.3g} ms" if time < 1 else f"{time:.3g} s"
-
-
-def row(job: str, ours: dict[str, float], peer: str, theirs: float, floor: float, columns=("weibull", "chen")) -> bool:
-    ratio = theirs / next(iter(ours.values()))
-    times = " | ".join(shown(ours[family]) if family in ours else "" for family in columns)
-    print(
-        f"| {job} | {times} | {peer}, {shown(theirs)} | {ratio:,.{0 if ratio > 10 else 1}f}x | {floor:,}x |", flush=True
-    )
-    return ratio >= floor
+_seeds = itertools.count()
 
 
 def fluid_rows() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -100,7 +74,7 @@ def summary(family: str) -> list[tuple[float, br.Interval]]:
 
 def study(family: str, replications: int = 100_000) -> br.Study:
     design = br.Progressive.design(REMOVED)
-    return br.study(design, family, shape=1, rate=0.1, replications=replications, seed=next(_calls), progress=False)
+    return br.study(design, family, shape=1, rate=0.1, replications=replications, seed=next(_seeds), progress=False)
 
 
 def sweep() -> object:
@@ -205,6 +179,7 @@ def main() -> bool:
     met.append(row("bayes-records fit", {"weibull": weibull, "chen": chen}, "import surpyval", theirs, 1))
 
     met += without_closed_form()
+    met += field_rows()
 
     memory = {family: peak_megabytes(partial(big_fit, family)) for family in ("weibull", "chen")}
     print(f"Peak allocation of a million-row fit: Weibull {memory['weibull']:.0f} MB, Chen {memory['chen']:.0f} MB")

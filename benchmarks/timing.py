@@ -1,0 +1,37 @@
+"""How the speed benchmarks time a call, and show a row."""
+
+import itertools
+import statistics
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+_calls = itertools.count()
+
+
+def fresh(times: np.ndarray) -> np.ndarray:
+    return times * (1 + 1e-9 * next(_calls))
+
+
+def seconds(call: Callable[[], object], budget: float = 1.5, least: int = 3) -> float:
+    """The median time of a call that has run before."""
+    spent: list[float] = []
+    while len(spent) < least or sum(spent) < budget:
+        start = time.perf_counter()
+        call()
+        spent.append(time.perf_counter() - start)
+    return statistics.median(spent)
+
+
+def shown(time: float) -> str:
+    return f"{time * 1e6:.3g} µs" if time < 1e-3 else f"{time * 1e3:.3g} ms" if time < 1 else f"{time:.3g} s"
+
+
+def row(job: str, ours: dict[str, float], peer: str, theirs: float, floor: float, columns=("weibull", "chen")) -> bool:
+    ratio = theirs / next(iter(ours.values()))
+    times = " | ".join(shown(ours[family]) if family in ours else "" for family in columns)
+    print(
+        f"| {job} | {times} | {peer}, {shown(theirs)} | {ratio:,.{0 if ratio > 10 else 1}f}x | {floor:,}x |", flush=True
+    )
+    return ratio >= floor
