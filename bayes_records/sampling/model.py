@@ -14,7 +14,15 @@ from bayes_records.priors.base import known_shape_of, log_rate_kernel
 from bayes_records.priors.life_belief import LifeBelief
 from bayes_records.priors.matching import hazard_power
 from bayes_records.priors.quantile import life_belief
-from bayes_records.sampling.prior_table import KNOTS, LANDMARKS, columns_at, cubic_pieces, life_pieces, unskewed
+from bayes_records.sampling.prior_table import (
+    KNOTS,
+    LANDMARKS,
+    columns_at,
+    cubic_pieces,
+    life_pieces,
+    spread_varies,
+    unskewed,
+)
 from classical.fitting.condensed import condensed
 from classical.model.likelihood import Likelihood, Pointwise, likelihood_of
 from classical.numerics.arrays import Array, Term, quiet
@@ -46,10 +54,12 @@ def _shape_terms(reference: Posterior, likelihood: Likelihood) -> list[Term]:
         return [pt.constant(value) for value in columns_at(np.array([known]), np.zeros(1), prior, likelihood)[0]]
     pieces = cubic_pieces(prior, likelihood, reference.quantile("shape", LANDMARKS))
     values, wall = _looked_up(pieces, pymc.Flat("shape_coordinate"))
-    return [values[0], values[1] + wall, values[2], values[3], values[4]]
+    return [values[0], values[1] + wall, values[2], values[3], values[4], values[5]]
 
 
-def _gamma_rate(reference: Posterior, likelihood: Likelihood, a: Term, log_b: Term, offset: Term) -> tuple[Term, Term]:
+def _gamma_rate(
+    reference: Posterior, likelihood: Likelihood, a: Term, log_b: Term, offset: Term, log_spread: Term
+) -> tuple[Term, Term]:
     """The log rate, and its coordinate's log prior, where the rate is gamma or vague.
 
     The coordinate is about ``log(rate·(b + T(shape)))``: the log rate plus a function of the shape, which adds no
@@ -60,6 +70,9 @@ def _gamma_rate(reference: Posterior, likelihood: Likelihood, a: Term, log_b: Te
     typical_a = np.ravel(prior.terms(np.array([reference.median("shape")])).a)[0]
     likely_w = np.log(gammaincinv(max(float(likelihood.m + typical_a), _LEAST_GAMMA_SHAPE), LANDMARKS))
     w, log_prior = unskewed(pymc.Flat("rate_coordinate"), likely_w, pt)
+    if spread_varies(likelihood):
+        w = likely_w[1] + (w - likely_w[1]) * pt.exp(log_spread)
+        log_prior = log_prior + log_spread
     if prior.proper:  # a vague prior is flat in the log rate
         log_prior = log_prior + log_rate_kernel(a, log_b, w - offset, pt) - pt.gammaln(a)
     return w - offset, log_prior
@@ -89,10 +102,10 @@ def build(reference: Posterior) -> Any:
     pointwise = Pointwise(reference.data, reference.family)
     likelihood = condensed(likelihood_of(reference.data, reference.family))
     with pymc.Model() as model:
-        log_shape, log_prior, a, log_b, offset = _shape_terms(reference, likelihood)
+        log_shape, log_prior, *columns = _shape_terms(reference, likelihood)
         shape = pymc.Deterministic("shape", pt.exp(log_shape))
         if (belief := life_belief(prior)) is None:
-            log_rate, of_rate = _gamma_rate(reference, likelihood, a, log_b, offset)
+            log_rate, of_rate = _gamma_rate(reference, likelihood, *columns)
         else:
             log_rate, of_rate = _rate_from_life(reference, belief, log_shape)
         log_rate = pymc.Deterministic("log_rate", log_rate)

@@ -8,8 +8,9 @@ from bayes_records.priors import Prior
 from bayes_records.priors.life_belief import LifeBelief
 from bayes_records.priors.quantile import life_belief
 from bayes_records.priors.soland import SpreadGrid
+from classical.model.family import has_exponential_tail
 from classical.model.likelihood import Likelihood
-from classical.model.likelihood.plateaus import levels_off_at_short_lives
+from classical.model.likelihood.plateaus import none_lasted_from_new
 from classical.numerics.arrays import Array, Floats, MathModule, Term, quiet, softplus
 
 #: Knots lie evenly in t, where the sampler's coordinate is sinh(t).
@@ -63,23 +64,29 @@ def _shape_and_log_density(prior: Prior, v: Array) -> tuple[Array, Array]:
     return shape, prior.terms(shape).log_weight + log_slope
 
 
-def _offset(shape: Array, log_b: Floats, prior: Prior, likelihood: Likelihood) -> Array:
-    """About log(b + T): minus the log rate at which a slice has its weight, but for a constant."""
-    if levels_off_at_short_lives(likelihood):  # the likelihood alone may then have no best rate
+def spread_varies(likelihood: Likelihood) -> bool:
+    """Whether the rate's spread changes much with the shape, as under late entry. NUTS would then meet a funnel."""
+    return bool(none_lasted_from_new(likelihood)) and not has_exponential_tail(likelihood.family, upper=True)
+
+
+def _layout(shape: Array, log_b: Floats, prior: Prior, likelihood: Likelihood) -> tuple[Array, Floats]:
+    """About log(b + T), and the log of the log rate's spread as a multiple of what a gamma law's would be."""
+    if spread_varies(likelihood):  # the likelihood alone may then have no best rate
         slices = BayesRule(likelihood, [prior], 1.0, 1.0).at(shape[:, None, None])
-        return np.ravel(np.log(likelihood.m + prior.terms(shape).a) - np.ravel(slices.centre - slices.offset))
+        log_n = np.log(np.maximum(likelihood.m + prior.terms(shape).a, 1.0))
+        return log_n - np.ravel(slices.centre - slices.offset), np.log(np.ravel(slices.spread)) + log_n / 2
     log_T = np.log(likelihood.m) - likelihood.profile(shape).log_rate if likelihood.m else likelihood.offset(shape)
-    return np.logaddexp(log_T, log_b)
+    return np.logaddexp(log_T, log_b), 0.0
 
 
 @quiet
 def columns_at(shape: Array, log_density: Array, prior: Prior, likelihood: Likelihood) -> Array:
-    """For each shape: its log, its log prior density, the rate prior's a and log b, and about log(b + T)."""
+    """For each shape: its log, its log prior density, the rate prior's a and log b, and the two of `_layout`."""
     _, a, log_b = prior.terms(shape)
     if life_belief(prior) is None:
-        rest = np.broadcast_arrays(a, log_b if prior.proper else 0.0, _offset(shape, log_b, prior, likelihood))
+        rest = np.broadcast_arrays(a, log_b if prior.proper else 0.0, *_layout(shape, log_b, prior, likelihood))
     else:  # the life sets the rate
-        rest = (np.zeros(shape.shape),) * 3
+        rest = (np.zeros(shape.shape),) * 4
     usable = np.isfinite(log_density) & (np.abs(rest) < _LARGEST_COLUMN).all(0)
     log_density = np.where(usable, np.maximum(log_density - log_density[len(shape) // 2], _RULED_OUT), _RULED_OUT)
     return np.stack([np.log(shape), log_density, *np.where(usable, rest, 1.0)], axis=1)
