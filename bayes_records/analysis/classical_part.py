@@ -26,7 +26,6 @@ from classical.model.samples import (
     still_watched,
     tail_of,
     usual_quantities,
-    watches_upper,
 )
 from classical.model.samples.base import as_sample
 from classical.numerics.floats import LOG_UNWIELDY
@@ -134,9 +133,7 @@ def _with_goodness(part: ClassicalPart, fit: Fit) -> ClassicalPart:
 
 def records_tail(data: Sample) -> str:
     """Whether the records that matter are "upper" or "lower"."""
-    if series_of(data) is data:
-        return tail_of(data)
-    return "upper" if watches_upper(data) else "lower"
+    return tail_of(data)
 
 
 def whole_series_part(part: ClassicalPart) -> ClassicalPart | None:
@@ -151,10 +148,10 @@ def whole_series_part(part: ClassicalPart) -> ClassicalPart | None:
 
 def with_trend(part: ClassicalPart) -> ClassicalPart:
     series = series_of(part.data)
-    if series is None or series.units < 2:
+    if series is None or len(series.values) < 2:
         return part
     # Programs read `trend`, which counts a whole series' upper records even if it is one of minima.
-    counted = "upper" if watches_upper(part.data) else "lower"
+    counted = "upper" if series is part.data else tail_of(part.data)
     records = classical.trend_test(series, tail=counted)
     tail = records_tail(part.data)
     in_tail = records if tail == counted else classical.trend_test(series, tail=tail)
@@ -176,7 +173,7 @@ def _with_series(part: ClassicalPart, shape: float | None) -> ClassicalPart:
 
 def _with_sultan(part: ClassicalPart, shape: float | None) -> ClassicalPart:
     data = part.data
-    if not isinstance(data, LowerRecords) or part.family != INVERSE_WEIBULL:
+    if not isinstance(data, LowerRecords) or part.family != INVERSE_WEIBULL or data.positions is not None:
         return part
     causes: list[str] = []
     results: list[Blue | LocationFit | None] = []

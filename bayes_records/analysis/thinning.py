@@ -18,7 +18,7 @@ _PART = 10_000
 def _random_part(data: Sample, seed: int) -> Sample | None:
     """None unless the units are independent, since only then is a part a sample of the same kind."""
     rng = np.random.default_rng(seed)
-    if isinstance(data, Series) and data.units > _PART:
+    if isinstance(data, Series) and len(data.values) > _PART:
         return Series(rng.choice(data.values, _PART, replace=False), tail=data.tail)
     # A fleet's survivors cost nothing, so the share is set by its rows and failures, not by its units.
     if not isinstance(data, Lifetimes | Inspections) or (size := max(len(data.values), data.events)) <= _PART:

@@ -28,6 +28,7 @@ from classical.model.samples import (
     with_columns,
 )
 from classical.model.samples.base import Design
+from classical.model.samples.dated import Dated
 from classical.model.samples.empirical import Steps, process_steps
 from classical.model.samples.lifetimes import FleetDesign, pooled
 from classical.model.samples.progressive import ProgressiveDesign
@@ -212,7 +213,12 @@ class _RepairLog(Experiment):
         return _rounded_repair_steps(cast(Repairs, sample), self.rounding, family, shape, log_rate)
 
 
-_KINDS: dict[type[Sample], type[Experiment]] = {Lifetimes: _LifeTest, Records: _RecordSearch, Repairs: _RepairLog}
+_KINDS: dict[type[Sample], type[Experiment]] = {
+    Lifetimes: _LifeTest,
+    Dated: Experiment,
+    Records: _RecordSearch,
+    Repairs: _RepairLog,
+}
 
 
 def _kind_of(data: Sample) -> type[Experiment]:

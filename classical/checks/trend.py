@@ -65,7 +65,7 @@ def trend_test(series: ArrayLike | Series, *, tail: str = "upper", alternative: 
     (5.0, 120)
     """
     series = series if isinstance(series, Series) else Series(series)
-    length = whole("The length of the series", series.units, least=2)
+    length = whole("The length of the series", len(series.values), least=2)
     count = len(series.record_positions(one_of("tail", tail, ("upper", "lower")) == "upper")[0])
     law = record_count_law(length, count + _FURTHER_RECORDS)
     pvalue = _pvalue(alternative, less=law[:count].sum(), greater=law[count - 1 :].sum())
@@ -132,7 +132,7 @@ def mann_kendall(series: ArrayLike | Series, *, alternative: str = "two-sided") 
     (-0.905, 0.0028)
     """
     series = series if isinstance(series, Series) else Series(series)
-    length = whole("The length of the series", series.units, least=2)
+    length = whole("The length of the series", len(series.values), least=2)
     _, ranks, repeats = np.unique(series.values, return_inverse=True, return_counts=True)
     if len(repeats) == 1:
         method = f"Mann-Kendall: the {length} values are all equal, so they neither rise nor fall"

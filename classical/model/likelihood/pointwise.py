@@ -22,8 +22,8 @@ class Pointwise:
     def __init__(self, sample: Sample, family: Family) -> None:
         self.family, self.upper, self.spells = family, watches_upper(sample), sample.spells()
         self._seen = observations_of(sample)
-        # A counting process's spells hold all of its terms.
-        self._failed_before = None if sample.counts_events else self._seen.left
+        # Where the lower tail is watched, the units that are left in it are among the spells.
+        self._failed_before = self._seen.left if self.upper else None
         self._failed_between = self._seen.interval
 
     @property

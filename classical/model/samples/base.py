@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -135,6 +135,11 @@ class Sample(ABC):
         """`upper`, which in `Inspections` is the name of a column."""
         return self.upper
 
+    @property
+    def _tail(self) -> Literal["upper", "lower"]:
+        """The tail whose extremes matter."""
+        return "upper" if self._watches_upper_tail else "lower"
+
     def _fields(self) -> dict[str, Any]:
         """The attributes, less those that were worked out from the others."""
         kind = type(self)
@@ -251,7 +256,7 @@ class Sample(ABC):
     def _usual_quantities(self, family: Family) -> list[Quantity]:
         """What the main job estimates, besides the parameters."""
         if not self.timed:
-            return [Quantile(0.5), ReturnLevel(100, "upper" if self._watches_upper_tail else "lower")]
+            return [Quantile(0.5), ReturnLevel(100, self._tail)]
         lives: list[Quantity] = [Quantile(0.1), Quantile(0.5)]
         # A mean with no formula would have to be integrated, which costs more than all the rest.
         return [*lives, NAMED["mean_life"]] if family.mean else lives
@@ -274,14 +279,14 @@ class Sample(ABC):
 def has_plain_rows(sample: Sample) -> bool:
     """Whether every event has a known value, and every unit was watched from new."""
     seen = sample._observations()
-    # Lower records leave their units below the last record, which hides no event.
-    left_censored = seen.left is not None and not sample.counts_events
+    # A scheme that watches the lower tail leaves its units below a record, which hides no event.
+    left_censored = seen.left is not None and watches_upper(sample)
     return not left_censored and seen.interval is None and last_seen(seen).entry is None
 
 
 def require_plain_rows(sample: Sample, method: str) -> None:
     """Refuse a sample on behalf of a `method` that would otherwise leave out its other rows."""
-    if not has_plain_rows(sample):
+    if not has_plain_rows(sample) or (sample._observations().left is not None and not sample.counts_events):
         raise NoEstimate(
             f"{method} needs exact or right-censored times, watched from new, and these data have left- or "
             "interval-censored rows, or late entry. Use turnbull or plot_points.",
@@ -404,5 +409,5 @@ def arrivals(
     upper: bool = True,
 ) -> Array:
     """Successive events among `at_risk` units: on the scale of cumulative hazard the gaps are exponential."""
-    hazard = running_sum(rng.standard_exponential((len(at_risk), size)) / at_risk[:, None])
+    hazard = running_sum(rng.standard_exponential((len(at_risk), size)) / at_risk.reshape(len(at_risk), -1))
     return family.from_axis(family.axis_at_hazard(np.log(hazard), shape, log_rate, upper)).T

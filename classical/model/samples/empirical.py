@@ -36,12 +36,15 @@ def product_limit(times: Array, failures: Array, leaving: Array) -> tuple[Array,
 
 
 def lifetime_steps(
-    times: Array, failures: Array, leaving: Array, family: Family, shape: Floats, log_rate: Floats
+    times: Array, failures: Array, leaving: Array, family: Family, shape: Floats, log_rate: Floats, upper: bool = True
 ) -> Steps:
-    times, _, reliability = product_limit(times, failures, leaving)
+    """Unless `upper`, the values are met from the top down, and the two tails change places."""
+    way = 1 if upper else -1
+    times, _, reliability = product_limit(way * times, failures, leaving)
+    times = way * times
     parameters = per_row(shape), per_row(log_rate)
-    log_fitted = -np.exp(family.log_hazard_to(times, *parameters, upper=False))
-    log_unfitted = -np.exp(family.log_hazard_to(times, *parameters))
+    log_fitted = -np.exp(family.log_hazard_to(times, *parameters, not upper))
+    log_unfitted = -np.exp(family.log_hazard_to(times, *parameters, upper))
     # Past the last unit the estimate is known only if that unit failed.
     return Steps(times, 1 - reliability, log_fitted, log_unfitted, reliability[..., -1] == 0, leaving.sum(-1))
 

@@ -15,7 +15,6 @@ from classical.model.samples.base import (
     Watched,
     has_plain_rows,
     stopped_by_clock,
-    watches_upper,
 )
 from classical.model.samples.observations import found_failed, joined, last_seen, timed_events
 from classical.model.samples.records import inexact_notes
@@ -62,9 +61,7 @@ def series_of(sample: Sample) -> Series | None:
 
 def tail_of(sample: Sample) -> Tail:
     """The tail whose extremes matter."""
-    if (series := series_of(sample)) is not None:
-        return series.tail
-    return "upper" if watches_upper(sample) else "lower"
+    return sample._tail
 
 
 def values_seen(sample: Sample) -> Array:
@@ -103,7 +100,8 @@ def lists_its_values(sample: Sample) -> bool:
     """Whether the values are the events and stops themselves, and as many in every replicate of the sample's plan."""
     # The clock leaves a counting process with a random number of events.
     random_length = sample.counts_events and stopped_by_clock(sample) is not None
-    return has_plain_rows(sample) and not random_length
+    has_history = isinstance(sample, Series) and bool(sample.bounded)
+    return has_plain_rows(sample) and not random_length and not has_history
 
 
 def failure_ages(sample: Sample) -> Array:

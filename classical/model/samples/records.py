@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,9 @@ from classical.model.samples.series import Series, Tail
 from classical.model.samples.source import UNNAMED, Source
 from classical.numerics.arrays import Array, Floats
 
+if TYPE_CHECKING:
+    from classical.model.samples.dated import Dated
+
 
 class Records(Sample):
     """What upper and lower records share. Each record is an event of a counting process on the scale of hazard."""
@@ -27,8 +30,28 @@ class Records(Sample):
     _default_family = "chen"
     k: int
     series: Series | None = None
+    positions: Array | None = None
+    length: int | None = None
 
-    def __init__(self, values: ArrayLike, k: int = 1, *, source: Source = UNNAMED) -> None:
+    def __new__(cls, *_: Any, positions: ArrayLike | None = None, length: int | None = None, **__: Any) -> Self:
+        """Records with their positions have another likelihood, and so a class of their own."""
+        return cast(Self, object.__new__(cls if positions is None and length is None else cls._dated()))
+
+    @classmethod
+    def _dated(cls) -> "type[Dated]":
+        from classical.model.samples.dated import DatedHighs, DatedLows
+
+        return DatedHighs if cls.upper else DatedLows
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        k: int = 1,
+        *,
+        positions: ArrayLike | None = None,
+        length: int | None = None,
+        source: Source = UNNAMED,
+    ) -> None:
         x = source.numbers("the records", values)
         way_out = "add --series" if source.lines is not None else f"use {type(self).__name__}.from_series"
         source.require(
@@ -42,23 +65,43 @@ class Records(Sample):
         vars(self).update(values=x, k=whole("k", k), source=source)
 
     @classmethod
-    def from_series(cls, values: ArrayLike | Series, k: int = 1) -> Self:
-        """The records of a series given oldest first. The first value is a record; a tie is not."""
+    def from_series(cls, values: ArrayLike | Series, k: int = 1, *, dated: bool = False) -> Self:
+        """The records of a series given oldest first. The first value is a record; a tie is not.
+
+        If `dated`, they keep their positions.
+        """
         series = values if isinstance(values, Series) else Series(values)
-        if whole("k", k) > series.units:
-            raise DataError(f"A series of {series.units} values has no {k}-record. Choose a smaller k.")
+        if whole("k", k) > len(series.values):
+            raise DataError(f"A series of {len(series.values)} values has no {k}-record. Choose a smaller k.")
         _, positions = series.record_positions(cls.upper, int(k))
-        records = cls(series.values[positions], k, source=series.source_of(positions))
-        tail: Tail = "upper" if cls.upper else "lower"
-        if series.tail != tail:
-            series = Series(series.values, series.labels, tail=tail, source=series.source)
+        places, length = (positions + 1, len(series.values)) if dated else (None, None)
+        records = cls(series.values[positions], k, positions=places, length=length, source=series.source_of(positions))
+        if series.tail != records._tail:
+            series = Series(
+                series.values, series.labels, tail=records._tail, bounded=series.bounded, source=series.source
+            )
         vars(records)["series"] = series
         return records
 
     @classmethod
-    def design(cls, records: int, k: int = 1) -> Design:
-        """The plan that waits for this many records."""
+    def design(
+        cls, records: int | None = None, k: int = 1, *, positions: ArrayLike | None = None, length: int | None = None
+    ) -> Design:
+        """The plan that waits for this many records; or that watches `length` values, and dates their records.
+
+        Those fall by chance, unless their `positions` are given.
+        """
+        from classical.model.samples.dated import dated_design
+
+        if (records is None) == (length is None and positions is None):
+            raise DataError("Give either records, the number to wait for, or length, the number of values to watch.")
+        if records is None:
+            return dated_design(cls._dated(), k, positions, length)
         return RecordDesign(cls, whole("records", records, most=limits.SIMULATED_UNITS), whole("k", k))
+
+    @property
+    def _tail(self) -> Tail:
+        return "upper" if self.upper else "lower"
 
     @property
     def units(self) -> int:
@@ -81,10 +124,14 @@ class Records(Sample):
     def _stopped_by_clock(self) -> None:
         """The watch ends at a record."""
 
+    def running(self) -> tuple[Array, Array]:
+        """Nothing: a value that set no record is no running unit."""
+        return np.empty(0), np.empty(0)
+
     def _in_words(self) -> str:
         noun = "record" if self.k == 1 else f"{self.k}-record"
         text = counted(self.events, f"{noun} {'high' if self.upper else 'low'}")
-        return f"{text} among {self.series.units:,} values" if self.series else text
+        return f"{text} among {len(self.series.values):,} values" if self.series else text
 
     def _whole_series(self) -> Series | None:
         return self.series
@@ -128,6 +175,10 @@ class UpperRecords(Records):
         The records, oldest first. Each is strictly above the one before.
     k : int
         For k-records: the successive values of the k-th highest observation so far.
+    positions : array_like, optional
+        Where in the series each record was set, counted from 1. They say how many values failed to beat each record.
+    length : int, optional
+        With `positions`: the number of values watched, up to the present.
 
     Attributes
     ----------
@@ -139,6 +190,8 @@ class UpperRecords(Records):
     >>> import classical
     >>> classical.UpperRecords.from_series([3, 1, 4, 1, 5]).values.tolist()
     [3.0, 4.0, 5.0]
+    >>> classical.UpperRecords.from_series([3, 1, 4, 1, 5], dated=True).positions.tolist()
+    [1.0, 3.0, 5.0]
     """
 
     scheme = "upper-records"
@@ -153,6 +206,10 @@ class LowerRecords(Records):
         The records, oldest first. Each is strictly below the one before.
     k : int
         For k-records: the successive values of the k-th lowest observation so far.
+    positions : array_like, optional
+        Where in the series each record was set, counted from 1. They say how many values failed to beat each record.
+    length : int, optional
+        With `positions`: the number of values watched, up to the present.
 
     Attributes
     ----------
@@ -174,7 +231,7 @@ class LowerRecords(Records):
 def inexact_notes(sample: Sample) -> tuple[str, ...]:
     """A note if the pivots, which are exact for a set number of records, are only approximate for this sample."""
     series = sample._whole_series()
-    if series is None or series is sample:
+    if series is None or series is sample or not sample.counts_events:
         return ()
     text = (
         "These records come from a series of fixed length, so their number is random and the pivots are not exact: "
