@@ -4,7 +4,7 @@ import argparse
 from importlib import metadata
 from typing import NoReturn
 
-from bayes_records.files.options import SECONDS_IN
+from bayes_records.files.options import SECONDS_IN, STRESS_LAWS
 from bayes_records.files.schemes.readers import READERS
 from bayes_records.plain_text import printable
 from classical.model.families import FAMILIES
@@ -29,6 +29,9 @@ FILE_OPTIONS = (
     "left_code",
     "as_of",
     "unit",
+    "group",
+    "modes",
+    "stress",
 )
 
 
@@ -88,6 +91,14 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     add("--order-column", metavar="NAME", help="the column that puts a series in order of time")
     add("--as-of", metavar="DATE", help="for ages from dates: the day up to which the other units ran")
     add("--unit", choices=list(SECONDS_IN), help="the unit of ages from dates (default: days)")
+    add("--group", metavar="COLUMN", help="compare the groups that this column names")
+    add("--modes", metavar="COLUMN", help="fit each failure mode that this column names")
+    add(
+        "--stress",
+        action="append",
+        metavar="COLUMN=LAW",
+        help=f"a stress and its law: {', '.join(STRESS_LAWS)}; once or twice",
+    )
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--where", action="append", metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
     add("--missing", action="append", metavar="CODE", help="a code for a missing value in a series; repeatable")

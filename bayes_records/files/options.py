@@ -9,6 +9,7 @@ from classical.model.errors import DataError, number, one_of, whole
 
 #: The units of ages that are taken from dates. A year is 365.25 days.
 SECONDS_IN = {"hours": 3600, "days": 86_400, "years": 31_557_600}
+STRESS_LAWS = ("arrhenius", "arrhenius-kelvin", "power", "linear")
 
 
 def flag_of(name: str) -> str:
@@ -40,6 +41,10 @@ class Options:
     left_code: str | None
     as_of: str | None
     unit: str | None
+    group: str | None
+    modes: str | None
+    #: Each stress's column and law.
+    stress: tuple[tuple[str, str], ...]
 
     @property
     def no_status(self) -> bool:
@@ -70,13 +75,31 @@ def _conditions(where: Any) -> tuple[tuple[str, str], ...]:
     return tuple(pairs)
 
 
+def _stresses(stress: Any) -> tuple[tuple[str, str], ...]:
+    given = [f"{name}={law}" for name, law in stress.items()] if isinstance(stress, Mapping) else _several(stress)
+    if len(given) > 2:
+        raise DataError(f"--stress is given {len(given)} times. Give one or two stresses.")
+    pairs = []
+    for each in given:
+        name, _, law = str(each).rpartition("=")
+        if not name.strip() or law.strip().lower() not in STRESS_LAWS:
+            raise DataError(
+                f"--stress is {each!r:.80}, but it must be COLUMN=LAW, such as --stress celsius=arrhenius. "
+                f"The laws are {', '.join(STRESS_LAWS)}."
+            )
+        pairs.append((name.strip(), law.strip().lower()))
+    return tuple(pairs)
+
+
 def _end(end: Any) -> float | dict[str, float] | None:
     if isinstance(end, Mapping):
         return {str(system): number("--end", _numeric(age), above=0) for system, age in end.items()}
     return None if end is None else number("--end", _numeric(end), above=0)
 
 
-def checked(scheme: str | None, series: Any, where: Any, missing: Any, k: Any, end: Any, **texts: Any) -> Options:
+def checked(
+    scheme: str | None, series: Any, where: Any, missing: Any, k: Any, end: Any, stress: Any, **texts: Any
+) -> Options:
     options = Options(
         scheme=scheme,
         series=bool(series),
@@ -84,6 +107,7 @@ def checked(scheme: str | None, series: Any, where: Any, missing: Any, k: Any, e
         missing=tuple(str(code).strip() for code in _several(missing)),
         k=1 if k is None else whole("--k", _numeric(k)),
         end=_end(end),
+        stress=_stresses(stress),
         **{name: None if text is None else str(text) for name, text in texts.items()},
     )
     if options.decimal not in (None, ".", ","):

@@ -33,6 +33,9 @@ def read(
     left_code: str | float | None = None,
     as_of: str | datetime.date | None = None,
     unit: str | None = None,
+    group: str | int | None = None,
+    modes: str | int | None = None,
+    stress: Mapping[Any, str] | Iterable[str] | str | None = None,
 ) -> Sample:
     """Read a table as a sample, or refuse it if it could be read in more than one way.
 
@@ -80,6 +83,13 @@ def read(
         For ages from dates: the day up to which the units with no end date ran, such as "2024-12-31".
     unit : {"days", "hours", "years"}, optional
         The unit of ages from dates. The default is days.
+    group : str or int, optional
+        The column that names each row's group. The result is `Groups`, in the order met.
+    modes : str or int, optional
+        The column that names each failure's mode. The result is `Modes`.
+    stress : mapping or list of str, optional
+        One or two columns of stress, each with its law, as ``{"celsius": "arrhenius"}`` or ``["volts=power"]``. The
+        laws are "arrhenius", "arrhenius-kelvin", "power" and "linear". The result is `Accelerated`.
 
     Returns
     -------
@@ -115,6 +125,7 @@ def read(
         missing,
         k,
         end,
+        stress,
         column=column,
         failed_code=failed_code,
         sheet=sheet,
@@ -127,6 +138,8 @@ def read(
         left_code=left_code,
         as_of=as_of,
         unit=unit,
+        group=group,
+        modes=modes,
     )
     reader = reader_for(options)
     table = select(open_table(source, options), options)

@@ -38,8 +38,7 @@ def caution_of_outcomes(table: Table, options: Options, outcomes: Sequence[Colum
                 Note(
                     "chosen-by-outcome",
                     f"--where chose by {column}, which tells how a unit ended, and dropped {counted(dropped, 'row')} "
-                    "of units that were at risk. Leave it out; to study one kind of failure, mark the others as "
-                    "still running.",
+                    "of units that were at risk. Leave it out; to fit each kind of failure, give --modes.",
                 )
             )
             return

@@ -51,23 +51,31 @@ _KINDS = {
         "holds the age at which watching began",
         "Units were read as watched from new, which overstates life. If they entered late, give --entry-column {name}.",
     ),
-    "groups": ("holds groups or a stress", "Its rows are pooled. To take one group, give {where}."),
+    "groups": (
+        "holds groups or a stress",
+        "Its rows are pooled. To compare the groups, give --group {name}; for a stress, give "
+        "--stress {name}=LAW; to take one group, give {where}.",
+    ),
+    "several series": (
+        "holds groups",
+        "Its rows are pooled. To compare them, give --group {name}; to take one, give {where}.",
+    ),
     "a covariate": (
         "holds a stress or covariate",
-        "Its rows are pooled. Regression is not supported: keep rows that are alike, or use a tool that has it.",
+        "Its rows are pooled. If it scales life, give --stress {name}=LAW, by the law arrhenius, power or linear.",
     ),
     "modes": (
         "holds failure modes",
-        "Failures of every kind are pooled. To study one mode, mark the other modes' failures as still running; "
-        "do not drop them.",
+        "Failures of every kind are pooled. To fit each mode, give --modes {name}.",
     ),
     "untested groups": (
         "holds groups",
-        "Its rows are pooled, and there are too few failures to tell whether they are alike. To take one group, give "
-        "{where}; if you know them to be alike, remove the column.",
+        "Its rows are pooled, and there are too few failures to tell whether they are alike. To compare them, give "
+        "--group {name}; to take one, give {where}; if you know them to be alike, remove the column.",
     ),
     "repeated ids": ("names some units more than once", "Each row was read as a new unit. Keep one row for each."),
 }
+_POOLED = ("groups", "a covariate", "untested groups")
 
 
 class _Finding(NamedTuple):
@@ -88,10 +96,8 @@ def _rest(table: Table, used: Sequence[Column | None]) -> list[Column]:
 def _caution(table: Table, findings: list[_Finding]) -> None:
     first, *others = sorted(findings, key=lambda finding: list(_KINDS).index(finding.kind))
     holds, advice = _KINDS[first.kind]
-    if "{where}" in advice:
-        advice = advice.format(where=pick_one(first.column, groups_in(first.column) or first.column.glimpse))
-    elif "{name}" in advice:
-        advice = advice.format(name=as_argument(first.column))
+    where = pick_one(first.column, groups_in(first.column) or first.column.glimpse) if "{where}" in advice else ""
+    advice = advice.format(name=as_argument(first.column), where=where)
     text = f"{first.column} was not used, but looks as if it {holds}. {advice}"
     if others:
         text += f" Also not used: {listed((f'{column} ({kind}?)' for kind, column in others), most=4)}."
@@ -108,13 +114,30 @@ def _warn_of_rest(table: Table, rest: list[Column]) -> None:
                 Note(
                     "unused-column",
                     f"Rows with different values of {column} ({listed(map(quoted, groups), most=4)}) are pooled. "
-                    f"To take one group, give {pick_one(column, groups)}.{hint}",
+                    f"To compare them, give --group {as_argument(column)}; to take one, give "
+                    f"{pick_one(column, groups)}.{hint}",
                 )
             )
             return
         if integers and column.glimpse and not column.serial and set(column.glimpse) != {"1"}:
             table.warnings.append(Note("unused-column", f"The whole numbers in {column} are not used.{hint}"))
             return
+
+
+def _follows_the_parts(table: Table, column: Column) -> bool:
+    """Whether a column only restates the groups or the stress, as the log of a stress does."""
+    if table.parts is None:
+        return False
+    rows = rows_to_judge(len(table.lines), 1)
+    spare, index = Spare(column, rows), table.parts.index[rows]
+    order = np.argsort(index, kind="stable")
+    if np.diff(spare.labels[order])[np.diff(index[order]) == 0].any():
+        return False
+    if 2 * len(np.unique(index)) <= len(index):
+        return True
+    # With a level for nearly every row, any column is constant within the levels. It must also keep their order.
+    steps = np.diff(spare.labels[order] if spare.numbers is None else spare.numbers[order])
+    return spare.numbers is not None and bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _kind_below_the_time(spare: Spare, lives: Lives) -> str:
@@ -184,12 +207,14 @@ def account_beside_lives(
         for column in rest:
             if column in merged:
                 findings.append(_Finding("merged systems", column))
-            elif kind := _kind_beside_lives(Spare(column, lives.rows), lives, _LEVEL / len(rest), repairs, settled):
+                continue
+            kind = _kind_beside_lives(Spare(column, lives.rows), lives, _LEVEL / len(rest), repairs, settled)
+            if kind and not (kind in _POOLED and _follows_the_parts(table, column)):
                 findings.append(_Finding(kind, column))
     if findings:
         _caution(table, findings)
     else:
-        _warn_of_rest(table, rest)
+        _warn_of_rest(table, [column for column in rest[:_MOST_CHECKED] if not _follows_the_parts(table, column)])
     kinds = {finding.kind for finding in findings}
     if not repairs and "systems" not in kinds:
         _caution_of_repairs(table, [column for column in used if column])
@@ -238,6 +263,6 @@ def account_beside_series(table: Table, used: Sequence[Column], values: Array, r
         if _weighs_the_values(spare, dated):
             findings.append(_Finding("weights", column))
         elif _holds_several_series(spare, scores, _LEVEL / len(rest), dated):
-            findings.append(_Finding("groups", column))
+            findings.append(_Finding("several series", column))
     if findings:
         _caution(table, findings)

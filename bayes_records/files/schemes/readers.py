@@ -1,7 +1,7 @@
 """The one table of schemes. To add a --scheme, write its reader in a module of this folder, and list it in READERS."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from bayes_records.files.options import Options, flag_of
@@ -10,6 +10,9 @@ from bayes_records.files.schemes.lifetimes import read_lives
 from bayes_records.files.schemes.progressive import read_progressive
 from bayes_records.files.schemes.records import read_records
 from bayes_records.files.schemes.repairs import read_repairs
+from bayes_records.files.schemes.several.groups import read_groups
+from bayes_records.files.schemes.several.modes import read_modes
+from bayes_records.files.schemes.several.stresses import read_accelerated
 from bayes_records.files.schemes.unstated import read_unstated
 from bayes_records.files.tables.table import Table
 from classical.model.errors import DataError
@@ -54,4 +57,23 @@ def reader_for(options: Options) -> Reader:
     for name in () if reader.takes_layouts else LAYOUT_OPTIONS:
         if getattr(options, name) is not None:
             raise DataError(f"{flag_of(name)} is for lifetimes or inspections, not {options.scheme}. Leave it out.")
-    return reader
+    return _of_several(reader, options)
+
+
+def _of_several(reader: Reader, options: Options) -> Reader:
+    """The reader for --group, --modes or --stress, if one is given."""
+    given = [flag_of(name) for name in ("group", "modes", "stress") if getattr(options, name) not in (None, ())]
+    if len(given) > 1:
+        raise DataError(f"{' and '.join(given)} cannot be combined. Give one, and pick the rows for it with --where.")
+    if options.group is not None:
+        return replace(reader, read=partial(read_groups, reader.read))
+    if given and not reader.takes_layouts:
+        raise DataError(
+            f"{given[0]} is for units that fail once, not for --scheme {options.scheme}. Give a row for each failure "
+            "and each withdrawal, as time,failed,count; or compare the samples with --group."
+        )
+    if options.modes is not None and options.scheme == "inspections":
+        raise DataError("Inspected failures do not part into independent modes. Leave --modes out to pool them.")
+    if options.modes is not None:
+        return replace(reader, read=read_modes)
+    return replace(reader, read=read_accelerated) if options.stress else reader

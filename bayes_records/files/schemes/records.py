@@ -5,6 +5,7 @@ import numpy as np
 from bayes_records.files.cautions.gaps import caution_of_gaps, warn_of_absent_years, warn_of_missing_values
 from bayes_records.files.cautions.unused import account_beside_series
 from bayes_records.files.options import Options, says_none
+from bayes_records.files.schemes.several.groups import by_group
 from bayes_records.files.tables.chronology import Calendar, calendar_of, oldest_first
 from bayes_records.files.tables.columns import named_column, value_column
 from bayes_records.files.tables.date_columns import date_columns
@@ -38,6 +39,20 @@ def read_records(kind: type[UpperRecords | LowerRecords], table: Table, options:
     subject = "series is" if options.series else "records are"
     table.notes.insert(0, Note("read", f"The scheme is {kind.scheme}, and the {subject} {column}."))
     values = _values(table, column, options)
+    return by_group(
+        table,
+        lambda part, rows: _records(kind, part, part.same(column), list(map(part.same, dates)), values[rows], options),
+    )
+
+
+def _records(
+    kind: type[UpperRecords | LowerRecords],
+    table: Table,
+    column: Column,
+    dates: list[Column],
+    values: Array,
+    options: Options,
+) -> Sample:
     calendar = calendar_of(table, dates, options) if dates else None
     order = np.arange(len(values)) if calendar is None else oldest_first(table, calendar, column)
     kept = order[~np.isnan(values[order])]

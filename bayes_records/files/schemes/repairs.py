@@ -9,6 +9,7 @@ from bayes_records.files.cautions.systems import counts_rows, possible_systems
 from bayes_records.files.cautions.unused import account_beside_lives
 from bayes_records.files.options import Options
 from bayes_records.files.schemes.life import columns_and_times, counts_in, failed_rows, note_scheme, refuse_removals
+from bayes_records.files.schemes.several.groups import by_group
 from bayes_records.files.tables.columns import groups_in
 from bayes_records.files.tables.headless import with_roles
 from bayes_records.files.tables.table import Column, Table
@@ -17,7 +18,7 @@ from bayes_records.files.text.cells import is_missing
 from bayes_records.files.text.names import Role
 from bayes_records.files.wording import listed, one_line, quoted
 from classical.model.notes import Note
-from classical.model.samples import Repairs
+from classical.model.samples import Repairs, Sample
 from classical.numerics.arrays import Array
 
 _GAP_WORDS = names.phrases("between gap gaps tbf interarrival inter")
@@ -118,7 +119,7 @@ def _ends(table: Table, systems: list[str], times: Array, failed: Array, options
     return {system: last[system] for system in unended} | ends if ends else {}
 
 
-def read_repairs(table: Table, options: Options) -> Repairs:
+def read_repairs(table: Table, options: Options) -> Sample:
     table = with_roles(table, options)
     chosen, times = columns_and_times(table, options)
     note_scheme(table, "repairs", chosen.time)
@@ -128,7 +129,14 @@ def read_repairs(table: Table, options: Options) -> Repairs:
         raise table.refusal("repairs take no counts. Give each failure its own row.", int(np.argmax(counts != 1)))
     failed = failed_rows(table, chosen, times.marked, options, "the end of a system's watch")
     caution_of_dropped(table, options, chosen.time, chosen.status, failed)
-    return _repairs_from(table, chosen.time, chosen.used, times.values, failed, options)
+    if table.parts is not None and isinstance(options.end, dict):
+        raise table.refusal("--end cannot name systems beside --group. Give each end as a row with failed 0.")
+
+    def build(part: Table, rows: Array | slice) -> Sample:
+        used = [part.same(column) for column in chosen.used if column]
+        return _repairs_from(part, part.same(chosen.time), used, times.values[rows], failed[rows], options)
+
+    return by_group(table, build)
 
 
 def _repairs_from(

@@ -8,6 +8,7 @@ import numpy as np
 from bayes_records.files.cautions.inspections import caution_of_classes, caution_of_schedule
 from bayes_records.files.cautions.unused import account_beside_lives
 from bayes_records.files.options import Options, says_none
+from bayes_records.files.tables.parts import split_by
 from bayes_records.files.tables.table import Column, Table
 from classical.model.notes import Note
 from classical.model.samples import Inspections, Lifetimes
@@ -51,6 +52,33 @@ def tallied(table: Table, kinds: Sequence[Spans]) -> Spans:
     return Spans(lower[rows, kind], upper[rows, kind], counts[rows, kind], entry, rows)
 
 
+def _time_before(times: Array, visits: Array) -> Array:
+    visits = np.unique(np.append(visits, 0))
+    return visits[np.maximum(np.searchsorted(visits, times) - 1, 0)]
+
+
+def _visits_before(table: Table, spans: Spans, visits: Array | None) -> Array:
+    """The inspection before each span's upper end. Each group or level may have had a schedule of its own."""
+    seen = spans.last_seen if visits is None else visits
+    shared = _time_before(spans.upper, seen)
+    if table.parts is None:
+        return shared
+    index = table.parts.index if spans.rows is None else table.parts.index[spans.rows]
+    seen_in = index if visits is None else table.parts.index
+    before = np.empty(len(index))
+    for rows in split_by(index):
+        before[rows] = _time_before(spans.upper[rows], seen[seen_in == index[rows[0]]])
+    if (before != shared)[spans.failed].any():
+        table.warnings.append(
+            Note(
+                "assumed",
+                "Each group or level was taken to be inspected at its own times only. If they shared the "
+                "inspections, add a row with a count of 0 for each that found nothing.",
+            )
+        )
+    return before
+
+
 def as_inspected(table: Table, time: Column, spans: Spans, options: Options, visits: Array | None = None) -> Spans:
     """Under --scheme inspections, the spans with each failure put since the time before. Else they are unchanged.
 
@@ -69,8 +97,7 @@ def as_inspected(table: Table, time: Column, spans: Spans, options: Options, vis
             "that found nothing needs a row too.",
         )
     )
-    times = np.unique(np.append(spans.last_seen if visits is None else visits, 0))
-    before = times[np.maximum(np.searchsorted(times, spans.upper) - 1, 0)]
+    before = _visits_before(table, spans, visits)
     if visits is None:
         caution_of_schedule(table, time, spans.last_seen, spans.failed, spans.counts)
     if spans.entry is not None:  # a unit that enters between two inspections is running then

@@ -113,5 +113,5 @@ def _way_to_one_series(table: Table, used: list[Column], first: int, second: int
     """Advice that names a column which tells two rows apart, if there is one."""
     for column in sorted(table.columns, key=lambda column: column.role is not Role.GROUP):
         if column not in used and column.cells[first] != column.cells[second] and (groups := groups_in(column)):
-            return f"{column} holds several series: pick one, as in {pick_one(column, groups)}."
+            return f"{column} holds several series: pick one, as in {pick_one(column, groups)}, or give --group."
     return "Keep one row for each. If there are several series, pick one with --where COLUMN=VALUE."

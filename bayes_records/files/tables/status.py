@@ -9,6 +9,7 @@ import re
 import shlex
 
 from bayes_records.files.options import Options
+from bayes_records.files.tables.columns import as_argument
 from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text import names
 from bayes_records.files.text.cells import (
@@ -220,9 +221,9 @@ def _choice_of_modes(table: Table, column: Column, modes: dict[str, str]) -> Dat
     # A plain form has no comma, and is matched as its cell would be.
     offered = [cell if cell.isalnum() else code for code, cell in modes.items()]
     return table.refusal(
-        f"{column} looks like failure modes. For failures of any kind, list the codes that are failures: "
-        f"--failed-code {shlex.quote(','.join(offered))}. For one mode, with the others as still running, give that "
-        f"one: --failed-code {shlex.quote(offered[0])}."
+        f"{column} looks like failure modes. To fit each, give --modes {as_argument(column)}. For failures of "
+        f"any kind, list the codes that are failures: --failed-code {shlex.quote(','.join(offered))}. For one mode, "
+        f"with the others as still running, give that one: --failed-code {shlex.quote(offered[0])}."
     )
 
 

@@ -84,6 +84,15 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
+class Parts:
+    """The group, or the level of stress, of each row: its `index` among the `names`. Messages use the `titles`."""
+
+    index: Array
+    names: tuple[str, ...]
+    titles: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Table:
     """Columns of equal length, with the running account of how they were read.
 
@@ -97,6 +106,8 @@ class Table:
         Whether some decimals were stored as numbers, and so say nothing of how the text cells are written.
     before_where : Table or None
         The table with all its rows, if --where chose among them.
+    parts : Parts or None
+        What --group or --stress made of the rows.
     """
 
     name: str
@@ -108,6 +119,7 @@ class Table:
     preamble: tuple[str, ...] = ()
     stored: bool = False
     before_where: "Table | None" = None
+    parts: Parts | None = None
     notes: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
     cautions: list[Note] = field(default_factory=list)
@@ -141,13 +153,18 @@ class Table:
                 return column
         raise self.refusal(f"there is no column {quoted(wanted)}. Give {flag} one of {listed(self.columns, most=12)}.")
 
+    def same(self, column: Column) -> Column:
+        """This table's rows of a column of the table that it was taken from."""
+        return next(each for each in self.columns if each.position == column.position)
+
     def without(self, columns: Collection[Column | None]) -> "Table":
         """The table less some columns. It shares the account of this one."""
         return replace(self, columns=tuple(column for column in self.columns if column not in columns))
 
-    def take(self, rows: Array) -> "Table":
+    def take(self, rows: Array | slice) -> "Table":
         columns = tuple(replace(column, cells=column.cells[rows]) for column in self.columns)
-        return replace(self, columns=columns, lines=self.lines[rows])
+        parts = None if self.parts is None else replace(self.parts, index=self.parts.index[rows])
+        return replace(self, columns=columns, lines=self.lines[rows], parts=parts)
 
     def source(self, values: Column, rows: Array | slice = slice(None), step: str = "") -> Source:
         unit = names.unit_of(values.name)

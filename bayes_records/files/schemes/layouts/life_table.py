@@ -72,6 +72,14 @@ def _columns(table: Table, options: Options) -> tuple[Column, Column] | None:
     return failed[0], others[0]
 
 
+def runs_down(table: Table, options: Options) -> bool:
+    """Whether the table has numbers at risk, or survivors that may be such."""
+    pair = _columns(table, options)
+    return pair is not None and (
+        _is_at_risk(pair[1]) or not _SURVIVOR_WORDS.isdisjoint(names.key(pair[1].name).split())
+    )
+
+
 def _are_flags(time: Column, pair: tuple[Column, Column]) -> bool:
     """Whether two columns of 0 and 1 give one unit's status twice. A life table has one row for each time."""
     ones = [column.among(cell for cell in column.levels() if code_of(cell) == "1") for column in pair]

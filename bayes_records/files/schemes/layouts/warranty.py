@@ -101,6 +101,11 @@ def _by_cells(table: Table, chart: Chart, filled: Array, numbered: bool) -> Char
     return None
 
 
+def may_be_chart(table: Table, options: Options) -> bool:
+    lots = (column for column in table.columns if column.role is Role.COUNT or names.names_shipments(column.name))
+    return any(column.numeric and len(_return_columns(table, column)) > 1 for column in lots)
+
+
 def find(table: Table, options: Options) -> Chart | None:
     shipped = [column for column in table.columns if column.numeric and names.names_shipments(column.name)]
     firm = bool(shipped)
