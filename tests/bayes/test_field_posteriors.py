@@ -184,6 +184,9 @@ def test_means_that_do_not_exist_and_that_do():
     prior, joint = prior_and_joint("belief", "inspected", "lognormal")
     expected = joint.mean(np.exp(0.5 / joint.shape**2 - joint.log_rate / joint.shape))
     assert br.posterior(sample("inspected"), "lognormal", prior).estimate("mean_life") == approx(expected, rel=1e-6)
+    prior, joint = prior_and_joint("matching", "inspected", "lognormal")
+    rate = br.posterior(sample("inspected"), "lognormal", prior).estimate("rate")
+    assert rate == approx(joint.mean(np.exp(joint.log_rate)), rel=1e-6)
     # With four failures the rate's density goes as about rate^4.3, so rate^(-1/shape) has no mean below shape 0.23.
     with pytest.raises(br.NoEstimate, match="does not exist"):
         br.posterior(once_inspected(1), "weibull", br.MatchingPrior()).estimate("scale")

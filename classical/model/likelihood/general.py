@@ -38,9 +38,9 @@ _SURVIVAL = (terms.right, terms.entry)
 _FAILURE = (terms.exact, terms.left, terms.interval)
 #: Newton's method squares the error, so a step this small, beside 1 + |w|, leaves next to none.
 _NEWTON_STEPS, _LAST_STEP = 12, 1e-6
-#: Under a law like the normal, a late unit's term and its entry's are each about w²/2. Past this w their difference has
-#: lost half its digits, and rounding could pass for a peak.
-_ENTRY_CANCELS = 1e4
+#: Under a law like the normal, terms are about w²/2. Past this w their changes have lost half their digits, and
+#: rounding could pass for a peak or for a mean that diverges.
+_FURTHEST_PEAK = 1e4
 
 
 def _contributions(seen: Observations, family: Family, upper: bool) -> Iterator[Contribution]:
@@ -229,8 +229,8 @@ class GeneralLikelihood(Likelihood):
             start = np.where(unsettled, start, np.nan)
             root = find_root(lambda w: np.arcsinh(-concave(Jet(w)).first / size), start, reach=LOG_HUGE)
             w = np.where(unsettled, root, w)
-        if law_of(self.family).nearly_quadratic and any(term is terms.entry for term, _ in self.contributions):
-            w = np.where(w > _ENTRY_CANCELS, np.inf, w)
+        if law_of(self.family).nearly_quadratic:
+            w = np.where(np.abs(w) > _FURTHEST_PEAK, w * np.inf, w)
         return w, concave(Jet(w))
 
     def at(self, shape: Term, log_rate: Term) -> Term:
