@@ -11,6 +11,7 @@ from scipy import stats
 
 import bayes_records as br
 from bayes_records.inference.mixtures import posterior_mixture
+from classical.model.families import TWO_PARAMETER_FAMILIES
 from classical.model.likelihood import likelihood_of
 
 PRIOR = br.ContinuousPrior(stats.lognorm(0.3, scale=1.2), a=6, b=6)
@@ -21,7 +22,12 @@ DESIGNS = {
     "time-censored": br.Lifetimes.design(6, end=1.3),
     "repairs": br.Repairs.design(end=1.3, systems=2),
 }
-PAIRS = [(family, scheme) for family in br.FAMILIES for scheme in DESIGNS if (family, scheme) != ("gumbel", "repairs")]
+PAIRS = [
+    (family, scheme)
+    for family in TWO_PARAMETER_FAMILIES
+    for scheme in DESIGNS
+    if (family, scheme) != ("gumbel", "repairs")
+]
 
 
 def has_closed_form(family: str, scheme: str) -> bool:
@@ -70,7 +76,7 @@ def main() -> None:
         print(f"| family | {' | '.join(DESIGNS)} |\n|---|{'--:|' * len(DESIGNS)}")
         sizes = {pair: options.size // (1 if has_closed_form(*pair) else 5) for pair in PAIRS}
         found = {pair: uniformity(exact_ranks(*pair, sizes[pair], seed)) for seed, pair in enumerate(PAIRS)}
-        for family in br.FAMILIES:
+        for family in TWO_PARAMETER_FAMILIES:
             cells = [f"{found[family, scheme]:.3f}" if (family, scheme) in found else "" for scheme in DESIGNS]
             print(f"| {family} | {' | '.join(cells)} |", flush=True)
     if options.mcmc:

@@ -7,6 +7,7 @@ from classical.exact.best import interval
 from classical.exact.demonstration import Demonstration, demonstration
 from classical.exact.pivots import shape_interval, shape_test
 from classical.exact.regions import JointRegion, joint_region
+from classical.extremes.fit import GevFit
 from classical.fitting.fit import Fit, mle
 from classical.fitting.wald_ellipse import WaldEllipse
 from classical.model.distributions import Distribution, distribution
@@ -21,6 +22,7 @@ from classical.model.quantities import (
     Ratio,
     Reliability,
     ReturnLevel,
+    ReturnPeriod,
     Share,
     Slope,
     Without,
@@ -59,6 +61,7 @@ __all__ = [
     "Distribution",
     "Family",
     "Fit",
+    "GevFit",
     "Given",
     "Groups",
     "Hazard",
@@ -86,6 +89,7 @@ __all__ = [
     "Reliability",
     "Repairs",
     "ReturnLevel",
+    "ReturnPeriod",
     "Sample",
     "Series",
     "Share",

@@ -9,7 +9,7 @@ import classical
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.classical_part import ClassicalPart
 from classical import DataError, Fit, NoEstimate
-from classical.model.families import FAMILIES
+from classical.model.families import TWO_PARAMETER_FAMILIES
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
 
 #: A gap in AIC that is a likelihood ratio of 20 to 1.
@@ -33,7 +33,7 @@ class Disagreement(NamedTuple):
 def rivals_of(part: ClassicalPart) -> tuple[Fit, ...]:
     """The fits of the other families that have an MLE, best first."""
     fits = []
-    for family in FAMILIES.values():
+    for family in TWO_PARAMETER_FAMILIES.values():
         if family != part.family:
             with suppress(DataError, NoEstimate):  # it cannot take these values, or has no maximum
                 fits.append(classical.mle(part.data, family))

@@ -13,10 +13,11 @@ from bayes_records.inference.posteriors import Posterior, no_evidence, silent_po
 from bayes_records.priors import Prior
 from bayes_records.priors.quantile import life_belief
 from bayes_records.sampling.groups import add_log_likelihood
+from classical.extremes.likelihood import takes_gev
 from classical.fitting.fit import mle
 from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, one_of, several
-from classical.model.families import FAMILIES, as_family
+from classical.model.families import FAMILIES, TWO_PARAMETER_FAMILIES, as_family
 from classical.model.family import Family, is_location_scale
 from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
@@ -131,7 +132,7 @@ def compare(
     ----------
     data : Sample
     families : list, optional
-        By default every built-in family.
+        By default every built-in family, with "gev" only for a series or records.
     prior : Prior, dict by family name, or function of the family, optional
         The shape and the rate mean different things in each family, so evidence is fairest with one prior for each,
         elicited from the same beliefs.
@@ -172,7 +173,8 @@ def compare(
 
     if by == "evidence" and (prior is None or (isinstance(prior, Prior) and not prior.proper)):
         raise no_evidence()
-    chosen = [as_family(family) for family in (FAMILIES if families is None else several(families))]
+    built_in = FAMILIES if takes_gev(data) else TWO_PARAMETER_FAMILIES
+    chosen = [as_family(family) for family in (built_in if families is None else several(families))]
     rows = {family.name: _row(data, family, prior_for, loo or by == "loo", seed) for family in chosen}
     table = pandas.DataFrame(list(rows.values()), index=pandas.Index(list(rows), name="family"), columns=_COLUMNS)
     table["rank"] = table[column].astype(float).rank(method="min", ascending=by == "aic")

@@ -12,6 +12,7 @@ from classical.exact.refusals import PivotRefusal
 from classical.fitting.fit import Fit, likelihood_behind, mle
 from classical.model import limits
 from classical.model.errors import NoEstimate, number, one_of, whole
+from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.notes import Note
@@ -106,6 +107,7 @@ def interval(
         scheme, and keeps its level on a handful of events. It simulates, and takes from 0.1 to a few seconds.
     shape : float, optional
         A known shape. The rate's pivot then makes every interval exact, and a test with no failure gives a bound.
+        For "gev" it is ξ, which may be 0 or negative.
     side : {"lower", "upper"}, optional
         Give a one-sided bound at `level`. The other end is that of the quantity's range.
     seed : int
@@ -137,6 +139,14 @@ def interval(
     """
     misses(level, side)  # refuses a bad level or side
     choice = Choice(one_of("method", method, _METHODS), level, side, whole("seed", seed, least=0))
+    return interval_in(as_family(family), data, quantity, shape, choice)
+
+
+@singledispatch
+def interval_in(
+    family: Family, data: Sample, quantity: str | Quantity, shape: float | None, choice: Choice
+) -> Interval:
+    """The GEV registers its own, in `classical.extremes`."""
     return interval_of(data, family, quantity, None if shape is None else number("shape", shape, above=0), choice)
 
 

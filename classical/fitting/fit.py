@@ -13,6 +13,7 @@ from classical.fitting.intervals import link_error, profile_links, wald_ends
 from classical.fitting.wald_ellipse import WaldEllipse
 from classical.model.distributions import Distribution
 from classical.model.errors import NoEstimate, NotComputed, number, one_of, tails
+from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.notes import Note
@@ -24,7 +25,7 @@ from classical.numerics.arrays import Array, frozen, quiet
 from classical.numerics.floats import LOG_SAFE_TO_SQUARE
 from classical.records.location import LocationFit, location_mle
 
-_WALD_CUT = Note("wald-cut", "The Wald interval was cut at the quantity's bound, a sign that it is unreliable here.")
+WALD_CUT = Note("wald-cut", "The Wald interval was cut at the quantity's bound, a sign that it is unreliable here.")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -168,7 +169,7 @@ class Fit(Readable):
             ends = wald_ends(*arguments)
             notes = range_notes(quantity.label, self.log_rate)
             if not notes and np.isin(ends, quantity.bounds(self.family)).any():
-                notes = (_WALD_CUT,)
+                notes = (WALD_CUT,)
         else:
             links = profile_links(self._condensed, *arguments[1:])
             ends, notes = quantity.unlink(self.family, links).value, range_notes(quantity.label, *links)
@@ -215,14 +216,14 @@ def mle(data: Sample, family: str | Family, *, shape: float | None = None, locat
     data : Sample
     family : str or Family
     shape : float, optional
-        A known shape. Only the rate is then fitted.
+        A known shape. Only the rate is then fitted. For "gev" it is ξ, which may be 0 or negative.
     location : bool
         Fit Sultan's location too. It needs lower records and the inverse Weibull family.
 
     Returns
     -------
     Fit
-        For `Groups`, `Modes` and `Accelerated` a `JointFit`, and with a location a `LocationFit`.
+        For `Groups`, `Modes` and `Accelerated` a `JointFit`, for "gev" a `GevFit`, and with a location a `LocationFit`.
 
     Raises
     ------
@@ -237,6 +238,12 @@ def mle(data: Sample, family: str | Family, *, shape: float | None = None, locat
     >>> print(f"{fit.shape:.4f} {fit.scale:.2f}")
     1.2155 71.83
     """
+    return fit_in(as_family(family), data, shape, location)
+
+
+@singledispatch
+def fit_in(family: Family, data: Sample, shape: float | None, location: bool) -> Any:
+    """The GEV registers its own, in `classical.extremes`."""
     known = None if shape is None else np.float64(number("shape", shape, above=0))
     if location:
         return location_mle(data, family, known)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from classical.model.errors import NotComputed, number
 from classical.model.families import as_family
 from classical.model.family import Family, law_of, log_hazard
+from classical.model.gev import is_gev, two_parameters_only
 from classical.model.quantities import MeanLife
 from classical.model.samples.base import log_rate_from
 from classical.numerics.arrays import Array, AsGiven, Floats, quiet
@@ -152,4 +153,6 @@ def distribution(
     >>> print(f"{law.sf(10):.4f} {law.median():.4f}")
     0.3679 8.3255
     """
+    if is_gev(family):
+        raise two_parameters_only()
     return Distribution(as_family(family), number("shape", shape, above=0), log_rate_from(rate, log_rate))

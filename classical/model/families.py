@@ -7,6 +7,7 @@ from scipy.special import betaln, exp1, gammaln
 
 from classical.model.errors import one_of
 from classical.model.family import Family
+from classical.model.gev import GEV
 from classical.numerics.arrays import MathModule, Term, log_expm1_exp, log_softplus, softplus
 from classical.numerics.floats import LOG_BELOW_ROUNDING, LOG_SAFE_IN_PRODUCTS, SAFE_TO_SQUARE
 
@@ -229,10 +230,11 @@ def _log_logistic_log_mean(shape: Term, log_rate: Term) -> Term:
 LOGNORMAL = replace(WEIBULL, name="lognormal", law="normal", mean=_lognormal_log_mean)
 LOG_LOGISTIC = replace(WEIBULL, name="log-logistic", law="logistic", mean=_log_logistic_log_mean)
 
-FAMILIES = {
+TWO_PARAMETER_FAMILIES = {
     family.name: family
     for family in (CHEN, WEIBULL, INVERSE_WEIBULL, GOMPERTZ, BURR12, GUMBEL, LOGNORMAL, LOG_LOGISTIC)
 }
+FAMILIES = TWO_PARAMETER_FAMILIES | {GEV.name: GEV}
 
 
 def as_family(family: str | Family) -> Family:

@@ -56,6 +56,9 @@ FORECAST_PERIODS = 240
 GROUPS, MODES, STRESS_LEVELS = 1_000, 50, 1_000
 #: Points of the lattice behind a posterior over slopes, which are held in memory.
 LATTICE_POINTS = 20_000_000
+#: Values under the gev family, each of which is summed at some thousands of points of its posterior; and records or
+#: ranges, each of which is held at every such point.
+GEV_ROWS, GEV_GAP_ROWS = 200_000, 1_000
 #: Local processes for one study. More is a slip of the keyboard, and would exhaust the machine.
 WORKERS = 1_024
 #: Observations times draws in the pointwise log-likelihood. It and the replicates are each an array of that size.

@@ -6,6 +6,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 import bayes_records as br
+from classical.model.families import TWO_PARAMETER_FAMILIES
 from classical.numerics import line
 from classical.numerics.arrays import Signed
 
@@ -49,7 +50,7 @@ def test_gumbels_mean_hazard_below_the_last_record():
 
 
 @pytest.mark.parametrize("prior", [None, OPEN], ids=["default", "proper"])
-@pytest.mark.parametrize("family", br.FAMILIES)
+@pytest.mark.parametrize("family", TWO_PARAMETER_FAMILIES)
 @pytest.mark.parametrize("data", [FLUID, SULTAN], ids=["fluid", "sultan"])
 def test_nothing_bounded_is_refused_at_any_time(data, family, prior):
     """A pair with no closed form is slow, so it gets fewer times."""

@@ -7,11 +7,11 @@ from oracle import TEXTBOOK
 from pytest import approx
 from scipy import integrate, stats
 
-import bayes_records as br
 import classical
+from classical.model.families import TWO_PARAMETER_FAMILIES
 
 
-@pytest.mark.parametrize("family", br.FAMILIES)
+@pytest.mark.parametrize("family", TWO_PARAMETER_FAMILIES)
 def test_against_the_textbook(family):
     law, x = classical.distribution(family, 1.7, 1.4), np.array([0.05, 0.6, 1.0, 2.2])
     log_sf, log_pdf = TEXTBOOK[family](x, 1.7, 1.4)

@@ -8,6 +8,7 @@ from scipy import optimize, stats
 
 import bayes_records as br
 import classical
+from classical.model.families import TWO_PARAMETER_FAMILIES
 from classical.numerics import jets
 
 RAIN = br.example("rainfall")
@@ -30,7 +31,7 @@ def test_fit_and_information_match_a_generic_optimiser(family, scheme):
     np.testing.assert_allclose(fit.covariance @ fit.information, np.eye(2), atol=1e-9)
 
 
-@pytest.mark.parametrize("family", br.FAMILIES.values(), ids=str)
+@pytest.mark.parametrize("family", TWO_PARAMETER_FAMILIES.values(), ids=str)
 def test_analytic_derivatives_of_each_family(family):
     z, shape, h = family.argument(np.array([0.05, 0.7, 1.0, 3.0])), 1.3, 1e-4
     for formula in (family.log_G, family.log_g):

@@ -9,6 +9,7 @@ import numpy as np
 from classical.model.errors import DataError
 from classical.model.families import as_family
 from classical.model.family import Family, has_exponential_tail
+from classical.model.gev import is_gev, two_parameters_only
 from classical.model.likelihood.base import Likelihood, Profile
 from classical.model.likelihood.closed_form import ClosedFormLikelihood
 from classical.model.likelihood.general import GeneralLikelihood
@@ -51,6 +52,8 @@ def _check_brackets(brackets: Brackets, family: Family, scheme: str) -> None:
 def likelihood_of(sample: Sample, family: str | Family) -> Likelihood:
     """The likelihood of a sample, or of each in a batch, in closed form if it has one."""
     sample, family = as_sample(sample), as_family(family)
+    if is_gev(family):
+        raise two_parameters_only()
     sample.check_support(family)
     seen = observations_of(sample)
     if seen.interval is not None:

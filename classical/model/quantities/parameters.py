@@ -7,6 +7,7 @@ import numpy as np
 
 from classical.model.errors import NoEstimate
 from classical.model.family import Family, is_location_scale
+from classical.model.gev import GevAt, is_gev
 from classical.model.quantities.base import Quantity
 from classical.numerics.arrays import Array, Floats, Signed
 
@@ -114,6 +115,34 @@ class Mu(_Real):
 
     def log_rate_at(self, family: Family, shape: Floats, link: Floats) -> Floats:
         return -family.log_G_on_axis(link, shape)
+
+
+@dataclass(frozen=True)
+class Location(Mu):
+    """The location of a family on the whole line, in the unit of the data."""
+
+    label = "location"
+
+    def check(self, family: Family) -> None:
+        if not is_gev(family) and (family.positive or not is_location_scale(family)):
+            raise NoEstimate(
+                f"The {family.name} family has no location, as gumbel and gev do. Ask for a Quantile.", code="undefined"
+            )
+
+
+@dataclass(frozen=True)
+class Xi(_Real):
+    """The tail index of the GEV."""
+
+    label = "xi"
+
+    def check(self, family: Family) -> None:
+        if not is_gev(family):
+            raise NoEstimate(f"Only the gev family has ξ. For {family.name}, ask for 'shape'.", code="undefined")
+
+    def link(self, family: Family, shape: Floats, log_rate: Floats) -> Array:
+        assert isinstance(family, GevAt)
+        return family.xi + np.zeros(np.broadcast(shape, log_rate).shape)
 
 
 @dataclass(frozen=True)
