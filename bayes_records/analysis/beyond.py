@@ -7,8 +7,8 @@ import numpy as np
 from bayes_records.analysis.answers import Answer, Beyond
 from bayes_records.analysis.phrases import figure, with_unit
 from classical import Distribution
-from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel, Scale
-from classical.model.samples import Sample, first_failure_by, series_of, values_seen, watched_from
+from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel, ReturnPeriod, Scale
+from classical.model.samples import Sample, first_failure_by, length_of, series_of, values_seen, watched_from
 
 #: A value is far out if it is this many times rarer, under the fit, than the most extreme one seen.
 _RARER = 10.0
@@ -19,7 +19,7 @@ _LONGER = 3.0
 def _place(answer: Answer, law: Distribution) -> float | None:
     """Where an answer stands among the data's values. The shape, the rate and Gumbel's scale stand nowhere."""
     quantity = answer.quantity
-    if isinstance(quantity, Reliability | Hazard):
+    if isinstance(quantity, Reliability | Hazard | ReturnPeriod):
         return None if quantity.constant(law.family) is not None else quantity.t
     if isinstance(quantity, Quantile | ReturnLevel | MeanLife) or (isinstance(quantity, Scale) and law.family.positive):
         return answer.bound if answer.estimate is None else answer.estimate
@@ -56,7 +56,8 @@ def _reach(data: Sample) -> float:
 
 
 def _beyond_the_values(value: float, data: Sample, law: Distribution) -> Beyond | None:
-    lowest, highest = data.values.min(), data.values.max()
+    seen = values_seen(data)
+    lowest, highest = seen.min(), seen.max()
     reach = _reach(data)
     if value > highest + reach or _much_rarer(law.logsf(value), law.logsf(highest)):
         return Beyond("far above", _landmark("the highest value used", highest, data))
@@ -66,12 +67,14 @@ def _beyond_the_values(value: float, data: Sample, law: Distribution) -> Beyond 
 
 
 def _beyond_the_series(answer: Answer, data: Sample) -> Beyond | None:
-    series = series_of(data)
-    if series is None or not isinstance(answer.quantity, ReturnLevel):
+    quantity, length = answer.quantity, length_of(data)
+    period = quantity.period if isinstance(quantity, ReturnLevel) else None
+    if isinstance(quantity, ReturnPeriod):
+        period = answer.estimate
+    if length is None or period is None or period <= _LONGER * length:
         return None
-    if answer.quantity.period <= _LONGER * series.units:
-        return None
-    return Beyond(f"at {figure(answer.quantity.period / series.units, 2)} times", "the length of the series")
+    how_far = f"at {figure(period / length, 2)} times" if period < np.inf else "far beyond"
+    return Beyond(how_far, "the length of the series")
 
 
 def _where(answer: Answer, data: Sample, law: Distribution) -> Beyond | None:

@@ -16,7 +16,7 @@ from classical.model.errors import NoEstimate
 from classical.model.families import INVERSE_WEIBULL, as_family
 from classical.model.family import Family, is_location_scale
 from classical.model.notes import Note
-from classical.model.quantities import NAMED, Quantity, ReturnLevel
+from classical.model.quantities import NAMED, Hazard, Quantity, ReturnLevel
 from classical.model.results import percent
 from classical.model.samples import (
     LowerRecords,
@@ -28,6 +28,7 @@ from classical.model.samples import (
     usual_quantities,
 )
 from classical.model.samples.base import as_sample
+from classical.model.samples.records import Records
 from classical.numerics.floats import LOG_UNWIELDY
 
 
@@ -67,6 +68,8 @@ def quantities_for(data: Sample, family: Family, request: Request, fit: Fit | No
     names = ["shape", "rate"]
     if fit and abs(fit.log_rate) > LOG_UNWIELDY:
         names.append("log_rate")
+    if _has_location(family):
+        names.append("location")
     if family.log_scale:
         names.append("scale")
     if _known_by_mu_and_sigma(family):
@@ -82,13 +85,29 @@ def _known_by_mu_and_sigma(family: Family) -> bool:
     return family.law != "extreme-value" and is_location_scale(family)
 
 
+def _has_location(family: Family) -> bool:
+    return not family.positive and is_location_scale(family) and not _known_by_mu_and_sigma(family)
+
+
+def _unspoken(part: ClassicalPart) -> tuple[str, ...]:
+    """The parameters that mean nothing to a family's users, or say again what others do."""
+    if _known_by_mu_and_sigma(part.family):
+        return "rate", "log_rate", "scale"
+    # Gumbel's shape is 1/scale, and would be taken for ξ.
+    return ("shape", "rate", "log_rate") if _has_location(part.family) and not part.data.timed else ()
+
+
 def asked(part: ClassicalPart) -> tuple[Quantity, ...]:
     """The quantities that make up the answer. Programs find the rest in the JSON."""
-    tail = tail_of(part.data)
-    # The lognormal's rate means nothing to its users, and its scale is the median over again.
-    unspoken = ("rate", "log_rate", "scale") if _known_by_mu_and_sigma(part.family) else ()
+    tail, unspoken = tail_of(part.data), _unspoken(part)
     in_watched_tail = (each for each in part.quantities if not isinstance(each, ReturnLevel) or each.tail == tail)
-    return tuple(each for each in in_watched_tail if each.label not in unspoken)
+    spoken = (each for each in in_watched_tail if each.label not in unspoken)
+    return tuple(each for each in spoken if has_hazard(part.data) or not isinstance(each, Hazard))
+
+
+def has_hazard(data: Sample) -> bool:
+    """Whether a hazard is worth showing. For a series, the return period of a value takes its place."""
+    return data.timed or data.counts_events
 
 
 def intervals_by_method(part: ClassicalPart, quantity: Quantity) -> list[Interval]:
@@ -131,11 +150,6 @@ def _with_goodness(part: ClassicalPart, fit: Fit) -> ClassicalPart:
     return replace(part, goodness=goodness, systems_alike=alike, warnings=part.warnings + tuple(causes))
 
 
-def records_tail(data: Sample) -> str:
-    """Whether the records that matter are "upper" or "lower"."""
-    return tail_of(data)
-
-
 def whole_series_part(part: ClassicalPart) -> ClassicalPart | None:
     """The same family on the whole series, if the sample is only its records."""
     series = series_of(part.data)
@@ -148,12 +162,15 @@ def whole_series_part(part: ClassicalPart) -> ClassicalPart | None:
 
 def with_trend(part: ClassicalPart) -> ClassicalPart:
     series = series_of(part.data)
+    if series is None and isinstance(part.data, Records) and (part.data.length or 0) > 1:
+        records = classical.trend_test(part.data)
+        return replace(part, trend=records, tail_trend=records)
     if series is None or len(series.values) < 2:
         return part
     # Programs read `trend`, which counts a whole series' upper records even if it is one of minima.
     counted = "upper" if series is part.data else tail_of(part.data)
     records = classical.trend_test(series, tail=counted)
-    tail = records_tail(part.data)
+    tail = tail_of(part.data)
     in_tail = records if tail == counted else classical.trend_test(series, tail=tail)
     return replace(part, trend=records, tail_trend=in_tail, mann_kendall=classical.mann_kendall(series))
 
@@ -195,6 +212,17 @@ def _step_notes(data: Sample) -> list[str]:
     return [Note("not-yearly", text)]
 
 
+def _undated_notes(data: Sample) -> list[str]:
+    if not isinstance(data, Records) or data.positions is not None or data.k > 1:
+        return []
+    text = (
+        "The records' dates are not used. They would say how many values failed to beat each record, which is most of "
+        "the evidence on a return period, and would allow a test for a trend. If you know when each was set, add "
+        "--dated, or give positions and length."
+    )
+    return [Note("undated", text)]
+
+
 def _with_no_failure(data: Sample, family: Family, request: Request, shape: float, notes: list[str]) -> ClassicalPart:
     quantities = quantities_for(data, family, request, None)
     bounds = bounds_with_no_failure(data, family, quantities, shape, request, notes)
@@ -212,8 +240,9 @@ def classical_part(
 ) -> ClassicalPart:
     """If there is no MLE a warning says why; or, with `needs_fit`, the refusal is raised."""
     data = as_sample(data)
+    request = request.of_extremes(data)
     family = default_family(data) if family is None else as_family(family)
-    notes = [*data.source.warnings, *_step_notes(data)]
+    notes = [*data.source.warnings, *_step_notes(data), *_undated_notes(data)]
     if shape is not None and data.events == 0:
         return _with_no_failure(data, family, request, shape, notes)
     if needs_fit:

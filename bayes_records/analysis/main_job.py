@@ -8,11 +8,12 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bayes_records.analysis.answers import answers_from, best_law
+from bayes_records.analysis.answers import Answer, answers_from, best_law
 from bayes_records.analysis.beside import weibull_beside
 from bayes_records.analysis.beyond import marked
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.classical_part import ClassicalPart, asked, classical_part, whole_series_part
+from bayes_records.analysis.levels import design_life, return_levels
 from bayes_records.analysis.request import Request
 from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.rivals import rivals_of
@@ -124,12 +125,22 @@ def _bayesian_part(
     return replace(analysis, warnings=tuple(notes))
 
 
+def _with_levels(analysis: Analysis, answers: tuple[Answer, ...]) -> Analysis:
+    part, post, notes = analysis.classical, analysis.posterior, list(analysis.warnings)
+    if part.data.timed:
+        return analysis
+    levels = marked(return_levels(part, post, answers, notes), part.data, best_law(part, post))
+    life = post and attempt(lambda: design_life(part, post, levels), notes)
+    return replace(analysis, _levels=levels, _design_life=life, warnings=tuple(notes))
+
+
 def _concluded(analysis: Analysis, comparison: Comparison | None, *, chosen: bool, bayesian: bool) -> Analysis:
     """With the answer, what other families make of it, and the verdicts. `chosen` says that a family was named."""
     part, post = analysis.classical, analysis.posterior
     if comparison is not None:
         analysis = replace(analysis, comparison=comparison, warnings=analysis.warnings + comparison.notes)
     answers = marked(answers_from(part, analysis.headline, post), part.data, best_law(part, post))
+    analysis = _with_levels(analysis, answers)
     weibull = None if chosen or part.family != CHEN else weibull_beside(part, post)
     series = whole_series_part(part)
     analysis = replace(analysis, _rivals=rivals_of(part), _series_rivals=rivals_of(series) if series else ())
@@ -177,6 +188,7 @@ def analyze(
     *,
     at: Sequence[float] = (),
     quantiles: Sequence[float] = (),
+    return_periods: Sequence[float] = (),
     horizon: float | None = None,
     side: str | None = None,
     linex: Sequence[float] = (),
@@ -192,15 +204,20 @@ def analyze(
     data : Sample
     family : str or Family, optional
         By default "chen", with Weibull's answer beside it; "inverse-weibull" for lower records; and "weibull" for
-        inspections, late entry, or a scheme of your own.
+        inspections, late entry, or a scheme of your own. For maxima "gev", for dated record highs "gumbel", and for
+        minima and dated record lows "weibull".
     prior : Prior, optional
         By default ``MatchingPrior()``.
     at : list of float
-        Times at which to estimate the reliability and the hazard.
+        Times at which to estimate the reliability and the hazard. For a series or records, values whose return period
+        is wanted.
     quantiles : list of float
         Fractions failed, for B-lives beside B10 and the median.
+    return_periods : list of float
+        For a series or records: the periods of return levels to put in the answer, beside 100.
     horizon : float, optional
-        The further running over which failures are forecast. By default about a quarter of the oldest age.
+        The further running over which failures are forecast. By default about a quarter of the oldest age. For a
+        series it is the design life, by default 50 values; for records, 10.
     side : {"lower", "upper"}, optional
         Give each estimate a one-sided bound in place of its interval. Forecasts keep both ends.
     linex : list of float
@@ -233,5 +250,7 @@ def analyze(
     >>> {verdict.topic: verdict.passed for verdict in analysis.verdicts}["Fit"]
     True
     """
-    request = Request.of(at=at, quantiles=quantiles, level=level, side=side, horizon=horizon, seed=seed)
+    request = Request.of(
+        at=at, quantiles=quantiles, return_periods=return_periods, level=level, side=side, horizon=horizon, seed=seed
+    )
     return full_analysis(data, family, prior, request, linex=linex, mcmc=mcmc, progress=progress)

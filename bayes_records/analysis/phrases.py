@@ -4,7 +4,7 @@ import math
 from decimal import Decimal
 
 from bayes_records.analysis.request import Request
-from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
+from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel, ReturnPeriod
 from classical.model.results import percent
 from classical.model.samples import Sample
 
@@ -64,6 +64,11 @@ def with_unit(text: str, data: Sample, *, brackets: bool = False) -> str:
     return f"{text} ({unit})" if unit and brackets else f"{text} {unit}".rstrip()
 
 
+def steps_of(data: Sample) -> str:
+    """What a return period counts."""
+    return f"{data.source.step or 'observation'}s"
+
+
 def _level_name(level: ReturnLevel, step: str) -> str:
     """A bare "1-in-100" is read as years, so any other step is spelt out."""
     way = "high" if level.tail == "upper" else "low"
@@ -76,11 +81,15 @@ def name_of(quantity: Quantity, data: Sample) -> str:
     """What an engineer would call a quantity."""
     if isinstance(quantity, Reliability):
         return with_unit(f"{'Reliability at' if data.timed else 'Chance of a value above'} {quantity.t:g}", data)
+    if isinstance(quantity, ReturnPeriod):
+        side = "above" if quantity.tail == "upper" else "below"
+        return f"Return period {side} {with_unit(f'{quantity.t:g}', data)} ({steps_of(data)})"
     if isinstance(quantity, Hazard):
         return with_unit(f"Hazard at {quantity.t:g}", data)
     if isinstance(quantity, Quantile):
         median = "Median life" if data.timed else "Median value"
-        name = median if quantity.p == 0.5 else f"B{100 * quantity.p:g} life"
+        other = f"B{100 * quantity.p:g} life" if data.timed else f"{100 * quantity.p:g}% quantile"
+        name = median if quantity.p == 0.5 else other
     elif isinstance(quantity, ReturnLevel):
         name = _level_name(quantity, data.source.step)
     elif quantity.label in ("mu", "sigma"):

@@ -1,12 +1,13 @@
 """What the user asks of the main job, besides the data, the family and the prior."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from classical.exact.best import Choice
-from classical.model.errors import number, several, whole
-from classical.model.quantities import Hazard, Quantile, Quantity, Reliability
+from classical.model.errors import DataError, number, several, whole
+from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel, ReturnPeriod
+from classical.model.samples import Sample, tail_of
 from classical.model.sides import misses
 
 
@@ -18,6 +19,7 @@ class Request:
     #: "lower" or "upper" for one-sided bounds.
     side: str | None = None
     #: The period of the forecast of failures. By default it follows from the ages in the data.
+    #: For a series or records, the design life.
     horizon: float | None = None
     seed: int = 1
 
@@ -27,6 +29,7 @@ class Request:
         *,
         at: Sequence[float] = (),
         quantiles: Sequence[float] = (),
+        return_periods: Sequence[float] = (),
         level: float = 0.95,
         side: str | None = None,
         horizon: float | None = None,
@@ -36,8 +39,25 @@ class Request:
         misses(level, side)
         wanted: list[Quantity] = [kind(t) for t in several(at) for kind in (Reliability, Hazard)]
         wanted += [Quantile(number("quantile", p, above=0, below=1)) for p in several(quantiles)]
+        wanted += [ReturnLevel(number("return period", t, above=1)) for t in several(return_periods)]
         period = None if horizon is None else number("horizon", horizon, above=0)
         return cls(tuple(wanted), level, side, period, whole("seed", seed, least=0))
+
+    def of_extremes(self, data: Sample) -> Self:
+        """For a series or records: the levels are in their own tail, and each value asked about has a return period."""
+        if data.timed:
+            if any(isinstance(each, ReturnLevel) for each in self.quantities):
+                raise DataError(
+                    "A return period is for a series or its records, and these data are lives. Add --scheme maxima, "
+                    "or use Series.maxima; or for a B-life, ask for a quantile."
+                )
+            return self
+        wanted: list[Quantity] = []
+        for each in self.quantities:
+            wanted.append(replace(each, tail=tail_of(data)) if isinstance(each, ReturnLevel) else each)
+            if isinstance(each, Reliability):
+                wanted.append(ReturnPeriod(each.t, tail_of(data)))
+        return replace(self, quantities=tuple(dict.fromkeys(wanted)))
 
     def by(self, method: str) -> Choice:
         """How a classical interval is to be made."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.classical_part import ClassicalPart
+from bayes_records.analysis.levels import DesignLife
 from bayes_records.analysis.robustness import Robustness
 from bayes_records.analysis.summaries import Forecast, Summary
 from bayes_records.checks.comparison import Comparison
@@ -86,6 +87,9 @@ class Analysis(Readable):
     verdicts: tuple[Verdict, ...] = ()
     fleet_forecast: FleetForecast | None = None
     _answers: tuple[Answer, ...] = ()
+    #: For a series or records: the table of return levels, and what a design life may bring.
+    _levels: tuple[Answer, ...] = ()
+    _design_life: DesignLife | None = None
     #: The fits of the other families, best first.
     _rivals: tuple[Fit, ...] = ()
     #: The same on the whole series, if the sample is only its records.
@@ -106,6 +110,15 @@ class Analysis(Readable):
 
 def answers(analysis: Analysis) -> tuple[Answer, ...]:
     return analysis._answers
+
+
+def level_answers(analysis: Analysis) -> tuple[Answer, ...]:
+    """The table of return levels; empty for lives."""
+    return analysis._levels
+
+
+def design_life_of(analysis: Analysis) -> DesignLife | None:
+    return analysis._design_life
 
 
 def weibull_answers(analysis: Analysis) -> tuple[Answer, ...]:

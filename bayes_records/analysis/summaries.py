@@ -87,7 +87,7 @@ class Forecast:
     notes: tuple[str, ...] = ()
 
 
-def _of_value(prediction: Prediction, level: float) -> Forecast:
+def forecast_of(prediction: Prediction, level: float) -> Forecast:
     median, lower, upper = prediction.quantile([0.5, *tails(level)]).tolist()
     return Forecast(prediction.label, median, lower, upper, prediction)
 
@@ -109,16 +109,16 @@ _Question = Callable[[], Forecast]
 def _about_units(post: Posterior, request: Request) -> Iterator[_Question]:
     if len(still_watched(post.data).ages):
         yield lambda: _of_count(post, request)
-    yield lambda: _of_value(post.predict_life(), request.level)
+    yield lambda: forecast_of(post.predict_life(), request.level)
 
 
 def _about_records(post: Posterior, request: Request) -> Iterator[_Question]:
-    yield lambda: _of_value(post.predict_record(), request.level)
+    yield lambda: forecast_of(post.predict_record(), request.level)
 
 
 def _about_repairs(post: Posterior, request: Request) -> Iterator[_Question]:
     if post.data.units == 1:
-        yield lambda: _of_value(post.predict_failure(), request.level)
+        yield lambda: forecast_of(post.predict_failure(), request.level)
     yield lambda: _of_count(post, request)
 
 
@@ -130,6 +130,8 @@ def forecasts(post: Posterior, request: Request, causes: list[str]) -> tuple[For
 
 def fleet_forecast(post: Posterior, request: Request, causes: list[str]) -> FleetForecast | None:
     """The failures to come, period by period. If nothing is left to fail, that is said only to one who asked."""
+    if not post.data.timed:
+        return None
     if request.horizon is None and not len(still_watched(post.data).ages):
         return None
     return attempt(lambda: post.predict_periods(horizon_of(post, request), seed=request.seed), causes)

@@ -59,7 +59,7 @@ def _add_data(command: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="T",
-        help="estimate reliability and hazard at T; repeatable",
+        help="estimate reliability and hazard at T; for a series, the return period of the value T; repeatable",
     )
     add(
         "--quantile",
@@ -68,6 +68,14 @@ def _add_data(command: argparse.ArgumentParser) -> None:
         default=[],
         metavar="P",
         help="estimate the life by which the fraction P has failed, such as 0.01 for B1; repeatable",
+    )
+    add(
+        "--return-period",
+        type=float,
+        action="append",
+        default=[],
+        metavar="T",
+        help="for a series or records: estimate the level passed once in T values, such as years; repeatable",
     )
     add("--side", choices=["lower", "upper"], help="give one-sided bounds in place of intervals")
     add("--level", type=float, default=0.95, metavar="L", help="the level of every interval (default: 0.95)")
@@ -131,7 +139,12 @@ def parser() -> argparse.ArgumentParser:
         metavar="C",
         help="a LINEX constant; repeatable (default: -1 and 1)",
     )
-    analyze.add_argument("--horizon", type=float, metavar="T", help="forecast the failures over a further T of running")
+    analyze.add_argument(
+        "--horizon",
+        type=float,
+        metavar="T",
+        help="forecast the failures over a further T of running; for a series or records, the design life",
+    )
     analyze.add_argument("--no-mcmc", action="store_true", help="skip PyMC and the cross-check")
     analyze.add_argument("--out", metavar="DIR", help="the folder for the files (default: NAME-results)")
 

@@ -37,6 +37,7 @@ def _request(options: Namespace) -> Request:
     return Request.of(
         at=options.at,
         quantiles=options.quantile,
+        return_periods=options.return_period,
         level=options.level,
         side=options.side,
         horizon=options.horizon,

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bayes_records.inference.estimates import Estimates
 from bayes_records.prediction import forecasts
@@ -11,7 +12,7 @@ from bayes_records.prediction.fleet import Fleet, FleetForecast, by_period
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import Mixture
 from classical.model.quantities import Quantity
-from classical.numerics.arrays import Array, quiet
+from classical.numerics.arrays import Array, AsGiven, quiet
 
 
 class Predicting(Estimates):
@@ -32,6 +33,18 @@ class Predicting(Estimates):
     def predict_life(self) -> Prediction:
         """The life of a new unit, or one more value of a series."""
         return forecasts.new_life(self._mixture, self.family, self.data)
+
+    def predict_extreme(self, horizon: float, *, tail: str | None = None) -> Prediction:
+        """The highest of the next `horizon` values; for minima, record lows or a "lower" `tail`, the lowest."""
+        return forecasts.extreme_within(self._mixture, self.family, self.data, horizon, tail)
+
+    def chance_of_passing(self, value: ArrayLike, horizon: float, *, tail: str | None = None) -> AsGiven:
+        """The chance that a value is passed at least once in the next `horizon` values, such as a design life in years.
+
+        It allows for the doubt about the parameters. The `tail` is as in `predict_extreme`.
+        """
+        extreme = self.predict_extreme(horizon, tail=tail)
+        return extreme.sf(value) if forecasts.is_of_highs(self.data, tail) else extreme.cdf(value)
 
     def predict_failure(
         self, order: int = 1, *, age: float | None = None, system: Hashable | None = None

@@ -150,19 +150,22 @@ class Prediction(Readable):
         return sided(equal_tailed, level, side, (lowest, highest))
 
     @quiet
-    def cdf(self, x: ArrayLike) -> AsGiven:
-        """The probability that the value is at most x."""
+    def _chance(self, x: ArrayLike, *, below: bool) -> AsGiven:
         values = np.atleast_1d(np.asarray(x, dtype=float))
         family = self._arrival.family
         if np.isnan(values).any():
             raise DataError("x is missing. Give a number.")
         positions = family.to_axis(np.maximum(values, 0) if family.positive else values)
         arrived = self._mixture.probability(self._arrived_by, np.clip(positions, -HUGE, HUGE)[:, None])[:, 0]
-        return like(settled(arrived if self._arrival.upper else 1 - arrived, self.label), x)
+        return like(settled(arrived if self._arrival.upper == below else 1 - arrived, self.label), x)
+
+    def cdf(self, x: ArrayLike) -> AsGiven:
+        """The probability that the value is at most x."""
+        return self._chance(x, below=True)
 
     def sf(self, x: ArrayLike) -> AsGiven:
         """The probability that the value is above x."""
-        return 1 - self.cdf(x)
+        return self._chance(x, below=False)
 
     def __str__(self) -> str:
         lower, median, upper = self.quantile([0.025, 0.5, 0.975])

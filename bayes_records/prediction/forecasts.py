@@ -10,10 +10,10 @@ from bayes_records.prediction.arrivals import Arrival, CountPrediction, Predicti
 from classical.integration.mixture import Mixture
 from classical.integration.slices import GammaSlices
 from classical.model import limits
-from classical.model.errors import DataError, NoEstimate, TooLarge, number, whole
+from classical.model.errors import DataError, NoEstimate, TooLarge, number, one_of, whole
 from classical.model.family import Family
 from classical.model.notes import Note
-from classical.model.samples import Sample, Watched, still_watched
+from classical.model.samples import Sample, Watched, still_watched, tail_of
 from classical.model.samples.records import Records
 from classical.numerics.arrays import Array, quiet
 
@@ -39,6 +39,22 @@ def next_record(mixture: Mixture, family: Family, data: Sample, ahead: int) -> P
 def new_life(mixture: Mixture, family: Family, data: Sample) -> Prediction:
     label = "life of a new unit" if data.timed else "next value"
     return Prediction(label, mixture, Arrival(family, family.upper, 1, 1, replaced=True), None)
+
+
+def is_of_highs(data: Sample, tail: str | None) -> bool:
+    """Whether the highs are meant: by default, if they are the sample's own extremes."""
+    return one_of("tail", tail or tail_of(data), ("upper", "lower")) == "upper"
+
+
+def extreme_label(data: Sample, horizon: float, highs: bool) -> str:
+    return f"{'highest' if highs else 'lowest'} value in the next {horizon:,g} {data.source.step or 'observation'}s"
+
+
+def extreme_within(mixture: Mixture, family: Family, data: Sample, horizon: float, tail: str | None) -> Prediction:
+    """The highest of so many values is the first that is met on the way down."""
+    horizon, highs = number("horizon", horizon, above=0), is_of_highs(data, tail)
+    arrival = Arrival(family, not highs, 1, horizon, replaced=True)
+    return Prediction(extreme_label(data, horizon, highs), mixture, arrival, None)
 
 
 def units_at_risk(data: Sample) -> Watched:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bayes_records.analysis.classical_part import has_hazard
 from bayes_records.analysis.estimates import key_quantity
 from bayes_records.analysis.result import Analysis
 from bayes_records.priors.base import known_shape_of
@@ -74,9 +75,11 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
         caption = f"The {way} passed once in each period, on average. {unit}"
         yield Planned("curves", "Return levels", caption, partial(plots.return_levels, **curve))
     curve["at"] = part.quantities
-    yield Planned("curves", "Reliability", "The chance of exceeding each value.", partial(plots.reliability, **curve))
-    caption = "The risk of an event at each value, given none so far. For lifetimes, a rising hazard is wear-out."
-    yield Planned("curves", "Hazard", caption, partial(plots.hazard, **curve))
+    title = "Reliability" if part.data.timed else "Exceedance"
+    yield Planned("curves", title, "The chance of exceeding each value.", partial(plots.reliability, **curve))
+    if has_hazard(part.data):
+        caption = "The risk of an event at each value, given none so far. For lifetimes, a rising hazard is wear-out."
+        yield Planned("curves", "Hazard", caption, partial(plots.hazard, **curve))
     if analysis.fleet_forecast:
         caption = "It allows for chance, and for the doubt about both parameters."
         yield Planned("curves", "Failures to come", caption, partial(analysis.fleet_forecast.plot, level=part.level))

@@ -61,6 +61,7 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         warnings=other_warnings(analysis),
         pictures=figures.pictures(analysis),
         estimate_tables=tables.estimate_tables(analysis),
+        level_tables=tables.level_tables(analysis),
         forecast_tables=tables.forecast_tables(analysis),
         fit_tables=tables.fit_tables(analysis),
         sampler_tables=tables.sampler_tables(analysis),

@@ -12,13 +12,13 @@ from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.cautious import code_of
 from bayes_records.analysis.classical_part import ClassicalPart
 from bayes_records.analysis.estimates import ClassicalEstimate
-from bayes_records.analysis.result import Analysis, answers, weibull_answers
+from bayes_records.analysis.result import Analysis, answers, design_life_of, level_answers, weibull_answers
 from bayes_records.analysis.summaries import Summary
 from bayes_records.analysis.verdicts.of_posterior import how_far_it_moves
 from bayes_records.report.schemes import look_of
 from classical import Blue, Fit, Interval, TestResult
 from classical.model.results import range_notes
-from classical.model.samples import series_of
+from classical.model.samples import length_of
 
 FORMAT = 1
 
@@ -78,7 +78,7 @@ def _estimates(estimates: tuple[ClassicalEstimate, ...]) -> dict[str, Any] | Non
 def _classical(part: ClassicalPart) -> dict[str, Any]:
     pivots = [{"lower": each.lower, "upper": each.upper, "pivot": each.method} for each in part.pivots]
     region = part.region and {"shape": _interval(part.region.shape), "area": part.region.area or None}
-    series = series_of(part.data)
+    length = length_of(part.data)
     return {
         "mle": _fit(part.fit),
         "exact": {"shape": pivots[0], "pivots": pivots, "region": region, "holds": part.pivots[0].exact}
@@ -88,9 +88,9 @@ def _classical(part: ClassicalPart) -> dict[str, Any]:
         "wald_ellipse": _fields(part.ellipse, "area"),
         "goodness_of_fit": [_test(test) for test in part.goodness] or None,
         "systems_alike": _test(part.systems_alike),
-        "series": series
+        "series": length
         and {
-            "values": series.units,
+            "values": length,
             "trend": _test(part.trend),
             "mann_kendall": _test(part.mann_kendall),
             "goodness_of_fit": [_test(test) for test in part.series_goodness] or None,
@@ -164,6 +164,21 @@ def _answers(found: tuple[Answer, ...]) -> dict[str, Any] | None:
     } or None
 
 
+def _extremes(analysis: Analysis) -> dict[str, Any]:
+    life, levels = design_life_of(analysis), level_answers(analysis)
+    return {
+        "return_levels": _answers(levels),
+        "design_life": life
+        and {
+            "horizon": life.horizon,
+            "extreme": _fields(life.extreme, "label", "median", "lower", "upper"),
+            "chances": [each._asdict() for each in life.asked],
+            "levels": {level.quantity.label: each.chance for level, each in zip(levels, life.levels, strict=True)},
+            "new_record": life.record and life.record._asdict() | {"by_count": life.record_by_count},
+        },
+    }
+
+
 def as_json(analysis: Analysis, command: str | None = None) -> str:
     """An analysis as the text of results.json."""
     part = analysis.classical
@@ -180,6 +195,7 @@ def as_json(analysis: Analysis, command: str | None = None) -> str:
         "data": described | {"records": data.values if look_of(data).lists_values else None},
         "answer": _answers(answers(analysis)),
         "weibull_answer": _answers(weibull_answers(analysis)),
+        **_extremes(analysis),
         "verdicts": [_fields(verdict, "topic", "passed", "text") for verdict in analysis.verdicts],
         **_classical(part),
         **_bayesian(analysis),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from bayes_records.analysis.cautious import code_of
 from bayes_records.analysis.classical_part import (
@@ -12,13 +12,15 @@ from bayes_records.analysis.classical_part import (
     sultan_interval,
 )
 from bayes_records.analysis.estimates import ClassicalEstimate
-from bayes_records.analysis.phrases import digits_for, figure, interval_heading, name_of, span, with_unit
-from bayes_records.analysis.result import Analysis
+from bayes_records.analysis.phrases import digits_for, figure, interval_heading, name_of, span, steps_of, with_unit
+from bayes_records.analysis.result import Analysis, design_life_of, level_answers
 from bayes_records.analysis.summaries import Summary, grid_errors
 from bayes_records.prediction.fleet import PeriodCounts
+from bayes_records.report.words import CALIBRATED, FAR, as_chance
 from classical import Blue, Interval
-from classical.model.quantities import Quantity
+from classical.model.quantities import Quantity, ReturnLevel
 from classical.model.results import percent
+from classical.model.samples import tail_of
 
 POSTERIOR_NAMES = {"soland": "Soland grid", "continuous": "Continuous prior", "mcmc": "MCMC (NUTS)"}
 
@@ -95,6 +97,39 @@ def forecast_tables(analysis: Analysis) -> list[Table]:
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     notes = (f"Medians, with {percent(part.level)} intervals.", *forecast.notes)
     return [Table("Failures to come", list(columns), rows, (" ".join(notes),))]
+
+
+def level_tables(analysis: Analysis) -> list[Table]:
+    part, levels, life = analysis.classical, level_answers(analysis), design_life_of(analysis)
+    if not levels:
+        return []
+    digits = max(digits_for(each.lower, each.upper, 3) for each in levels)
+    way = "High" if tail_of(part.data) == "upper" else "Low"
+    header = [
+        f"Period ({steps_of(part.data)})",
+        with_unit(way, part.data, brackets=True),
+        interval_heading(part.request),
+    ]
+    rows = [
+        [
+            f"{cast(ReturnLevel, level).period:,g}{f' {FAR}' if beyond else ''}",
+            figure(estimate, digits),
+            span(lower, upper, digits, part.request.side) + (f" {CALIBRATED}" if method == "calibrated" else ""),
+        ]
+        for level, estimate, lower, upper, method, beyond in levels
+    ]
+    notes = [f"{FAR} Far beyond the data."] if any(each.beyond for each in levels) else []
+    if any(each.method == "calibrated" for each in levels):
+        notes.append(f"{CALIBRATED} Calibrated by simulation.")
+    if any(each.method == "profile" for each in levels):
+        notes.append("Unmarked intervals are by profile likelihood, and approximate.")
+    if life is not None:
+        header.append(f"Passed in {life.horizon:,g} {steps_of(part.data)}")
+        rows = [[*row, as_chance(each.chance)] for row, each in zip(rows, life.levels, strict=True)]
+        notes.append("The chance of passing each estimate at least once allows for the doubt about the parameters.")
+    if any(verdict.topic == "Trend" and verdict.passed is False for verdict in analysis.verdicts):
+        notes.insert(0, "The series has a trend, so these levels do not hold.")
+    return [Table("Return levels", header, rows, (" ".join(notes),) if notes else ())]
 
 
 def _fit_table(part: ClassicalPart) -> Iterator[Table]:

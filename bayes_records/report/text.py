@@ -35,7 +35,7 @@ def as_text(analysis: Analysis) -> str:
     title = f"{part.data.source.name or 'Data'}: {part.family.name} family"
     blocks = [[printable(title), *_wrapped(words.what_was_read(part.data))]]
     details = tables.estimate_tables(analysis) + tables.fit_tables(analysis) + tables.sampler_tables(analysis)
-    details += tables.forecast_tables(analysis)
+    details += tables.forecast_tables(analysis) + tables.level_tables(analysis)
     blocks += [list(_laid_out(table)) for table in details]
     blocks.append(
         [*_answer_table("The answer", words.answer_rows(analysis), part.request), *_wrapped([words.basis(analysis)])]

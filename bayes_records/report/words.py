@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from bayes_records.analysis.answers import Answer
-from bayes_records.analysis.phrases import digits_for, figure, name_of, span, with_unit
-from bayes_records.analysis.result import Analysis, answers, weibull_answers
+from bayes_records.analysis.phrases import digits_for, figure, name_of, span, steps_of, with_unit
+from bayes_records.analysis.result import Analysis, answers, design_life_of, weibull_answers
 from classical.model.results import percent
-from classical.model.samples import Sample, in_words
+from classical.model.samples import Sample, in_words, tail_of
 
-_FAR, _CALIBRATED = "†", "‡"
+FAR, CALIBRATED = "†", "‡"
 
 
 def _a_chance(level: float) -> str:
@@ -38,8 +38,8 @@ def _rows(found: Iterable[Answer], analysis: Analysis, renamed: Mapping[str, str
     for quantity, value, lower, upper, method, beyond in found:
         name = renamed.get(quantity.label) or name_of(quantity, part.data)
         estimate = figure(value, digits_for(lower, upper, 3))
-        ends = span(lower, upper, 3, part.request.side) + (f" {_CALIBRATED}" if method == "calibrated" else "")
-        rows.append(AnswerRow(f"{name} {_FAR}" if beyond else name, estimate, ends))
+        ends = span(lower, upper, 3, part.request.side) + (f" {CALIBRATED}" if method == "calibrated" else "")
+        rows.append(AnswerRow(f"{name} {FAR}" if beyond else name, estimate, ends))
     return rows
 
 
@@ -54,9 +54,9 @@ def weibull_rows(analysis: Analysis) -> list[AnswerRow]:
 
 def footnote(analysis: Analysis) -> str:
     shown = (*answers(analysis), *weibull_answers(analysis))
-    notes = [f"{_FAR} Far beyond the data."] if any(answer.beyond for answer in shown) else []
+    notes = [f"{FAR} Far beyond the data."] if any(answer.beyond for answer in shown) else []
     if any(answer.method == "calibrated" for answer in shown):
-        notes.append(f"{_CALIBRATED} A confidence limit, calibrated by simulation to keep its level on so few events.")
+        notes.append(f"{CALIBRATED} A confidence limit, calibrated by simulation to keep its level on so few events.")
     return " ".join(notes)
 
 
@@ -76,10 +76,36 @@ def basis(analysis: Analysis) -> str:
     )
 
 
+def as_chance(chance: float) -> str:
+    """In percent. Nothing that rests on a fitted tail is called certain or impossible."""
+    if not 1e-4 <= chance <= 0.999:
+        return "under 0.01%" if chance < 0.5 else "over 99.9%"
+    return f"{100 * chance:.1f}%" if chance > 0.99 else f"{100 * chance:.2g}%"
+
+
+def _within_the_design_life(analysis: Analysis) -> list[str]:
+    data, life = analysis.classical.data, design_life_of(analysis)
+    if life is None:
+        return []
+    side = "above" if tail_of(data) == "upper" else "below"
+    within = f"in the next {life.horizon:,g} {steps_of(data)}"
+    sentences = [
+        f"The chance of a value {side} {with_unit(f'{value:,.10g}', data)} {within} is {as_chance(chance)}."
+        for value, chance in life.asked
+    ]
+    if life.record is not None:
+        record = with_unit(f"{life.record.value:,.10g}", data)
+        text = f"The chance of a new record, {side} {record}, {within} is {as_chance(life.record.chance)}."
+        if life.record_by_count is not None:
+            text += f" Judged only by the number of values so far, it is {as_chance(life.record_by_count)}."
+        sentences.append(text)
+    return sentences
+
+
 def what_comes_next(analysis: Analysis) -> list[str]:
-    data = analysis.classical.data
+    data, life = analysis.classical.data, design_life_of(analysis)
     sentences = []
-    for forecast in analysis.forecasts:
+    for forecast in (*analysis.forecasts, *([life.extreme] if life else [])):
         label, lower, upper = forecast.label, forecast.lower, forecast.upper
         if forecast.prediction is not None:
             median = with_unit(figure(forecast.median, digits_for(lower, upper, 3)), data)
@@ -91,4 +117,4 @@ def what_comes_next(analysis: Analysis) -> list[str]:
             ends = f"{lower:,} to {upper:,}"
         chance = _a_chance(analysis.classical.level)
         sentences.append(f"The {label} should be about {median}, with {chance} of {ends}.")
-    return sentences
+    return sentences + _within_the_design_life(analysis)

@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
+from scipy.special import digamma, ndtr
 
 from classical.exact.pivots import ALTERNATIVES
-from classical.model.errors import one_of, whole
+from classical.model import limits
+from classical.model.errors import DataError, one_of, whole
 from classical.model.notes import Note
 from classical.model.results import TestResult
-from classical.model.samples import Series
+from classical.model.samples import Series, tail_of
 from classical.model.samples.base import counted
+from classical.model.samples.records import Records
 from classical.numerics.arrays import Array
 
 #: The longest series without ties that gets Mann-Kendall's exact law.
@@ -38,15 +40,34 @@ def record_count_law(length: int, most: int) -> Array:
     return np.array(law)
 
 
-def trend_test(series: ArrayLike | Series, *, tail: str = "upper", alternative: str = "two-sided") -> TestResult:
+def expected_records(length: int) -> float:
+    """With no trend. The sum of 1/i has a closed form."""
+    return float(digamma(length + 1) + np.euler_gamma)
+
+
+def _records_among(series: ArrayLike | Series | Records, tail: str) -> tuple[int, int, str, bool]:
+    """The number of records, the number of values, the tail, and whether any values are known to be tied."""
+    if isinstance(series, Records):
+        if series.length is None:
+            raise DataError("Records with no dates cannot show a trend. Give positions and length, or the series.")
+        tied = series.series is not None and _records_among(series.series, tail)[3]
+        return series.units, series.length, tail_of(series), tied
+    series = series if isinstance(series, Series) else Series(series)
+    count, length = len(series.record_positions(tail == "upper")[0]), len(series.values)
+    return count, length, tail, len(np.unique(series.values)) < length
+
+
+def trend_test(
+    series: ArrayLike | Series | Records, *, tail: str = "upper", alternative: str = "two-sided"
+) -> TestResult:
     """Test the number of records in a whole series against its law for independent values from one distribution.
 
     Parameters
     ----------
-    series : array_like or Series
-        Oldest first.
+    series : array_like, Series, UpperRecords or LowerRecords
+        Oldest first. Of a `Series`, only the gauged values count. Records need their positions and length.
     tail : {"upper", "lower"}
-        Which records to count.
+        Which records of a series to count.
     alternative : {"two-sided", "greater", "less"}
         "greater" is too many records, as under a trend toward that tail.
 
@@ -64,13 +85,11 @@ def trend_test(series: ArrayLike | Series, *, tail: str = "upper", alternative: 
     >>> test.statistic, round(1 / test.pvalue)
     (5.0, 120)
     """
-    series = series if isinstance(series, Series) else Series(series)
-    length = whole("The length of the series", len(series.values), least=2)
-    count = len(series.record_positions(one_of("tail", tail, ("upper", "lower")) == "upper")[0])
+    count, length, tail, tied = _records_among(series, one_of("tail", tail, ("upper", "lower")))
+    whole("The length of the series", length, least=2, most=limits.ROWS)
     law = record_count_law(length, count + _FURTHER_RECORDS)
     pvalue = _pvalue(alternative, less=law[:count].sum(), greater=law[count - 1 :].sum())
-    expected = np.sum(1 / np.arange(1, length + 1))
-    tied = len(np.unique(series.values)) < length
+    expected = expected_records(length)
     notes: tuple[str, ...] = ()
     if tied:
         notes = (Note("ties", "Some values are tied, which makes records a little rarer than the test assumes."),)

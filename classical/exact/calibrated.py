@@ -13,7 +13,7 @@ from classical.model.errors import TooLarge
 from classical.model.family import is_location_scale
 from classical.model.likelihood import ClosedFormLikelihood, Likelihood, likelihood_of
 from classical.model.notes import Note
-from classical.model.quantities import Quantile, Quantity, Reliability, ReturnLevel
+from classical.model.quantities import Quantile, Quantity, Reliability, ReturnLevel, ReturnPeriod
 from classical.model.quantities.parameters import Mu, Scale, Shape, Sigma
 from classical.model.results import Interval, range_notes
 from classical.model.samples import draw_with_events, quick_plan, stops_at_events
@@ -110,7 +110,7 @@ def work_of(fit: Fit) -> int:
 
 def moves_with_the_data(quantity: Quantity) -> bool:
     """Whether, in a family with a scale and a test that events stop, the law of its root is free of the parameters."""
-    return isinstance(quantity, Shape | Sigma | Scale | Mu | Quantile | ReturnLevel | Reliability)
+    return isinstance(quantity, Shape | Sigma | Scale | Mu | Quantile | ReturnLevel | Reliability | ReturnPeriod)
 
 
 def calibrated_ends(

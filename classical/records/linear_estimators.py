@@ -21,7 +21,7 @@ def sultan_records(data: Sample, family: str | Family = INVERSE_WEIBULL) -> Lowe
     data = as_sample(data)
     if not isinstance(data, LowerRecords) or as_family(family) != INVERSE_WEIBULL or data.positions is not None:
         raise NoEstimate(
-            "Sultan's estimators are for lower records, with no positions, of the inverse-weibull family. Use the plain mle.",
+            "Sultan's estimators are for undated lower records of the inverse-weibull family. Use the plain mle.",
             code="wrong-scheme",
         )
     return data

@@ -231,7 +231,8 @@ def test_each_estimate_far_beyond_the_oldest_unit_is_marked():
     ids=["tight", "repairs", "series"],
 )
 def test_far_is_judged_on_the_scale_of_the_data(data, family, at, far):
-    assert beyond(analysed(data, family, at=at)) == {f"{name}({t})" for t in far for name in ("reliability", "hazard")}
+    names = ("reliability", "hazard" if data.timed else "return_period")
+    assert beyond(analysed(data, family, at=at)) == {f"{name}({t})" for t in far for name in names}
 
 
 def test_a_return_period_far_longer_than_the_series_is_marked():

@@ -1,13 +1,12 @@
 """Verdicts on the data: whether all of them were used, whether they trend, and how far they reach."""
 
-import numpy as np
-
-from bayes_records.analysis.classical_part import ClassicalPart, records_tail
+from bayes_records.analysis.classical_part import ClassicalPart
 from bayes_records.analysis.phrases import figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict, answers
 from bayes_records.analysis.verdicts.significance import on_sharing, p_of, rejects
+from classical.checks.trend import expected_records
 from classical.model.notes import Note
-from classical.model.samples import series_of
+from classical.model.samples import length_of, series_of, tail_of
 from classical.model.samples.base import counted
 
 
@@ -18,6 +17,7 @@ def _only_records(part: ClassicalPart) -> list[str]:
         return []
     sentences = [
         f"The answer uses only {counted(data.units, 'record')}, and throws away "
+        f"{'' if data.counts_events else 'the sizes of '}"
         f"{counted(series.units - data.units, 'other value')}. The whole series is the better guide: add --whole "
         "to analyse it."
     ]
@@ -40,20 +40,26 @@ def data_verdict(analysis: Analysis) -> Verdict:
 
 def trend_of(part: ClassicalPart) -> Verdict:
     series, records = series_of(part.data), part.tail_trend
-    if series is None or records is None or part.mann_kendall is None:
-        return Verdict("Trend", None, "The model assumes no trend, and only a whole series can show one.")
-    tests = [part.mann_kendall, records]
-    kendall = f"Mann-Kendall's tau is {part.mann_kendall.statistic:.2f} ({p_of(part.mann_kendall)})"
-    count = counted(int(records.statistic), f"{records_tail(part.data)} record")
-    expected = np.sum(1 / np.arange(1, series.units + 1))  # value i is a record with chance 1/i
+    length = length_of(part.data) if series is None else len(series.values)
+    if records is None or length is None:
+        text = "The model assumes no trend, and only a whole series, or the dates of its records, can show one."
+        return Verdict("Trend", None, text)
+    count = counted(int(records.statistic), f"{tail_of(part.data)} record")
     found = (
-        f"{kendall}, with {count} in {series.units:,} values, where {expected:.1f} are expected "
+        f"{count} in {length:,} values, where {expected_records(length):.1f} are expected "
         f"with no trend ({p_of(records)})."
     )
+    tests = [records]
+    if kendall := part.mann_kendall:
+        tests.append(kendall)
+        found = f"Mann-Kendall's tau is {kendall.statistic:.2f} ({p_of(kendall)}), with {found}"
     if any(rejects(test, tests) for test in tests):
-        harm = "The model assumes none, so its estimates and predictions do not describe this series."
+        harm = (
+            "The model assumes none, so its return levels do not hold, and nor do its other estimates and predictions."
+        )
         return Verdict("Trend", False, Note("verdict-trend", f"The series has a trend: {found} {harm}"))
-    return Verdict("Trend", True, " ".join([f"No trend shows: {found}", *on_sharing(tests)]))
+    weak = [] if kendall else ["The number of records can show only a strong trend."]
+    return Verdict("Trend", True, " ".join([f"No trend shows: {found}", *weak, *on_sharing(tests)]))
 
 
 def trend_verdict(analysis: Analysis) -> Verdict | None:

@@ -3,7 +3,7 @@
 from bayes_records.analysis import rivals
 from bayes_records.analysis.answers import Answer, answers_from, outside_their_intervals
 from bayes_records.analysis.cautious import code_of
-from bayes_records.analysis.classical_part import ClassicalPart, records_tail, whole_series_part
+from bayes_records.analysis.classical_part import ClassicalPart, whole_series_part
 from bayes_records.analysis.phrases import digits_for, figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict, answers, chen_by_default, rival_fits, series_rival_fits
 from bayes_records.analysis.verdicts.of_chen import absurd_shape, on_the_default
@@ -11,7 +11,7 @@ from bayes_records.analysis.verdicts.significance import on_sharing, p_of, rejec
 from classical import Fit, TestResult
 from classical.model.families import GUMBEL
 from classical.model.notes import Note
-from classical.model.samples import series_of
+from classical.model.samples import series_of, tail_of
 
 #: With fewer events a test of fit has little power.
 _FEW_EVENTS = 20
@@ -20,7 +20,7 @@ _FEW_EVENTS = 20
 def _for_minima(part: ClassicalPart) -> list[str]:
     """The way out for minima that only Gumbel's family, which is for maxima, can take."""
     values = (series_of(part.data) or part.data).values
-    if part.family != GUMBEL or records_tail(part.data) != "lower" or values.min() > 0:
+    if part.family != GUMBEL or tail_of(part.data) != "lower" or values.min() > 0:
         return []
     return ["Gumbel's family is for maxima, and these are minima: negate the values and use --scheme upper-records."]
 

@@ -7,15 +7,18 @@ import numpy as np
 from scipy.special import ndtr
 
 from bayes_records.analysis.bands import ages_asked, posterior_band
+from bayes_records.analysis.phrases import steps_of
 from bayes_records.inference.estimates import Estimates
 from bayes_records.prediction.arrivals import Prediction
 from bayes_records.report import style
-from bayes_records.report.plots.scales import log_ages
+from bayes_records.report.plots.samples import thinned
+from bayes_records.report.plots.scales import log_ages, return_periods
 from classical import Fit
+from classical.checks.exceedances import Exceedances, exceedances
 from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import percent
-from classical.model.samples import Sample, tail_of, values_seen, watches_upper
+from classical.model.samples import Sample, series_of, tail_of, values_seen
 from classical.numerics.arrays import Array, quiet
 
 if TYPE_CHECKING:
@@ -76,6 +79,15 @@ def _fit_view(ax: "Axes", band: Array) -> None:
         ax.set_yscale("log")
         floor = max(lower.min(), median.min() / 30, median.max() / 1e4)
         ax.set_ylim(floor / 1.3, min(upper.max(), median.max() * 30) * 1.3)
+
+
+def _keep_in_view(ax: "Axes", band: Array, values: Array) -> None:
+    """A wide band may leave the view by as much as the median and the observations span, and so never flatten them."""
+    central = np.append(band[1], values)
+    spread = np.ptp(central) or 1.0
+    low = max(min(band[0].min(), central.min()), central.min() - spread)
+    high = min(max(band[2].max(), central.max()), central.max() + spread)
+    ax.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
 
 
 @quiet
@@ -169,8 +181,39 @@ def hazard(
     return style.finish(ax, style.value_label(post.data), f"Hazard (1/{unit})" if unit else "Hazard")
 
 
+def _observed(data: Sample) -> tuple[Exceedances, str] | None:
+    """Records with no dates have no return periods of their own, but the series that they came from has."""
+    if data.timed:
+        return None
+    if not data.counts_events:
+        return exceedances(data), "Observed"
+    series = series_of(data)
+    return None if series is None else (exceedances(series), "Whole series")
+
+
+def _draw_observed(ax: "Axes", seen: Exceedances, label: str) -> None:
+    known = np.flatnonzero(seen.lower == seen.upper)
+    known = np.union1d(known[:200], known[thinned(len(known))])  # the most extreme are all kept
+    ax.plot(seen.periods[known], seen.values[known], "o", color=style.INK, ms=3.5, label=label)
+    if (ranged := seen.lower < seen.upper).any():
+        periods, values, lower, upper = (column[ranged] for column in seen)
+        ax.vlines(
+            periods, *np.where(np.isfinite([lower, upper]), [lower, upper], values), color=style.VERMILION, lw=1.2
+        )
+        for marker, shown, name in (
+            ("s", np.isfinite(upper - lower), "Known within a range"),
+            ("^", np.isinf(upper), "At least"),
+            ("v", np.isinf(lower), "At most"),
+        ):
+            if shown.any():
+                ax.plot(periods[shown], values[shown], marker, color=style.VERMILION, ms=4, label=name)
+
+
 def return_levels(post: Estimates, fit: Fit | None = None, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
     """The value passed once in each period on average, toward the tail that the data watch.
+
+    A series, or dated records, are drawn at their plotting positions, which allow for historical years and for the
+    values that set no record. The axis is Gumbel's, so for maxima that family is a straight line.
 
     Parameters
     ----------
@@ -196,11 +239,18 @@ def return_levels(post: Estimates, fit: Fit | None = None, *, level: float = 0.9
     ['2', '10', '100', '1,000']
     """
     ax = style.axes(ax)
-    periods = np.geomspace(2, 1000, 50)
-    _fit_view(ax, _band(ax, post, fit, periods, [ReturnLevel(p, tail_of(post.data)) for p in periods], level))
-    ax.set_xscale("log")
-    ax.set_xticks([2, 10, 100, 1000], ["2", "10", "100", "1,000"])
-    return style.finish(ax, f"Return period ({post.data.source.step or 'observation'}s)", style.value_label(post.data))
+    observed = _observed(post.data)
+    reached = np.append(observed[0].periods if observed else [], [2, 1000])
+    periods = 1 + np.geomspace(reached.min() - 1, reached.max() - 1, 60)
+    band = _band(ax, post, fit, periods, [ReturnLevel(p, tail_of(post.data)) for p in periods], level)
+    if observed:
+        _draw_observed(ax, *observed)
+        _keep_in_view(ax, band, observed[0].values)
+    else:
+        _fit_view(ax, band)
+    return_periods(ax, periods[0], periods[-1])
+    corner = "upper left" if tail_of(post.data) == "upper" else "upper right"
+    return style.finish(ax, f"Return period ({steps_of(post.data)})", style.value_label(post.data), corner=corner)
 
 
 def prediction(
@@ -233,7 +283,7 @@ def prediction(
     """
     ax = style.axes(ax)
     low, high = tails(level)
-    upward = sample is None or watches_upper(sample)
+    upward = sample is None or tail_of(sample) == "upper"
     p = np.unique([*ndtr(np.linspace(-2.3, 2.3, 27)), low, high])
     values = predicted.quantile(p)
     chance = 1 - p if upward else p

@@ -32,12 +32,14 @@ def _records(sample: Records, fit: Fit | None, ax: "Axes") -> "Axes":
     series = sample.series
     xlabel = "Record number"
     when = ends = np.arange(1, sample.units + 1)
+    if sample.positions is not None and sample.length is not None:
+        when, ends, xlabel = sample.positions, np.array([sample.length]), "Position in the series"
     if series is not None:
         years = series.labels is not None and series.labels.dtype.kind in "if"
-        ends = series.labels if years and series.labels is not None else np.arange(1, series.units + 1)
+        ends = series.labels if years and series.labels is not None else np.arange(1, len(series.values) + 1)
         when = ends[series.record_positions(sample.upper, sample.k)[0]]
         xlabel = "Year" if years else "Position in the series"
-        shown = thinned(series.units)
+        shown = thinned(len(series.values))
         ax.plot(ends[shown], series.values[shown], ".", color=style.GREY, ms=4, label="Whole series")
     ax.step(np.append(when, ends[-1]), np.append(sample.values, sample.values[-1]), where="post", color=style.BLUE)
     ax.plot(when, sample.values, "o", color=style.BLUE, ms=5, label="Records")

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 TOP_PERCENT = 100 - 1e-10
 #: Labelled ticks stay these shares of their axis apart.
 _PERCENT_ROOM, _AGE_ROOM = 0.052, 0.115
+#: A period of 1 is infinitely far to the left.
+_SHORTEST_PERIOD = 1 + 1e-12
 #: Outside this range a plain number is too long for a tick.
 _PLAIN = 1e-5, 1e7
 
@@ -83,6 +85,16 @@ def log_ages(ax: "Axes") -> None:
     """A logarithmic x axis, with plain numbers."""
     ax.set_xscale("log")
     _age_ticks(ax)
+
+
+def return_periods(ax: "Axes", shortest: float, longest: float) -> None:
+    """An x axis of return periods, spaced as Gumbel's reduced variate."""
+    forward = quiet(lambda period: -np.log(-np.log1p(-1 / np.maximum(period, _SHORTEST_PERIOD))))
+    inverse = quiet(lambda variate: -1 / np.expm1(-np.exp(-variate)))
+    ax.set_xscale("function", functions=(forward, inverse))
+    ax.set_xlim(*inverse(forward(np.array([shortest, longest])) + np.array([-0.15, 0.15])))
+    ticks = _spaced(ax.xaxis, [100, 2, 10, 1000, 1.1, 1e4, 1e5, 1e6], _AGE_ROOM / 2)
+    ax.set_xticks(ticks, [_plain(tick) for tick in ticks])
 
 
 def own_ages(ax: "Axes", family: Family, shape: float) -> None:

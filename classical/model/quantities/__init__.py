@@ -1,7 +1,7 @@
 """What can be estimated. A quantity means the same to every method."""
 
 from classical.model.family import Family
-from classical.model.quantities.at_time import Hazard, Reliability
+from classical.model.quantities.at_time import Hazard, Reliability, ReturnPeriod
 from classical.model.quantities.base import Quantity, range_at
 from classical.model.quantities.compound import Compound, Given, Ratio, Share, Slope, Without
 from classical.model.quantities.levels import MeanLife, Quantile, ReturnLevel
@@ -19,6 +19,7 @@ __all__ = [
     "Ratio",
     "Reliability",
     "ReturnLevel",
+    "ReturnPeriod",
     "Scale",
     "Shape",
     "Share",

@@ -1,10 +1,11 @@
-"""Quantities at a given time: the reliability and the hazard."""
+"""Quantities at a given time: the reliability and the hazard, and the return period of a value."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from classical.model.errors import DataError, NoEstimate, number
+from classical.model.errors import DataError, NoEstimate, number, one_of
 from classical.model.family import Family, has_exponential_tail, law_of, log_g_over_G, log_hazard, w_at_hazard
 from classical.model.quantities.base import Quantity
 from classical.numerics.arrays import Array, Floats, Signed
@@ -63,6 +64,66 @@ class Reliability(_AtTime):
 
     def log_rate_at(self, family: Family, shape: Floats, link: Floats) -> Floats:
         return _turned(family, link) - self._log_G(family, shape)
+
+    def constant(self, family: Family) -> float | None:
+        return 1.0 if family.positive and self.t == 0 else None
+
+
+@dataclass(frozen=True)
+class ReturnPeriod(_AtTime):
+    """The mean number of observations between values that pass t: one over the chance that a single one does.
+
+    Near the most extreme value seen, and beyond it, it often has no posterior mean. Use the median.
+
+    Parameters
+    ----------
+    t : float
+        A value, in the data's unit.
+    tail : {"upper", "lower"}
+        Whether it is passed upward or downward.
+    """
+
+    tail: Literal["upper", "lower"] = "upper"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        one_of("tail", self.tail, ("upper", "lower"))
+
+    @property
+    def label(self) -> str:
+        return f"return_period({self.t:g}{'' if self.tail == 'upper' else ', lower'})"
+
+    def check(self, family: Family) -> None:
+        super().check(family)
+        if family.positive and self.t == 0 and self.tail == "lower":
+            raise NoEstimate(
+                f"Under the {family.name} family no value falls below 0. Give a value above 0.", code="undefined"
+            )
+
+    def rises(self, family: Family) -> bool:
+        return family.upper == (self.tail == "upper")
+
+    def _turned(self, family: Family, w: Floats) -> Array:
+        return np.asarray(w) if self.rises(family) else np.negative(w)
+
+    def link(self, family: Family, shape: Floats, log_rate: Floats) -> Array:
+        return self._turned(family, log_rate + self._log_G(family, shape))
+
+    def unlink(self, family: Family, link: Floats) -> Signed:
+        return Signed(-family.log_tail(self._turned(family, link), self.tail == "upper"))
+
+    def bounds(self, family: Family) -> tuple[float, float]:
+        return 1.0, np.inf
+
+    def stretch(self, family: Family, link: Floats) -> Floats:
+        w = self._turned(family, link)
+        return np.exp(w + law_of(family).log_density_factor(w) + 2 * self.unlink(family, link).log)
+
+    def to_link(self, family: Family, value: Floats) -> Array:
+        return self._turned(family, w_at_hazard(family, np.log(np.log(np.maximum(value, 1))), self.tail == "upper"))
+
+    def log_rate_at(self, family: Family, shape: Floats, link: Floats) -> Floats:
+        return self._turned(family, link) - self._log_G(family, shape)
 
     def constant(self, family: Family) -> float | None:
         return 1.0 if family.positive and self.t == 0 else None

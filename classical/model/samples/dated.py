@@ -44,7 +44,7 @@ def checked_positions(
             "positions need length, the number of values watched, since the time for which the last record has "
             f"stood is evidence too. If the watch ended at that record, give length={places[-1]:.15g}."
         )
-    return places, whole("length", length, least=int(places[-1]), most=limits.UNITS)
+    return places, whole("length", length, least=int(places[-1]), most=limits.ROWS)
 
 
 class Dated(Records):
@@ -148,7 +148,7 @@ def require_ordinary(k: int) -> None:
 def dated_design(kind: type[Dated], k: int, positions: ArrayLike | None, length: int | None) -> Design:
     require_ordinary(k)
     if positions is None:
-        return DatedDesign(kind, whole("length", length, most=limits.UNITS), None)
+        return DatedDesign(kind, whole("length", length, most=limits.ROWS), None)
     places, length = checked_positions(positions, length, None)
     return DatedDesign(kind, length, tuple(int(place) for place in places))
 

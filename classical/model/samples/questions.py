@@ -17,7 +17,7 @@ from classical.model.samples.base import (
     stopped_by_clock,
 )
 from classical.model.samples.observations import found_failed, joined, last_seen, timed_events
-from classical.model.samples.records import inexact_notes
+from classical.model.samples.records import Records, inexact_notes
 from classical.model.samples.series import Series, Tail
 from classical.numerics.arrays import Array, Bools, Floats
 
@@ -62,6 +62,28 @@ def series_of(sample: Sample) -> Series | None:
 def tail_of(sample: Sample) -> Tail:
     """The tail whose extremes matter."""
     return sample._tail
+
+
+def length_of(sample: Sample) -> int | None:
+    """How many values a series spans, or how many its records were set among. None if that is unknown."""
+    if isinstance(sample, Records) and sample.length is not None:
+        return sample.length
+    series = series_of(sample)
+    if series is None:
+        return None
+    return series.units if series is sample else len(series.values)
+
+
+def standing_record(sample: Sample) -> float | None:
+    """The most extreme value so far; None for k-records, or where it may be among values known only within bounds."""
+    if isinstance(sample, Records):
+        return float(sample.values[-1]) if sample.k == 1 else None
+    if not isinstance(sample, Series):
+        return None
+    way = 1 if sample.tail == "upper" else -1
+    known = [*(way * sample.values), *(way * row.lower for row in sample.bounded if row.lower == row.upper)]
+    possible = [way * end for row in sample.bounded for end in row[:2]]
+    return float(way * max(known)) if max(known) >= max(possible, default=-np.inf) else None
 
 
 def values_seen(sample: Sample) -> Array:
