@@ -29,6 +29,7 @@ from bayes_records.priors import (
 from bayes_records.report import plots
 from bayes_records.report.files import write_report
 from bayes_records.sampling.check import CrossCheck, cross_check
+from bayes_records.sampling.joint_draws import JointDraws
 from bayes_records.sampling.sampler import Draws, mcmc
 from bayes_records.simulation.methods import Bayes
 from bayes_records.simulation.plan_file import read_plan
@@ -93,6 +94,7 @@ __all__ = [
     "InferenceWarning",
     "Inspections",
     "Interval",
+    "JointDraws",
     "JointPosterior",
     "Lifetimes",
     "Linex",

@@ -4,21 +4,25 @@ NUTS runs on the plain likelihood and shares no integration with the quadrature,
 that Monte Carlo error cannot explain. The grid's gap is only reported: it is an approximation that was asked for.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_records.inference.estimates import marginal_of
+from bayes_records.inference.estimates import Estimates, marginal_of
 from bayes_records.inference.posteriors import Posterior, grid_and_continuous
+from bayes_records.inference.several.joint_posterior import JointPosterior, joint_continuous_of
 from bayes_records.priors.base import known_shape_of
 from bayes_records.sampling.diagnostics import Diagnostics
+from bayes_records.sampling.joint_draws import JointDraws, chains_of, checked_variables
 from bayes_records.sampling.sampler import Draws
 from classical.model.errors import DataError, NoEstimate
-from classical.model.quantities import NAMED
+from classical.model.quantities import NAMED, Quantity, Slope
 from classical.model.results import Readable, with_notes
-from classical.numerics.arrays import Signed, quiet
+from classical.model.samples import cell_names
+from classical.numerics.arrays import Array, Signed, quiet
 
 #: A gap of this many Monte Carlo standard errors is a disagreement.
 LIMIT = 4.0
@@ -71,26 +75,27 @@ class CrossCheck(Readable):
 
     def __str__(self) -> str:
         rows = [f"Cross-check: {'agrees' if self.agrees else 'DISAGREES'}"]
-        rows.append(f"  {'':<18}{'quadrature':>12}{'grid - quad':>13}{'NUTS - quad':>13}{'in MCSE':>9}")
+        width = max(18, *(len(gap.variable) + 6 for gap in self.gaps))
+        rows.append(f"  {'':<{width}}{'quadrature':>12}{'grid - quad':>13}{'NUTS - quad':>13}{'in MCSE':>9}")
         for gap in self.gaps:
             numbers = f"{gap.quadrature:>12.5g}{gap.grid_error:>13.2g}{gap.mcmc - gap.quadrature:>13.2g}{gap.z:>9.1f}"
-            rows.append(f"  {f'{gap.variable} {gap.statistic}':<18}{numbers}")
+            rows.append(f"  {f'{gap.variable} {gap.statistic}':<{width}}{numbers}")
         return with_notes("\n".join(rows), self.diagnostics.problems)
 
 
-def _statistics(post: Posterior, variable: str) -> list[float]:
+def _statistics(post: Estimates, quantity: Quantity) -> list[float]:
     """The mean and quantiles of the log shape or log rate. The plain rate is so skewed that perfect draws miss it."""
-    law = marginal_of(post, NAMED[variable.removeprefix("log_")])
-    mean = law.expect(lambda value: Signed.of(value.log)).value[0]
+    law = marginal_of(post, quantity)
+    # A slope's tails are as heavy as Student's, so the mean of its draws may have no standard error.
+    mean = math.nan if isinstance(quantity, Slope) else law.expect(lambda value: Signed.of(value.log)).value[0]
     return [float(mean), *law.link_quantile(np.array(_PROBABILITIES))[:, 0].tolist()]
 
 
-def _gaps(grid: Posterior, quadrature: Posterior, draws: Draws, variable: str) -> Iterator[Gap]:
+def _gaps(grid: Estimates, quadrature: Estimates, chains: Array, variable: str, quantity: Quantity) -> Iterator[Gap]:
     from bayes_records.sampling import backend
 
-    chains = draws.idata["posterior"][variable].values
     for p, on_grid, exact in zip(
-        (None, *_PROBABILITIES), _statistics(grid, variable), _statistics(quadrature, variable), strict=True
+        (None, *_PROBABILITIES), _statistics(grid, quantity), _statistics(quadrature, quantity), strict=True
     ):
         if p is None and not math.isfinite(exact):
             continue
@@ -103,16 +108,28 @@ def _gaps(grid: Posterior, quadrature: Posterior, draws: Draws, variable: str) -
         yield Gap(variable, "mean" if p is None else f"{p:.0%}", on_grid, exact, drawn, backend.mcse(chains, p))
 
 
+def _of_several(post: JointPosterior, draws: JointDraws) -> CrossCheck:
+    if (post.data.scheme, cell_names(post.data)) != (draws.data.scheme, cell_names(draws.data)):
+        raise DataError("The draws are of other groups, modes or levels than the posterior. Sample the same data.")
+    grid, quadrature = post.on_grid(), joint_continuous_of(post)
+    gaps = (
+        _gaps(grid, quadrature, chains_of(draws, quantity), label, quantity)
+        for label, quantity in checked_variables(quadrature).items()
+    )
+    return CrossCheck(tuple(itertools.chain(*gaps)), draws.diagnostics)
+
+
 @quiet
-def cross_check(post: Posterior, draws: Draws) -> CrossCheck:
+def cross_check(post: Posterior | JointPosterior, draws: Draws | JointDraws) -> CrossCheck:
     """Check NUTS draws against the quadrature, and measure the grid's error against it.
 
     It compares what it is given: draws made from other data, another family or another prior disagree.
 
     Parameters
     ----------
-    post : Posterior
-    draws : Draws
+    post : Posterior or JointPosterior
+        Of several samples, every shape and slope is checked, and at most ten rates.
+    draws : Draws or JointDraws
 
     Returns
     -------
@@ -126,12 +143,16 @@ def cross_check(post: Posterior, draws: Draws) -> CrossCheck:
     >>> br.cross_check(br.posterior(data, "weibull"), draws).agrees
     True
     """
+    if isinstance(post, JointPosterior) and isinstance(draws, JointDraws):
+        return _of_several(post, draws)
     if not isinstance(post, Posterior) or not isinstance(draws, Draws):
         raise DataError("cross_check takes the result of posterior, and then the result of mcmc.")
     grid, quadrature = grid_and_continuous(post)
     known = known_shape_of(quadrature.prior)
     same_known_shape = known is not None and known == known_shape_of(draws.prior)
     variables = ("log_rate",) if same_known_shape else ("log_shape", "log_rate")
-    return CrossCheck(
-        tuple(gap for name in variables for gap in _gaps(grid, quadrature, draws, name)), draws.diagnostics
+    gaps = (
+        _gaps(grid, quadrature, draws.idata["posterior"][name].values, name, NAMED[name.removeprefix("log_")])
+        for name in variables
     )
+    return CrossCheck(tuple(itertools.chain(*gaps)), draws.diagnostics)

@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from classical.model.notes import Note
 from classical.model.results import Readable, ReadOnly, with_notes
+from classical.numerics.arrays import Array
 
 #: The usual bounds for four chains (Vehtari and others, 2021), and Stan's for the energy.
 _MOST_RHAT, _LEAST_ESS, _LEAST_BFMI = 1.01, 400, 0.3
@@ -18,7 +21,8 @@ class Diagnostics(Readable):
     Attributes
     ----------
     rhat, ess_bulk, ess_tail, mcse : mapping
-        For "log_shape" (unless the shape is known) and "log_rate". `mcse` is that of the mean.
+        For "log_shape" (unless the shape is known) and "log_rate". `mcse` is that of the mean. Several samples have
+        names such as "log_rate[old]" and "slope[heat]".
     divergences : int
     bfmi : float
         The energy diagnostic of the worst chain.
@@ -55,21 +59,33 @@ class Diagnostics(Readable):
         return not self.problems
 
     def __str__(self) -> str:
-        rows = [f"{'':<12}{'R-hat':>8}{'bulk ESS':>10}{'tail ESS':>10}{'MCSE':>10}"]
+        width = max(12, *(len(name) + 1 for name in self.rhat))
+        rows = [f"{'':<{width}}{'R-hat':>8}{'bulk ESS':>10}{'tail ESS':>10}{'MCSE':>10}"]
         for name, rhat in self.rhat.items():
-            rows.append(
-                f"{name:<12}{rhat:>8.3f}{self.ess_bulk[name]:>10.0f}{self.ess_tail[name]:>10.0f}{self.mcse[name]:>10.2g}"
-            )
+            sizes = f"{self.ess_bulk[name]:>10.0f}{self.ess_tail[name]:>10.0f}"
+            rows.append(f"{name:<{width}}{rhat:>8.3f}{sizes}{self.mcse[name]:>10.2g}")
         return with_notes("\n".join([*rows, f"{self.divergences} divergences; BFMI {self.bfmi:.2f}"]), self.problems)
 
 
 def diagnose(tree: Any, names: tuple[str, ...]) -> Diagnostics:
+    return diagnose_chains({name: tree["posterior"][name].values for name in names}, tree["sample_stats"])
+
+
+def diagnose_chains(chains: Mapping[str, Array], stats: Any) -> Diagnostics:
     from bayes_records.sampling import backend
 
-    chains = {name: tree["posterior"][name].values for name in names}
     measures = backend.rhat, lambda x: backend.ess(x, "bulk"), lambda x: backend.ess(x, "tail"), backend.mcse
     rhat, bulk, tail, mcse = (ReadOnly({name: f(x) for name, x in chains.items()}) for f in measures)
-    stats = tree["sample_stats"]
     divergences = int(stats["diverging"].sum())
     bfmi = float(backend.bfmi(stats["energy"].values).min())
     return Diagnostics(rhat, bulk, tail, mcse, divergences, bfmi)
+
+
+def merged(runs: Mapping[str, Diagnostics]) -> Diagnostics:
+    """Those of independent runs as one, with each run's label after the names of its variables."""
+    rhat, bulk, tail, mcse = (
+        ReadOnly({f"{name}[{label}]": x for label, run in runs.items() for name, x in getattr(run, measure).items()})
+        for measure in ("rhat", "ess_bulk", "ess_tail", "mcse")
+    )
+    divergences = sum(run.divergences for run in runs.values())
+    return Diagnostics(rhat, bulk, tail, mcse, divergences, float(np.min([run.bfmi for run in runs.values()])))

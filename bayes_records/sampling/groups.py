@@ -42,17 +42,21 @@ def _one_for_each_unit(spells: Spells) -> Spells:
     return Spells(start, end, event, np.ones(len(end)), spells.at_risk)
 
 
+def log_total_hazard(source: Estimates, shape: Array, log_rate: Array) -> Array:
+    """The log of Λ at each draw, in blocks that bound the memory."""
+    pointwise = Pointwise(source.data, source.family)
+    blocks = np.array_split(np.arange(shape.size), math.ceil(shape.size * len(pointwise.counts) / limits.DRAWS))
+    parameters = [(shape.ravel()[block, None], log_rate.ravel()[block, None]) for block in blocks]
+    return np.concatenate([pointwise.log_total_hazard(*each) for each in parameters]).reshape(shape.shape)
+
+
 def _log_prior(source: Estimates, shape: Array, log_rate: Array) -> Array:
     """The prior's log density for the log rate and the log shape; on a grid, the shape has a probability instead."""
     log_density = kind_of(source.prior).log_weight(shape)
     if source.prior.proper:
         log_density = log_density + log_rate_density(source.prior, source.family, shape, log_rate)
     if power := hazard_power(source.prior):
-        pointwise = Pointwise(source.data, source.family)
-        blocks = np.array_split(np.arange(shape.size), math.ceil(shape.size * len(pointwise.counts) / limits.DRAWS))
-        parameters = [(shape.ravel()[block, None], log_rate.ravel()[block, None]) for block in blocks]
-        log_hazard = np.concatenate([pointwise.log_total_hazard(*each) for each in parameters])
-        log_density = log_density + power * log_hazard.reshape(shape.shape)
+        log_density = log_density + power * log_total_hazard(source, shape, log_rate)
     return log_density
 
 

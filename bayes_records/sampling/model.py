@@ -35,15 +35,15 @@ _LEAST_GAMMA_SHAPE = 0.5
 _TREND_DRAWS = 2000
 
 
-def _looked_up(pieces: Array, x: Term) -> tuple[Term, Term]:
-    """A table's columns at x, and the log of the wall that stands past its ends."""
+def looked_up(pieces: Array, x: Term) -> tuple[Term, Term]:
+    """A table's columns at x, and the log of the wall that stands past its ends. A vector x takes one column."""
     t = pt.arcsinh(x)
     inside = pt.clip(t, KNOTS[0], KNOTS[-2])
     step = KNOTS[1] - KNOTS[0]
     piece = pt.cast(pt.floor(disconnected_grad(inside - KNOTS[0]) / step), "int64")
     piece = pt.clip(piece, 0, len(KNOTS) - 2)  # a NaN from a wild step must not index outside the table
     along = inside - (KNOTS[0] + step * piece)
-    cubic = pt.constant(pieces)[piece]
+    cubic = pt.constant(pieces[..., 0])[piece].T if x.ndim else pt.constant(pieces)[piece]
     return ((cubic[0] * along + cubic[1]) * along + cubic[2]) * along + cubic[3], -_WALL * (t - inside) ** 2
 
 
@@ -53,7 +53,7 @@ def _shape_terms(reference: Posterior, likelihood: Likelihood) -> list[Term]:
     if (known := known_shape_of(prior)) is not None:
         return [pt.constant(value) for value in columns_at(np.array([known]), np.zeros(1), prior, likelihood)[0]]
     pieces = cubic_pieces(prior, likelihood, reference.quantile("shape", LANDMARKS))
-    values, wall = _looked_up(pieces, pymc.Flat("shape_coordinate"))
+    values, wall = looked_up(pieces, pymc.Flat("shape_coordinate"))
     return [values[0], values[1] + wall, values[2], values[3], values[4], values[5]]
 
 
@@ -88,7 +88,7 @@ def _rate_from_life(reference: Posterior, belief: LifeBelief, log_shape: Term) -
     v, log_slope = unskewed(pymc.Flat("rate_coordinate"), np.quantile(drawn - trend * np.log(shapes), LANDMARKS), pt)
     v = v + trend * log_shape
     centre, spread = float(drawn.mean()), float(drawn.std())
-    values, wall = _looked_up(life_pieces(belief, centre, spread), (v - centre) / spread)
+    values, wall = looked_up(life_pieces(belief, centre, spread), (v - centre) / spread)
     return belief.log_rate(family, pt.exp(log_shape), belief.life(v, pt), pt), values[0] + wall + log_slope
 
 

@@ -1,5 +1,7 @@
 """Any continuous prior as a smooth table, so that a SciPy or PreliZ distribution gets a gradient inside PyMC."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import expit, log_expit, logit, ndtr
 
@@ -87,6 +89,12 @@ def columns_at(shape: Array, log_density: Array, prior: Prior, likelihood: Likel
         rest = np.broadcast_arrays(a, log_b if prior.proper else 0.0, *_layout(shape, log_b, prior, likelihood))
     else:  # the life sets the rate
         rest = (np.zeros(shape.shape),) * 4
+    return tabled(shape, log_density, rest)
+
+
+def tabled(shape: Array, log_density: Array, columns: Sequence[Floats]) -> Array:
+    """The log shape, its log density and more columns, side by side. A shape at which any has failed is ruled out."""
+    rest = np.broadcast_arrays(shape, *columns)[1:]
     usable = np.isfinite(log_density) & (np.abs(rest) < _LARGEST_COLUMN).all(0)
     log_density = np.where(usable, np.maximum(log_density - log_density[len(shape) // 2], _RULED_OUT), _RULED_OUT)
     return np.stack([np.log(shape), log_density, *np.where(usable, rest, 1.0)], axis=1)
@@ -98,19 +106,24 @@ def cubic_pieces(prior: Prior, likelihood: Likelihood, likely: Array) -> Array:
 
     `likely` holds the posterior's shapes at the `LANDMARKS`. They only set the coordinate.
     """
+    return pieces_of(columns_at(*shapes_at_knots(prior, likely), prior, likelihood))
+
+
+def shapes_at_knots(prior: Prior, likely: Array) -> tuple[Array, Array]:
+    """The shape at each knot, and its log prior density per unit of the sampler's coordinate."""
     v, log_slope = unskewed(np.sinh(KNOTS), _unbounded(prior, likely))
     shape, log_density = _shape_and_log_density(prior, v)
-    return _pieces(columns_at(shape, log_density + log_slope, prior, likelihood))
+    return shape, log_density + log_slope
 
 
 @quiet
 def life_pieces(belief: LifeBelief, centre: float, spread: float) -> Array:
     """The log density of a life's coordinate ``centre + spread·sinh(t)``, as one column between the knots in t."""
     log_density = belief.log_density(centre + spread * np.sinh(KNOTS))
-    return _pieces(np.fmax(log_density - log_density[len(KNOTS) // 2], _RULED_OUT)[:, None])
+    return pieces_of(np.fmax(log_density - log_density[len(KNOTS) // 2], _RULED_OUT)[:, None])
 
 
-def _pieces(columns: Array) -> Array:
+def pieces_of(columns: Array) -> Array:
     from scipy.interpolate import PchipInterpolator
 
     return PchipInterpolator(KNOTS, columns).c.transpose(1, 0, 2).copy()

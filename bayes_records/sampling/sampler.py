@@ -1,7 +1,9 @@
 """`mcmc`, and the draws that it returns."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +12,13 @@ from bayes_records.inference import shortest
 from bayes_records.inference.drawn import DrawnLaw, law_of_parameters
 from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.posteriors import Posterior, as_prior, continuous_of, silent_posterior
+from bayes_records.inference.several import JointPosterior, ModePosteriors, SharedShape
+from bayes_records.inference.several.joint_posterior import joint_continuous_of
 from bayes_records.priors import Prior
 from bayes_records.priors.base import known_shape_of
 from bayes_records.sampling.diagnostics import Diagnostics, diagnose
 from bayes_records.sampling.groups import add_groups
+from bayes_records.sampling.joint_draws import JointDraws, of_each_mode, of_one_run
 from classical.integration.marginal import Marginal
 from classical.model import limits
 from classical.model.errors import InferenceWarning, number, whole
@@ -22,7 +27,7 @@ from classical.model.family import Family
 from classical.model.notes import Note
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
-from classical.model.samples import Sample
+from classical.model.samples import Sample, Several
 from classical.numerics.arrays import Array
 
 
@@ -110,6 +115,7 @@ def mcmc(
     Returns
     -------
     Draws
+        For `Groups`, `Modes` and `Accelerated`, a `JointDraws`.
 
     Raises
     ------
@@ -128,14 +134,16 @@ def mcmc(
     >>> draws.idata["posterior"]["shape"].shape, draws.diagnostics.passed
     ((4, 1000), True)
     """
-    reference = silent_posterior(data, family, as_prior(prior, as_family(family)).continuous())
+    # Several samples take priors that one cannot, such as a dict with one for each mode.
+    stated = prior if isinstance(data, Several) else as_prior(prior, as_family(family)).continuous()
+    reference = silent_posterior(data, family, stated)
     return sample_posterior(
         reference, seed=seed, draws=draws, tune=tune, chains=chains, target_accept=target_accept, progress=progress
     )
 
 
 def sample_posterior(
-    post: Posterior,
+    post: Posterior | JointPosterior,
     *,
     seed: int | None = None,
     draws: int = 1000,
@@ -143,28 +151,54 @@ def sample_posterior(
     chains: int = 4,
     target_accept: float = 0.85,
     progress: bool = True,
-) -> Draws:
+) -> Any:
     """`mcmc` for a posterior that is already computed. One on a grid is sampled by its continuous counterpart."""
     chains = whole("chains", chains, least=2, most=limits.CHAINS)
     draws = whole("draws", draws, least=20, most=limits.DRAWS // chains)
     tune = whole("tune", tune, most=limits.DRAWS)
     target_accept = number("target_accept", target_accept, above=0, below=1)
     seed = None if seed is None else whole("seed", seed, least=0)
-    reference = continuous_of(post)
 
-    from bayes_records.sampling import backend, model
+    from bayes_records.sampling import backend
+
+    nuts = partial(backend.nuts, draws=draws, tune=tune, chains=chains, target_accept=target_accept, progress=progress)
+    if isinstance(post, JointPosterior):
+        result: Draws | JointDraws = _of_several(joint_continuous_of(post), nuts, seed)
+    else:
+        result = _of_one(post, nuts, seed)
+    if not result.diagnostics.passed:
+        advice = "Raise target_accept or draws before trusting these draws."
+        note = Note("poor-sampling", f"{' '.join(result.diagnostics.problems)} {advice}")
+        warnings.warn(note, InferenceWarning, stacklevel=3)
+    return result
+
+
+def _run(reference: Posterior, nuts: Callable[..., Any], seed: int | None) -> tuple[Any, Any, Diagnostics]:
+    from bayes_records.sampling import model
 
     built = model.build(reference)
-    tree = backend.nuts(
-        built, draws=draws, tune=tune, chains=chains, target_accept=target_accept, seed=seed, progress=progress
-    )
+    tree = nuts(built, seed=seed)
     # The free variables stay, since PyMC computes everything else in the model afresh from them.
     free = [variable.name for variable in built.free_RVs]
     tree["posterior"] = tree["posterior"].to_dataset()[["shape", "rate", "log_shape", "log_rate", *free]]
-    diagnostics = diagnose(tree, unknowns(reference.prior))
-    if not diagnostics.passed:
-        advice = "Raise target_accept or draws before trusting these draws."
-        note = Note("poor-sampling", f"{' '.join(diagnostics.problems)} {advice}")
-        warnings.warn(note, InferenceWarning, stacklevel=3)
+    return built, tree, diagnose(tree, unknowns(reference.prior))
+
+
+def _of_several(reference: JointPosterior, nuts: Callable[..., Any], seed: int | None) -> JointDraws:
+    from bayes_records.sampling import joint_model
+
+    if isinstance(reference, SharedShape):
+        built = joint_model.build(reference)
+        return of_one_run(reference, built, nuts(built, seed=seed))
+    assert isinstance(reference, ModePosteriors)
+    names = reference.data.names
+    # From one seed the modes' chains would move together, and the system's quantities would be too spread.
+    seeds = np.random.default_rng(seed).integers(2**31, size=len(names)).tolist()
+    return of_each_mode(reference, [_run(reference.given(x), nuts, own) for x, own in zip(names, seeds, strict=True)])
+
+
+def _of_one(post: Posterior, nuts: Callable[..., Any], seed: int | None) -> Draws:
+    reference = continuous_of(post)
+    built, tree, diagnostics = _run(reference, nuts, seed)
     notes = add_groups(tree, reference, np.random.default_rng(seed))
     return Draws(post.data, post.family, reference.prior, tree, built, diagnostics, notes, reference)
