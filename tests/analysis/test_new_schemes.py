@@ -154,6 +154,6 @@ def test_the_main_job_checks_the_fit(trial, tmp_path):
     assert results["goodness_of_fit"] and results["predictive_check"]
     assert "Fit: not checked" not in str(analysis) and "wrong-scheme" not in results["warning_codes"]
     assert len(results["predictions"]) == 2
-    assert "the data alone give no answer" in results["sensitivity"]["sentence"]
+    assert results["sensitivity"]["sensitive"] and "under the matching prior" in results["sensitivity"]["sentence"]
     if data.scheme == "rounds":  # the true B10 life is 3.2, and no unit was watched before age 4
         assert results["answer"]["quantile(0.1)"]["beyond_data"]

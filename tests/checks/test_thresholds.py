@@ -136,15 +136,15 @@ def test_two_tests_of_trend_share_five_percent(fit, last_four, passed):
 
 
 def rival(data):
-    """Inverse Weibull's AIC less Weibull's, and its median over Weibull's."""
+    """Inverse Weibull's AIC less Weibull's."""
     own, other = (classical.mle(data, family) for family in ("weibull", "inverse-weibull"))
-    return other.aic - own.aic, other.estimate(br.Quantile(0.5)) / own.estimate(br.Quantile(0.5))
+    return other.aic - own.aic
 
 
 @pytest.mark.parametrize(("size", "low", "high"), [(13, -6, -5.5), (14, -6.5, -6)])
 def test_much_better_is_six_in_aic(fit, size, low, high):
     data = br.Lifetimes(stats.invweibull(3, scale=100).ppf(midpoints(size)))
-    assert low < rival(data)[0] < high
+    assert low < rival(data) < high
     assert ("inverse-weibull family fits much better" in fit(data, "weibull")["Family"]["text"]) is (high <= -6)
 
 
@@ -152,14 +152,15 @@ def test_much_better_is_six_in_aic(fit, size, low, high):
 def test_as_well_is_two_in_aic(fit, size, low, high):
     """Inverse Weibull doubles the median, which puts it outside Weibull's interval."""
     data = br.Lifetimes([*(1000 * midpoints(size) ** 0.5), 1000], [1] * size + [0], [1] * size + [5 * size])
-    assert low < rival(data)[0] < high
+    assert low < rival(data) < high
     assert ("inverse-weibull family fits as well" in fit(data, "weibull")["Family"]["text"]) is (high <= 2)
 
 
-@pytest.mark.parametrize(("survivors", "low", "high"), [(28, 4.5, 5), (32, 5, 5.5)])
+@pytest.mark.parametrize(("survivors", "low", "high"), [(22, 4.5, 5), (25, 5, 5.5)])
 def test_a_factor_of_five_is_another_answer_even_inside_the_interval(fit, survivors, low, high):
     data = br.Lifetimes([300, 800, 1000], [1, 1, 0], [1, 1, survivors])
-    assert low < rival(data)[1] < high
+    own, other = (classical.mle(data, family).estimate(br.MeanLife()) for family in ("weibull", "lognormal"))
+    assert low < other / own < high
     assert fit(data, "weibull")["Family"]["passed"] is (high <= 5)
 
 
