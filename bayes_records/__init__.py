@@ -10,6 +10,7 @@ from bayes_records.files.examples import example, example_prior
 from bayes_records.files.prior_file import read_prior
 from bayes_records.files.reading import read
 from bayes_records.inference.draws import prior_predictive
+from bayes_records.inference.extremes.posterior import GevPosterior
 from bayes_records.inference.posteriors import Posterior, posterior
 from bayes_records.inference.several import JointPosterior
 from bayes_records.losses import AbsoluteError, GeneralEntropy, Linex, Loss, SquaredError
@@ -88,6 +89,7 @@ __all__ = [
     "Family",
     "FleetForecast",
     "GeneralEntropy",
+    "GevPosterior",
     "Given",
     "Groups",
     "Hazard",

@@ -40,7 +40,8 @@ CLOCK_BIAS = Note(
 
 def only_informs(note: str) -> bool:
     """Whether a note says what was done, and is no sign that the answer rests on it."""
-    return getattr(note, "code", None) in ("prior-cut", "independent-modes", "simulated", "four-digits")
+    informing = ("prior-cut", "independent-modes", "simulated", "four-digits", "gev-maxima", "gev-minima")
+    return getattr(note, "code", None) in informing
 
 
 def is_warning(note: str) -> bool:

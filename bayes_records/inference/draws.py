@@ -9,21 +9,26 @@ from bayes_records.priors import Prior
 from bayes_records.priors.base import NO_DRAWS
 from bayes_records.priors.rates import log_rate_draws
 from classical.model import limits
-from classical.model.errors import DataError, whole
+from classical.model.errors import DataError, NoEstimate, whole
 from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.results import Readable
 from classical.model.samples import Design, padded_values
+from classical.model.samples.several import SeveralDesign
 from classical.numerics.arrays import Array, frozen, quiet
 
 
 @quiet
 def parameter_tree(shape: Array, log_rate: Array) -> Any:
     """An ArviZ DataTree whose posterior group holds draws with axes (chain, draw)."""
+    return tree_of({"shape": shape, "rate": np.exp(log_rate), "log_shape": np.log(shape), "log_rate": log_rate})
+
+
+def tree_of(variables: dict[str, Array]) -> Any:
     import xarray
 
-    variables = {"shape": shape, "rate": np.exp(log_rate), "log_shape": np.log(shape), "log_rate": log_rate}
-    coords = {"chain": np.arange(shape.shape[0]), "draw": np.arange(shape.shape[1])}
+    chains, draws = next(iter(variables.values())).shape
+    coords = {"chain": np.arange(chains), "draw": np.arange(draws)}
     group = xarray.Dataset({name: (("chain", "draw"), value) for name, value in variables.items()}, coords)
     return xarray.DataTree.from_dict({"posterior": group})
 
@@ -92,6 +97,11 @@ def prior_predictive(
     """
     family = as_family(family)
     rng = np.random.default_rng(seed)
+    if isinstance(design, SeveralDesign):
+        raise NoEstimate(
+            "Each group, mode or level has parameters of its own. Give prior_predictive the design of one of them.",
+            code="wrong-scheme",
+        )
     if not prior.proper:
         raise DataError(NO_DRAWS, code="improper-prior")
     size = whole("draws", draws, most=limits.DRAWS // design.size)

@@ -10,6 +10,7 @@ import numpy as np
 from bayes_records.inference import cautions
 from bayes_records.inference.draws import parameter_tree
 from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.extremes.posterior import gev_posterior
 from bayes_records.inference.kinds import grid_weights, kind_of
 from bayes_records.inference.mixtures import posterior_mixture, proper_mixture
 from bayes_records.inference.predicting import Predicting
@@ -22,6 +23,7 @@ from classical.integration.mixture import Mixture
 from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, whole
 from classical.model.family import Family
+from classical.model.gev import is_gev
 from classical.model.likelihood import likelihood_of
 from classical.model.results import with_notes
 from classical.model.samples import Sample
@@ -147,6 +149,8 @@ def as_prior(prior: Prior | None, family: Family) -> Prior:
 @quiet
 def silent_posterior(data: Sample, family: str | Family, prior: Any) -> Any:
     """`posterior`, with its cautions left in the notes. Groups, modes and stresses register their own."""
+    if is_gev(family):
+        return gev_posterior(data, prior)
     likelihood = likelihood_of(data, family)
     prior = matched(as_prior(prior, likelihood.family), likelihood)
     mixture = proper_mixture(likelihood, prior)
@@ -173,11 +177,12 @@ def posterior(data: Sample, family: str | Family, prior: Prior | None = None) ->
     family : str or Family
     prior : MatchingPrior, QuantilePrior, SolandPrior or ContinuousPrior, optional
         By default the improper ``1 / (shape² · rate)``. Where the clock ended the test, `MatchingPrior` is better.
+        "gev" takes only None or a `MatchingPrior`, which may hold a belief about ξ.
 
     Returns
     -------
     Posterior
-        For `Groups`, `Modes` and `Accelerated`, a `JointPosterior`.
+        For `Groups`, `Modes` and `Accelerated`, a `JointPosterior`; for "gev", a `GevPosterior`.
 
     Raises
     ------

@@ -15,9 +15,12 @@ import numpy as np
 from bayes_records.priors.base import Prior, PriorTerms, origin_of
 from bayes_records.priors.continuous import DefaultPrior
 from bayes_records.priors.shape_laws import checked_support, describe, log_density, quantile
+from bayes_records.priors.xi import XiLaw, xi_law
 from classical.fitting.maximum_likelihood import climbs_with_shape, maximise
+from classical.model.errors import DataError
 from classical.model.families import BURR12, GOMPERTZ
 from classical.model.family import Family
+from classical.model.gev import is_gev
 from classical.model.likelihood import Likelihood
 from classical.model.likelihood.plateaus import levels_off_at_shape_zero
 from classical.model.samples import Sample, observations_of
@@ -45,10 +48,14 @@ class MatchingPrior(Prior):
     shape : distribution, optional
         A belief about the shape alone: a frozen, continuous SciPy or PreliZ distribution on positive values, such as
         `shape_between` gives. The prior is then ``shape's law · Λ^(κ/2) / rate``, which needs no failure.
+    xi : distribution or "floods", optional
+        For "gev", whose prior is flat in the location and the log scale: a belief about ξ, which may be flat on a
+        range. By default ξ is normal(0, 0.3), cut to (-1, 1). "floods" is Martins and Stedinger's prior, with mean 0.1.
 
     Attributes
     ----------
     shape : distribution or None
+    xi : distribution, "floods" or None
     kappa : float or None
         κ, in the prior that a posterior holds. It is None until the prior has met data.
 
@@ -63,6 +70,7 @@ class MatchingPrior(Prior):
 
     proper = False
     shape: Any = None
+    xi: Any = None
     kappa: Floats | None = None
     _default = DefaultPrior()
     #: The power of the shape: κ, but for Burr XII at its Pareto limit.
@@ -74,9 +82,21 @@ class MatchingPrior(Prior):
     #: The sample and the family that κ was found for.
     _fitted_to: tuple[Sample, Family] | None = None
 
-    def __init__(self, shape: Any = None) -> None:
+    def __init__(self, shape: Any = None, *, xi: Any = None) -> None:
+        if shape is not None and xi is not None:
+            raise DataError("Give xi for the gev family, or shape for any other, and not both.")
         if shape is not None:
             vars(self).update(shape=shape, bounds=checked_support(shape))
+        if xi is not None:
+            vars(self).update(xi=xi_law(xi).source)
+
+    def for_family(self, family: Family) -> Prior:
+        """This prior as it applies to a family, which it may refuse. @private"""
+        if is_gev(family):
+            return gev_prior(self)
+        if self.xi is not None:
+            raise DataError(f"Only the gev family has ξ. For {family.name}, give MatchingPrior() or its shape.")
+        return self
 
     def __getstate__(self) -> dict[str, Any]:
         # A prior that is stored, or sent to a worker, does not take the data with it.
@@ -98,6 +118,7 @@ class MatchingPrior(Prior):
 
     def __str__(self) -> str:
         belief = "" if self.shape is None else f", with shape ~ {describe(self.shape)}"
+        belief += "" if self.xi is None else f", with ξ ~ {xi_law(self.xi).words}"
         if self.kappa is None or np.ndim(self.kappa):
             return f"the matching prior{belief}"
         if cut := cut_of(self):
@@ -105,6 +126,33 @@ class MatchingPrior(Prior):
         if self.kappa == 0 and self.shape is None:
             return f"the matching prior, which here is {self._default}"
         return f"the matching prior (κ = {self.kappa:.3g}){belief}"
+
+
+class GevPrior(MatchingPrior):
+    """A matching prior as a GEV's posterior holds it. No series or record is stopped by a clock, so κ is 0."""
+
+    kappa = 0.0
+    law: XiLaw
+
+    def __init__(self, *, xi: Any = None) -> None:
+        vars(self).update(xi=xi, law=xi_law(xi))
+
+    def __str__(self) -> str:
+        return f"flat in the location and the log scale, with ξ ~ {self.law.words}"
+
+
+def gev_prior(prior: Prior | None) -> GevPrior:
+    """A user's prior as it applies to the GEV, or its refusal."""
+    if prior is None or isinstance(prior, DefaultPrior):
+        return GevPrior()
+    if not isinstance(prior, MatchingPrior) or prior.shape is not None:
+        given = "a belief about a positive shape" if isinstance(prior, MatchingPrior) else f"a {type(prior).__name__}"
+        raise DataError(
+            f"The gev family has a location, a scale and ξ, and cannot take {given}. Give None, "
+            "MatchingPrior(xi='floods'), or MatchingPrior(xi=law) with a SciPy distribution.",
+            code="wrong-family",
+        )
+    return GevPrior(xi=prior.xi)
 
 
 def needs_cut(likelihood: Likelihood) -> Bools:

@@ -249,6 +249,11 @@ def log_shape_at(xi: Floats, log_span: Floats) -> Array:
     return np.log(np.expm1(xi * np.exp(log_span)) / xi)
 
 
+def way_of(data: Sample) -> int:
+    """1 for maxima and record highs, and -1 for minima and record lows."""
+    return 1 if tail_of(data) == "upper" else -1
+
+
 def takes_gev(data: Sample) -> bool:
     """Whether the data are one series, or one set of records."""
     return not isinstance(data, Several) and not data.timed
@@ -262,7 +267,7 @@ def gev_likelihood(data: Sample) -> GevLikelihood:
             f"{data.scheme}. For lives use weibull, lognormal or inverse-weibull; for annual extremes, give a Series.",
             code="wrong-family",
         )
-    likelihood = GevLikelihood.of(data, 1 if tail_of(data) == "upper" else -1)
+    likelihood = GevLikelihood.of(data, way_of(data))
     kinds = likelihood.kinds
     for rows, most, noun in (
         (len(kinds.events.values) + len(kinds.below.values), limits.GEV_ROWS, "values"),

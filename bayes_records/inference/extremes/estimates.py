@@ -1,0 +1,68 @@
+"""What a GEV posterior shares with the MCMC draws that check it."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayes_records.inference.draws import tree_of
+from bayes_records.inference.estimates import Estimates
+from classical.extremes.likelihood import way_of
+from classical.extremes.quantities import PARAMETERS, gev_quantity, link_at, value_of
+from classical.model.errors import NoEstimate
+from classical.model.gev import Parameters, two_parameters_only
+from classical.model.quantities import Quantity
+from classical.numerics.arrays import Array, quiet
+
+#: Draws for plots.
+_CLOUD = 20_000
+
+
+class GevEstimates(Estimates):
+    @abstractmethod
+    def _parameters(self, size: int, rng: np.random.Generator) -> Parameters:
+        """Draws of the location, the scale and ξ."""
+
+    def _quantity(self, quantity: str | Quantity) -> Quantity:
+        return gev_quantity(quantity)
+
+    def _draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        raise two_parameters_only()
+
+    @cached_property
+    def _gev_cloud(self) -> Parameters:
+        return self._parameters(_CLOUD, np.random.default_rng(0))
+
+    def _table(self) -> list[str]:
+        rows = [f"  {'':<10}{'mean':>13}{'median':>13}{'95% interval':>28}"]
+        for quantity in PARAMETERS:
+            try:
+                mean = f"{self.estimate(quantity):.5g}"
+            except NoEstimate:
+                mean = "none"
+            lower, median, upper = self.quantile(quantity, [0.025, 0.5, 0.975])
+            rows.append(f"  {quantity.label:<10}{mean:>13}{median:>13.5g}{f'{lower:.5g} to {upper:.5g}':>28}")
+        return rows
+
+
+def gev_draws(source: GevEstimates, size: int, rng: np.random.Generator) -> Parameters:
+    """Independent draws of the location, the scale and ξ."""
+    return source._parameters(size, rng)
+
+
+def gev_cloud(source: GevEstimates) -> Parameters:
+    """Draws for plots, which need many quantiles but few digits. They are the same at every call."""
+    return source._gev_cloud
+
+
+@quiet
+def cloud_values(source: GevEstimates, quantity: str | Quantity) -> Array:
+    """A quantity at each draw of the `gev_cloud`."""
+    quantity, way = gev_quantity(quantity), way_of(source.data)
+    return value_of(quantity, link_at(quantity, source._gev_cloud, way), way)
+
+
+def gev_tree(drawn: Parameters) -> Any:
+    """An ArviZ DataTree whose posterior group holds draws with axes (chain, draw)."""
+    return tree_of(drawn._asdict() | {"log_scale": np.log(drawn.scale)})

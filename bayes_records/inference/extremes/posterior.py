@@ -1,0 +1,157 @@
+"""The posterior of a GEV, as users see it."""
+
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayes_records.inference import shortest
+from bayes_records.inference.extremes.estimates import GevEstimates, gev_tree
+from bayes_records.inference.extremes.existence import require_proper
+from bayes_records.inference.extremes.marginal import GevMarginal
+from bayes_records.inference.extremes.mixture import GevMixture
+from bayes_records.inference.extremes.predictions import GevPrediction
+from bayes_records.prediction import forecasts
+from bayes_records.prediction.arrivals import Prediction
+from bayes_records.priors import Prior
+from bayes_records.priors.matching import GevPrior, gev_prior
+from classical.extremes.fit import require_spread, way_note
+from classical.extremes.likelihood import gev_likelihood
+from classical.integration.marginal import Marginal
+from classical.model import limits
+from classical.model.errors import NoEstimate, whole
+from classical.model.family import Family
+from classical.model.gev import GEV, Parameters, gev_at
+from classical.model.notes import Note
+from classical.model.quantities import Quantity
+from classical.model.results import with_notes
+from classical.model.samples import Sample
+from classical.numerics.arrays import AsGiven, quiet
+
+#: The data pull against the prior on ξ if they put half of the posterior in a tail that holds this share of the prior.
+_PRIOR_TAIL = 0.01
+#: Or if so much of the posterior is in this share of the prior's range at one end, and so many times the prior's own.
+_PILED, _EDGE, _TIMES_THE_PRIOR = 0.25, 0.05, 4.0
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class GevPosterior(GevEstimates):
+    """The posterior of the "gev" family, by quadrature. `posterior` makes one, and it answers as a `Posterior` does.
+
+    Its parameters are "location", "scale" and "xi". Probabilities are good to about 0.0002.
+
+    Attributes
+    ----------
+    data : Sample
+    family : Family
+    prior : MatchingPrior
+    notes : tuple of str
+        Which way round the law stands, and a caution if the data pull against the prior on ξ.
+
+    Examples
+    --------
+    >>> import bayes_records as br
+    >>> post = br.posterior(br.Series([31, 18, 44, 27, 23, 35, 29, 62, 25, 38, 21, 33]), "gev")
+    >>> floods = post.under(br.MatchingPrior(xi="floods"))
+    >>> round(post.median(br.ReturnLevel(100))), round(floods.median(br.ReturnLevel(100)))
+    (72, 78)
+    """
+
+    data: Sample
+    family: Family
+    prior: GevPrior
+    notes: tuple[str, ...]
+    _mixture: GevMixture
+
+    def _law(self, quantity: Quantity) -> Marginal:
+        return GevMarginal(self._mixture, gev_at(0.0, 0.0, self._mixture.likelihood.way), quantity)
+
+    def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
+        return shortest.of_continuous(law, level)
+
+    @quiet
+    def _parameters(self, size: int, rng: np.random.Generator) -> Parameters:
+        return self._mixture.draw(size, rng)
+
+    @quiet
+    def under(self, prior: Prior | None) -> "GevPosterior":
+        """The posterior under another prior on ξ. Where it can, it only reweighs the nodes, which costs nothing."""
+        own = gev_prior(prior)
+        require_proper(self._mixture.likelihood, own.law)
+        return _posterior_from(self.data, own, self._mixture.under(own.law))
+
+    @property
+    def log_evidence(self) -> NoReturn:
+        """There is none, since the prior is improper. It raises `NoEstimate`."""
+        raise NoEstimate(
+            "The gev family's prior is flat in the location, so its evidence has an arbitrary constant. Rank by AIC.",
+            code="no-evidence",
+        )
+
+    def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
+        """Independent draws of location, scale, log_scale and xi, as an ArviZ DataTree. No sampler runs."""
+        chains = whole("chains", chains, most=limits.DRAWS)
+        size = chains * whole("draws", draws, most=limits.DRAWS // chains)
+        drawn = self._parameters(size, np.random.default_rng(seed))
+        return gev_tree(Parameters(*(each.reshape(chains, -1) for each in drawn)))
+
+    def _predicted(self, question: Any, *details: Any) -> Prediction:
+        """The questions in `forecasts` only pick an arrival, whatever the mixture is."""
+        return GevPrediction(*vars(question(self._mixture, GEV, self.data, *details)).values())
+
+    def predict_life(self) -> Prediction:
+        """One more value of the series."""
+        return self._predicted(forecasts.new_life)
+
+    def predict_record(self, ahead: int = 1) -> Prediction:
+        """The next record, or a later one. ``.sf(x)`` is the chance that it is above x, and ``.cdf(x)`` below."""
+        return self._predicted(forecasts.next_record, ahead)
+
+    def predict_extreme(self, horizon: float, *, tail: str | None = None) -> Prediction:
+        """The highest of the next `horizon` values; for minima, record lows or a "lower" `tail`, the lowest."""
+        return self._predicted(forecasts.extreme_within, horizon, tail)
+
+    def chance_of_passing(self, value: ArrayLike, horizon: float, *, tail: str | None = None) -> AsGiven:
+        """The chance that a value is passed at least once in the next `horizon` values, such as a design life."""
+        extreme = self.predict_extreme(horizon, tail=tail)
+        return extreme.sf(value) if forecasts.is_of_highs(self.data, tail) else extreme.cdf(value)
+
+    def __str__(self) -> str:
+        title = [f"Posterior: gev, {self.data.scheme}, {self.data.events} events", f"  Prior: {self.prior}"]
+        return with_notes("\n".join(title + self._table()), self.notes)
+
+
+def _conflict(mixture: GevMixture) -> tuple[Note, ...]:
+    law = mixture.law
+    xi = np.linspace(law.low, law.high, 2001)
+    log_density = law.log_density((xi[1:] + xi[:-1]) / 2)
+    prior_below = np.append(0.0, np.cumsum(np.exp(log_density - log_density.max())))
+    prior_below /= prior_below[-1]
+    median = float(mixture.xi_quantile(np.array(0.5)))
+    edges = law.low + (law.high - law.low) * np.array([_EDGE, 1 - _EDGE])
+    held, expected = (np.abs([0, 1] - below) for below in (mixture.xi_cdf(edges), np.interp(edges, xi, prior_below)))
+    piled = ((held > _PILED) & (held > _TIMES_THE_PRIOR * expected)).any()
+    if not piled and _PRIOR_TAIL < np.interp(median, xi, prior_below) < 1 - _PRIOR_TAIL:
+        return ()
+    text = (
+        f"The data pull ξ to {median:.2f}, at the edge of what its prior allows, so the prior holds the far levels back. "
+        "Check for a wrong value, ties or a mixture of causes, or widen the prior with MatchingPrior(xi=...)."
+    )
+    return (Note("xi-conflict", text),)
+
+
+def _posterior_from(data: Sample, prior: GevPrior, mixture: GevMixture) -> GevPosterior:
+    return GevPosterior(data, GEV, prior, (way_note(mixture.likelihood.way), *_conflict(mixture)), mixture)
+
+
+@quiet
+def gev_posterior(data: Sample, prior: Prior | None) -> GevPosterior:
+    likelihood, own = gev_likelihood(data), gev_prior(prior)
+    require_spread(likelihood)
+    require_proper(likelihood, own.law)
+    return _posterior_from(data, own, GevMixture.of(likelihood, own.law))
+
+
+def gev_mixture(post: GevPosterior) -> GevMixture:
+    return post._mixture
