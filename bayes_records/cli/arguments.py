@@ -32,6 +32,8 @@ FILE_OPTIONS = (
     "group",
     "modes",
     "stress",
+    "dated",
+    "year_start",
 )
 
 
@@ -51,7 +53,8 @@ def _add_data(command: argparse.ArgumentParser) -> None:
         type=str.lower,
         metavar="F",
         help=f"{', '.join(FAMILIES)}, or all to rank them and use the best "
-        "(default: chen; inverse-weibull for lower records; weibull for inspections and late entry)",
+        "(default: chen; inverse-weibull for lower records; weibull for inspections, late entry and minima; "
+        "gev for maxima; gumbel for dated record highs, and weibull for lows)",
     )
     add(
         "--at",
@@ -77,6 +80,13 @@ def _add_data(command: argparse.ArgumentParser) -> None:
         metavar="T",
         help="for a series or records: estimate the level passed once in T values, such as years; repeatable",
     )
+    add(
+        "--use",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="with --stress: the stress in use, at which lives are given; once for each stress",
+    )
     add("--side", choices=["lower", "upper"], help="give one-sided bounds in place of intervals")
     add("--level", type=float, default=0.95, metavar="L", help="the level of every interval (default: 0.95)")
     add("--seed", type=int, default=1, metavar="N", help="the seed of every simulation (default: 1)")
@@ -90,6 +100,8 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     )
     add("--series", action="store_true", help="the file is a whole series: take its records")
     add("--whole", action="store_true", help="with --series: analyse the whole series, not its records")
+    add("--dated", action="store_true", help="use the records' years or positions; --end is the last one watched")
+    add("--year-start", metavar="MONTH", help="for maxima and minima: the first month of a water year, such as 10")
     add("--column", metavar="NAME", help="the column of times or values")
     add("--status-column", metavar="NAME", help="the column that says which units failed")
     add("--failed-code", metavar="VALUE", help="the status that means a failure, or several with commas")
@@ -113,7 +125,7 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1252")
     add("--k", type=int, metavar="K", help="the records are k-records")
-    add("--end", type=float, metavar="T", help="the age to which repaired systems were watched")
+    add("--end", type=float, metavar="T", help="the age to which repaired systems were watched; see also --dated")
 
 
 def parser() -> argparse.ArgumentParser:

@@ -9,6 +9,10 @@ from classical.model.errors import DataError, number, one_of, whole
 
 #: The units of ages that are taken from dates. A year is 365.25 days.
 SECONDS_IN = {"hours": 3600, "days": 86_400, "years": 31_557_600}
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
 STRESS_LAWS = ("arrhenius", "arrhenius-kelvin", "power", "linear")
 
 
@@ -45,6 +49,18 @@ class Options:
     modes: str | None
     #: Each stress's column and law.
     stress: tuple[tuple[str, str], ...]
+    dated: bool
+    #: The first month of a year, from 1.
+    year_start: int | None
+
+    @property
+    def of_extremes(self) -> bool:
+        return self.scheme in ("maxima", "minima")
+
+    @property
+    def of_series(self) -> bool | None:
+        """Whether the scheme is of values in order of time, and not of lives. None if no scheme is stated."""
+        return None if self.scheme is None else self.of_extremes or self.scheme.endswith("records")
 
     @property
     def no_status(self) -> bool:
@@ -91,6 +107,16 @@ def _stresses(stress: Any) -> tuple[tuple[str, str], ...]:
     return tuple(pairs)
 
 
+def _month(month: Any) -> int | None:
+    if month is None:
+        return None
+    text = str(month).strip().lower()
+    for position, name in enumerate(MONTHS, 1):
+        if text.lstrip("0") == str(position) or (len(text) > 2 and name.startswith(text)):
+            return position
+    raise DataError(f"--year-start is {month!r:.40}, but it must be a month, such as 10 or October.")
+
+
 def _end(end: Any) -> float | dict[str, float] | None:
     if isinstance(end, Mapping):
         return {str(system): number("--end", _numeric(age), above=0) for system, age in end.items()}
@@ -98,7 +124,16 @@ def _end(end: Any) -> float | dict[str, float] | None:
 
 
 def checked(
-    scheme: str | None, series: Any, where: Any, missing: Any, k: Any, end: Any, stress: Any, **texts: Any
+    scheme: str | None,
+    series: Any,
+    where: Any,
+    missing: Any,
+    k: Any,
+    end: Any,
+    stress: Any,
+    dated: Any,
+    year_start: Any,
+    **texts: Any,
 ) -> Options:
     options = Options(
         scheme=scheme,
@@ -107,6 +142,8 @@ def checked(
         missing=tuple(str(code).strip() for code in _several(missing)),
         k=1 if k is None else whole("--k", _numeric(k)),
         end=_end(end),
+        dated=bool(dated),
+        year_start=_month(year_start),
         stress=_stresses(stress),
         **{name: None if text is None else str(text) for name, text in texts.items()},
     )

@@ -3,6 +3,7 @@
 import importlib
 import re
 import warnings
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 
 from bayes_records.files import toml
 from bayes_records.files.atomic import PathLike
+from bayes_records.files.wording import listed, one_line, quoted
 from bayes_records.priors import (
     ContinuousPrior,
     DefaultPrior,
@@ -18,6 +20,7 @@ from bayes_records.priors import (
     Prior,
     QuantilePrior,
     SolandPrior,
+    StressPrior,
     life_between,
     plotting_position_beliefs,
     shape_between,
@@ -26,13 +29,26 @@ from classical.model import limits
 from classical.model.errors import DataError, number, one_of, whole
 from classical.model.families import as_family
 from classical.model.family import Family
-from classical.model.samples import Sample
+from classical.model.samples import Accelerated, Modes, Sample
 
 _SHAPE_KEYS = ("shapes", "shape")
 _RATE_KEYS = ("a", "b", "beliefs", "plotting_positions", "averaged")
 _LIFE_KEYS = ("p", "life")
+_STRESS_KEYS = ("slopes", "at")
+
+
+def _slope_between(low: Any, high: Any, probability: Any) -> Any:
+    """A normal law, since a slope may have either sign."""
+    from scipy import stats
+
+    low = number("the lower end", low)
+    high = number("the upper end", high, above=low)
+    tail = (1 - number("probability", probability, above=0, below=1)) / 2
+    return stats.norm((low + high) / 2, (high - low) / 2 / stats.norm.isf(tail))
+
+
 #: The keys that take a law, each with its law between two values.
-_BETWEEN = {"shape": shape_between, "life": life_between}
+_BETWEEN: dict[str, Callable[..., Any]] = {"shape": shape_between, "life": life_between, "slope": _slope_between}
 
 
 def _numbers(name: str, value: Any) -> Any:
@@ -150,13 +166,77 @@ def prior_from(table: Any, family: str | Family, data: Sample | None = None) -> 
     return SolandPrior.from_reliability(family, shapes, _beliefs(table, data), weights)
 
 
-def is_improper(path: PathLike) -> bool:
-    """Whether a prior file leaves the rate vague, and so gives no evidence."""
+def _tables(table: Any, key: str, example: str) -> dict[str, dict[str, Any]]:
+    if not isinstance(table, dict) or not table or not all(isinstance(each, dict) for each in table.values()):
+        raise DataError(f"{key} must hold a table for each name, such as [{key}.{example}].")
+    return table
+
+
+def _refuse_unknown_names(given: Iterable[str], known: Iterable[Any], what: str) -> None:
+    names = list(map(str, known))
+    for name in given:
+        if name not in names:
+            raise DataError(f"{quoted(name)} is not a {what} of the data. Give one of {listed(map(quoted, names))}.")
+
+
+def _of_stresses(table: dict[str, Any], family: Family, data: Sample | None) -> StressPrior:
+    if data is not None and not isinstance(data, Accelerated):
+        raise DataError("slopes and at are for lives under stress. Give --stress, or remove them.")
+    rest = {key: value for key, value in table.items() if key not in _STRESS_KEYS}
+    toml.refuse_quoted_numbers(table)
+    slopes = {}
+    for name, belief in _tables(table["slopes"], "slopes", "celsius").items() if "slopes" in table else ():
+        with toml.inside(f"slopes.{one_line(name, 40)}"):
+            slopes[name] = _distribution(belief, "slope")
+    at = table.get("at")
+    if at is not None and (not isinstance(at, dict) or not at):
+        raise DataError("at must be a table with a value for each stress, such as { celsius = 40 }.")
+    place = at and {name: number(f"at.{one_line(name, 40)}", value) for name, value in at.items()}
+    if data is not None:
+        _refuse_unknown_names([*slopes, *(place or ())], data.stresses, "stress")
+    if "plotting_positions" in rest:
+        raise DataError("plotting_positions are read from records. State beliefs instead.")
+    return StressPrior(prior_from(rest, family) if rest else None, slopes=slopes, at=place)
+
+
+def _of_modes(table: dict[str, Any], family: Family, data: Sample | None) -> dict[Any, Prior]:
+    if data is not None and not isinstance(data, Modes):
+        raise DataError("modes holds a prior for each failure mode. Give --modes, or state one prior.")
+    if len(table) > 1:
+        raise DataError("beside modes there can be no other key. Put each under its mode, as in [modes.seal].")
+    tables = _tables(table["modes"], "modes", "seal")
+    # A key of TOML is text, but a mode that was given in Python may be a number.
+    own_names = {} if data is None else {str(name): name for name in data.names}
+    if data is not None:
+        _refuse_unknown_names(tables, own_names, "mode")
+    priors = {}
+    for name, each in tables.items():
+        with toml.inside(f"modes.{one_line(name, 40)}"):
+            priors[own_names.get(name, name)] = prior_from(each, family)
+    return priors
+
+
+def _states_rate(table: Any) -> bool:
+    return isinstance(table, dict) and bool(table.keys() & {*_RATE_KEYS, *_LIFE_KEYS})
+
+
+def is_improper(path: PathLike, data: Sample | None = None) -> bool:
+    """Whether a prior file leaves a rate or a slope vague, and so gives no evidence.
+
+    Only the `data` can show a mode or a stress that the file leaves out.
+    """
     with toml.inside(Path(path).name):
-        return not toml.load(path).keys() & {*_RATE_KEYS, *_LIFE_KEYS}
+        table = toml.load(path)
+        if "modes" in table:
+            modes = _tables(table["modes"], "modes", "seal")
+            names = map(str, data.names) if isinstance(data, Modes) else modes
+            return not all(_states_rate(modes.get(name)) for name in names)
+        slopes = _tables(table["slopes"], "slopes", "celsius") if "slopes" in table else {}
+        flat_slope = not slopes.keys() >= set(data.stresses) if isinstance(data, Accelerated) else False
+        return flat_slope or not _states_rate(table)
 
 
-def read_prior(path: PathLike, family: str | Family, data: Sample | None = None) -> Prior:
+def read_prior(path: PathLike, family: str | Family, data: Sample | None = None) -> Any:
     """Read a prior from a TOML file.
 
     Parameters
@@ -166,12 +246,13 @@ def read_prior(path: PathLike, family: str | Family, data: Sample | None = None)
     family : str or Family
         The family for which beliefs about reliability are translated.
     data : Sample, optional
-        Needed only by Selim's plotting-position beliefs.
+        Needed only by Selim's plotting-position beliefs. With it, the names of modes and stresses are checked.
 
     Returns
     -------
     Prior
         A `SolandPrior`, `ContinuousPrior`, `QuantilePrior`, `MatchingPrior` or `DefaultPrior`, as the file's keys say.
+        With slopes it is a `StressPrior`, and with modes a dict from each mode's name to its prior.
 
     Raises
     ------
@@ -191,4 +272,9 @@ def read_prior(path: PathLike, family: str | Family, data: Sample | None = None)
     """
     family = as_family(family)
     with toml.inside(Path(path).name):
-        return prior_from(toml.load(path), family, data)
+        table = toml.load(path)
+        if "modes" in table:
+            return _of_modes(table, family, data)
+        if table.keys() & set(_STRESS_KEYS):
+            return _of_stresses(table, family, data)
+        return prior_from(table, family, data)

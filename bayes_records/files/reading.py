@@ -8,6 +8,7 @@ from bayes_records.files.options import checked
 from bayes_records.files.schemes.readers import READERS, reader_for
 from bayes_records.files.tables.columns import select
 from bayes_records.files.tables.opening import open_table
+from bayes_records.files.tables.stations.known import tidied
 from classical.model.errors import one_of
 from classical.model.samples import Sample
 
@@ -36,6 +37,8 @@ def read(
     group: str | int | None = None,
     modes: str | int | None = None,
     stress: Mapping[Any, str] | Iterable[str] | str | None = None,
+    dated: bool = False,
+    year_start: int | str | None = None,
 ) -> Sample:
     """Read a table as a sample, or refuse it if it could be read in more than one way.
 
@@ -43,7 +46,10 @@ def read(
     ----------
     source : path, "-", file, DataFrame, Series or scipy.stats.CensoredData
         CSV, TSV, aligned text or .xlsx; "-" is standard input. Frames may be pandas or Polars.
-    scheme : {"upper-records", "lower-records", "progressive", "lifetimes", "inspections", "repairs"}, optional
+    scheme : str, optional
+        "upper-records", "lower-records", "maxima", "minima", "progressive", "lifetimes", "inspections" or "repairs".
+        Maxima and minima are a whole `Series`, of one value a year if the rows have dates. USGS and NRFA files are
+        maxima unless another is named.
         Not needed for life data whose columns say what they are, such as ``time,failed[,count]``, ``lower,upper``,
         ``entry,time,failed``, dates or a warranty chart, nor for ``time,removed`` (progressive). With "inspections",
         a failure was found at its time, and happened since the time before. Repairs are ``time[,system][,failed]``,
@@ -71,6 +77,7 @@ def read(
         For k-records.
     end : float or mapping, optional
         For repairs: the age to which systems with no end in the table were watched, or ``{system: age}``.
+        For `dated` records: the last year or position that was watched.
     lower_column : str or int, optional
         The column of ages at which failed units were last seen running, or "none" if no column holds them.
     entry_column : str or int, optional
@@ -90,6 +97,11 @@ def read(
     stress : mapping or list of str, optional
         One or two columns of stress, each with its law, as ``{"celsius": "arrhenius"}`` or ``["volts=power"]``. The
         laws are "arrhenius", "arrhenius-kelvin", "power" and "linear". The result is `Accelerated`.
+    dated : bool
+        The records keep their years or positions. Without `series`, `end` is the last one that was watched.
+    year_start : int or str, optional
+        For maxima and minima: the month in which a year starts, such as 10 or "October". The default is January,
+        and October for a USGS file.
 
     Returns
     -------
@@ -126,6 +138,8 @@ def read(
         k,
         end,
         stress,
+        dated,
+        year_start,
         column=column,
         failed_code=failed_code,
         sheet=sheet,
@@ -141,6 +155,5 @@ def read(
         group=group,
         modes=modes,
     )
-    reader = reader_for(options)
-    table = select(open_table(source, options), options)
-    return reader.read(table, options)
+    table, options = tidied(select(open_table(source, options), options), options)
+    return reader_for(options).read(table, options)

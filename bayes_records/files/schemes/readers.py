@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from bayes_records.files.options import Options, flag_of
+from bayes_records.files.schemes.extremes.series import read_extremes
 from bayes_records.files.schemes.layouts.known import LAYOUT_OPTIONS
 from bayes_records.files.schemes.lifetimes import read_lives
 from bayes_records.files.schemes.progressive import read_progressive
@@ -34,6 +35,8 @@ class Reader:
 READERS = {
     "upper-records": Reader(partial(read_records, UpperRecords), takes_series_and_k=True),
     "lower-records": Reader(partial(read_records, LowerRecords), takes_series_and_k=True),
+    "maxima": Reader(read_extremes),
+    "minima": Reader(read_extremes),
     "progressive": Reader(read_progressive),
     "lifetimes": Reader(read_lives, takes_failed_code=True, takes_layouts=True),
     "inspections": Reader(read_lives, takes_failed_code=True, takes_layouts=True),
@@ -45,15 +48,22 @@ _UNSTATED = Reader(read_unstated, takes_failed_code=True, takes_layouts=True)
 def reader_for(options: Options) -> Reader:
     """The reader of the scheme asked for. An option that it would ignore is refused."""
     reader = _UNSTATED if options.scheme is None else READERS[options.scheme]
-    if (options.series or options.k != 1) and not reader.takes_series_and_k:
-        flag = "--series" if options.series else "--k"
+    if (options.series or options.k != 1 or options.dated) and not reader.takes_series_and_k:
+        flag = "--series" if options.series else "--dated" if options.dated else "--k"
         raise DataError(f"{flag} is for records. Add --scheme upper-records or --scheme lower-records.")
-    if options.end is not None and not reader.takes_end:
-        raise DataError("--end is the age to which repaired systems were watched. Add --scheme repairs, or drop --end.")
+    if options.end is not None and options.dated and options.series:
+        raise DataError("A whole series was watched until its last row. Leave --end out.")
+    if options.end is not None and not reader.takes_end and not options.dated:
+        raise DataError(
+            "--end is the age to which repaired systems were watched, or the last year watched for records. "
+            "Add --scheme repairs or --dated, or drop --end."
+        )
+    if options.year_start is not None and not options.of_extremes:
+        raise DataError("--year-start is for the extremes of each year. Add --scheme maxima or --scheme minima.")
     if options.failed_code is not None and (options.no_status or not reader.takes_failed_code):
         raise DataError("--failed-code is for lifetimes or repairs with a status column. Leave it out.")
-    if options.order_column is not None and not reader.takes_series_and_k:
-        raise DataError("--order-column is for records. Add --scheme upper-records or --scheme lower-records.")
+    if options.order_column is not None and not options.of_series:
+        raise DataError("--order-column is for records and series. Add a scheme such as --scheme upper-records.")
     for name in () if reader.takes_layouts else LAYOUT_OPTIONS:
         if getattr(options, name) is not None:
             raise DataError(f"{flag_of(name)} is for lifetimes or inspections, not {options.scheme}. Leave it out.")

@@ -4,38 +4,33 @@ import numpy as np
 
 from bayes_records.files.cautions.gaps import caution_of_gaps, warn_of_absent_years, warn_of_missing_values
 from bayes_records.files.cautions.unused import account_beside_series
-from bayes_records.files.options import Options, says_none
+from bayes_records.files.options import Options
+from bayes_records.files.schemes.positions import last_watched, places_of, waits_column, with_position_column
+from bayes_records.files.schemes.series_columns import (
+    in_order,
+    present,
+    refuse_undeclared_codes,
+    series_columns,
+    warn_of_no_dates,
+)
 from bayes_records.files.schemes.several.groups import by_group
-from bayes_records.files.tables.chronology import Calendar, calendar_of, oldest_first
-from bayes_records.files.tables.columns import named_column, value_column
-from bayes_records.files.tables.date_columns import date_columns
+from bayes_records.files.tables.chronology import Calendar
+from bayes_records.files.tables.durations import with_seconds
 from bayes_records.files.tables.numerals import complete_numbers, numbers_in, refuse_marks
-from bayes_records.files.tables.sentinels import refuse_sentinels
-from bayes_records.files.tables.status import looks_like_status, status_columns
 from bayes_records.files.tables.table import Column, Table
-from bayes_records.files.text import names
-from bayes_records.files.text.cells import code_of
-from bayes_records.files.text.names import Role
 from classical.model.notes import Note
 from classical.model.samples import LowerRecords, Sample, Series, UpperRecords
 from classical.model.samples.spacing import step_of
 from classical.numerics.arrays import Array
 
-#: The roles of a column that may well hold the values, and of one that does only if nothing else can.
-_LIKELY_ROLES = (Role.VALUE, Role.UNKNOWN, Role.GROUP, Role.TIME, Role.START, Role.CODE)
-_UNLIKELY_ROLES = (Role.COUNT, Role.REMOVED, Role.FAILED)
-#: A status shows that it varies within this many different cells.
-_STATUS_LEVELS = 10
+Kind = type[UpperRecords | LowerRecords]
 
 
-def read_records(kind: type[UpperRecords | LowerRecords], table: Table, options: Options) -> Sample:
-    named = None if options.column is None else table.find(options.column, "--column")
-    order_column = named_column(table, options.order_column, "--order-column")
-    if order_column is not None and order_column is named:
-        raise table.refusal(f"{named} cannot be both the values and their order. Give --order-column another column.")
-    dates = [] if says_none(options.order_column) else date_columns(table, named, order_column)
-    column = _value_column(table, options, dates)
-    _refuse_status(table, column, options)
+def read_records(kind: Kind, table: Table, options: Options) -> Sample:
+    table, options = with_seconds(table, options, whole_series=options.series)
+    if options.dated and not options.series:
+        options = with_position_column(table, options)
+    column, dates = series_columns(table, options)
     subject = "series is" if options.series else "records are"
     table.notes.insert(0, Note("read", f"The scheme is {kind.scheme}, and the {subject} {column}."))
     values = _values(table, column, options)
@@ -45,43 +40,6 @@ def read_records(kind: type[UpperRecords | LowerRecords], table: Table, options:
     )
 
 
-def _records(
-    kind: type[UpperRecords | LowerRecords],
-    table: Table,
-    column: Column,
-    dates: list[Column],
-    values: Array,
-    options: Options,
-) -> Sample:
-    calendar = calendar_of(table, dates, options) if dates else None
-    order = np.arange(len(values)) if calendar is None else oldest_first(table, calendar, column)
-    kept = order[~np.isnan(values[order])]
-    if not len(kept):
-        raise table.refusal(f"every value in {column} is missing. Choose another --column.")
-    used = [column] if calendar is None else [column, *calendar.columns]
-    account_beside_series(table, used, values, kept, dated=calendar is not None)
-    if options.series:
-        return kind.from_series(_series(table, column, values, order, calendar), options.k)
-    return kind(values[order], options.k, source=table.source(column, order))
-
-
-def _value_column(table: Table, options: Options, dates: list[Column]) -> Column:
-    named_value = any(names.key(column.name) in ("value", "values") for column in table.columns)
-    return value_column(table, options, dates, [Role.VALUE] if named_value else [], _LIKELY_ROLES, _UNLIKELY_ROLES)
-
-
-def _refuse_status(table: Table, values: Column, options: Options) -> None:
-    for column in status_columns(table, options):
-        varies = looks_like_status(column) and len(set(map(code_of, column.levels(_STATUS_LEVELS)))) > 1
-        # Beside a series, a column named "flag" or "code" is about the quality of the values.
-        is_status = options.status_column or (varies and column.role is not Role.CODE)
-        if is_status and column is not values:
-            raise table.refusal(
-                f"{column} is a status, but records cannot be censored. "
-                "Give --scheme lifetimes, or --status-column none to leave it aside."
-            )
-
-
 def _values(table: Table, column: Column, options: Options) -> Array:
     """The values in the order of the rows. Only a whole series may have missing ones, which are NaN."""
     if options.series:
@@ -89,9 +47,41 @@ def _values(table: Table, column: Column, options: Options) -> Array:
         refuse_marks(table, column, numbers, "value of a series")
     else:
         numbers = complete_numbers(table, column, options, "record")
-    if "none" not in map(str.lower, options.missing):
-        refuse_sentinels(table, column, numbers.values)
+    refuse_undeclared_codes(table, column, numbers.values, options)
     return numbers.values
+
+
+def _records(kind: Kind, table: Table, column: Column, dates: list[Column], values: Array, options: Options) -> Sample:
+    calendar, order = in_order(table, column, dates, options)
+    kept = present(table, column, values, order)
+    used = [column] if calendar is None else [column, *calendar.columns]
+    if options.series:
+        account_beside_series(table, used, values, kept, dated=calendar is not None)
+        return kind.from_series(_series(table, column, values, order, calendar), options.k, dated=options.dated)
+    new = _not_equalled(table, values, order)
+    if not options.dated:
+        account_beside_series(table, used, values, kept, dated=calendar is not None)
+        return kind(values[order[new]], options.k, source=table.source(column, order[new]))
+    places, step = places_of(table, calendar, order)
+    waits = waits_column(table, used, places, order)
+    first, last = int(places[0]), last_watched(table, places, waits, order, options)
+    told = f"The series was watched from {first}, its first record, to {last}, with no value missing."
+    # The first value is always a record, so a first position past 1 suggests that one was left out.
+    (table.notes if step or first <= 1 else table.warnings).append(Note("assumed", told))
+    account_beside_series(table, [*used, waits] if waits else used, values, kept, dated=True)
+    source = table.source(column, order[new], step)
+    return kind(
+        values[order[new]], options.k, positions=places[new] - first + 1, length=last - first + 1, source=source
+    )
+
+
+def _not_equalled(table: Table, values: Array, order: Array) -> Array:
+    """Which of the rows in order differ from the one before. Lists of records often include those that equal one."""
+    new = np.append(True, np.diff(values[order]) != 0)
+    if not new.all():
+        places = table.places(table.lines[order[~new]])
+        table.warnings.append(Note("rows-left-out", f"Left out as a tie, which sets no new record: {places}."))
+    return new
 
 
 def _series(table: Table, column: Column, values: Array, order: Array, calendar: Calendar | None) -> Series:
@@ -99,13 +89,7 @@ def _series(table: Table, column: Column, values: Array, order: Array, calendar:
     missing = np.isnan(values[order])
     kept = order[~missing]
     if calendar is None:
-        table.warnings.append(
-            Note(
-                "assumed",
-                "There is no year or date column, so the rows were taken to run oldest first. If another "
-                "column gives the order, name it with --order-column.",
-            )
-        )
+        warn_of_no_dates(table)
         warn_of_missing_values(table, order[missing], None)
         return Series(values[kept], None, source=table.source(column, kept))
     warn_of_absent_years(table, calendar.labels)

@@ -27,8 +27,8 @@ def read_unstated(table: Table, options: Options) -> Sample:
     if chosen.status or found.times.marked.any() or counted_times or found.bounds.entry:
         return times.read(table, found, options)
     raise table.refusal(
-        f"nothing says how the values in {chosen.time} were sampled. Give --scheme lifetimes, repairs, upper-records "
-        "or lower-records; to take the records of a whole series, add --series."
+        f"nothing says how the values in {chosen.time} were sampled. Give --scheme lifetimes, repairs, maxima, minima, "
+        "upper-records or lower-records; to take the records of a whole series, add --series."
     )
 
 
@@ -37,8 +37,8 @@ def _refuse_series(table: Table, options: Options) -> None:
         return
     if table.having(Role.DATE) and not any(map(is_worded, table.columns)):
         raise table.refusal(
-            "this looks like a series. To take its records, give --series with --scheme upper-records or "
-            "lower-records; otherwise give the --scheme that fits."
+            "this looks like a series. For each year's extreme, give --scheme maxima or minima. To take its records, "
+            "give --series with --scheme upper-records or lower-records; otherwise give the --scheme that fits."
         )
 
 

@@ -1,10 +1,11 @@
 """The time of each row of a series, and the order of the rows by it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bayes_records.files.options import Options
+from bayes_records.files.tables.centuries import with_centuries
 from bayes_records.files.tables.columns import groups_in, pick_one
 from bayes_records.files.tables.date_columns import DAY, MONTH, holds_years, part_of_date
 from bayes_records.files.tables.dates import dates_in, likeliest, month_number, times_of_numbers, times_of_parts
@@ -37,12 +38,13 @@ class Calendar:
 def calendar_of(table: Table, columns: list[Column], options: Options) -> Calendar:
     """The calendar that some columns give, the coarsest first."""
     first, *finer = columns
+    first = with_centuries(table, first, with_months=bool(finer))
     if not finer and not first.numeric and not part_of_date(first):
         readings = dates_in(table, first)
         return Calendar(columns, readings[0], first.cells, likeliest(readings))
     coarsest = _part(table, first, options)
     if not finer or len(np.unique(coarsest)) == len(coarsest):  # the years alone give the order
-        return _from_numbers(first, coarsest)
+        return replace(_from_numbers(first, coarsest), columns=columns[:1])
     return _from_parts(columns, [coarsest, *(_part(table, column, options) for column in finer)])
 
 

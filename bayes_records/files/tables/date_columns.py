@@ -2,6 +2,7 @@
 
 import re
 
+from bayes_records.files.tables.centuries import holds_short_years
 from bayes_records.files.tables.table import TOP_ROWS, Column, Table
 from bayes_records.files.text import names
 from bayes_records.files.text.cells import code_of
@@ -41,7 +42,7 @@ def date_columns(table: Table, values: Column | None, order: Column | None) -> l
     if not candidates:
         return parts
     main = _only_one(table, candidates, titled)
-    return [main, *parts] if holds_years(main) else [main]
+    return [main, *parts] if holds_years(main) or holds_short_years(main) else [main]
 
 
 def _evident(free: list[Column], titled: list[Column]) -> list[Column]:

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from bayes_records.files.options import MONTHS
 from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text.cells import is_missing
 from bayes_records.files.text.names import key
@@ -13,10 +14,6 @@ from bayes_records.files.wording import quoted
 from classical.model.samples.spacing import step_of, times_of_years
 from classical.numerics.arrays import Array
 
-MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
 _MONTHS = tuple(month[:3] for month in MONTHS)
 _CLOCK = re.compile(r"[ T,]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?$", re.IGNORECASE)
 _ISO_LINES = re.compile(r"(?:\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?\n)+", re.ASCII)

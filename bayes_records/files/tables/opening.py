@@ -5,6 +5,7 @@ from typing import Any
 
 from bayes_records.files.options import Options
 from bayes_records.files.tables.frames import censored_table, frame_table, is_from
+from bayes_records.files.tables.stations.known import station_table
 from bayes_records.files.tables.table import Table
 from bayes_records.files.tables.tabulation import tabulate
 from bayes_records.files.text.content import content_of, refuse_other_formats
@@ -31,11 +32,15 @@ def open_table(source: Any, options: Options) -> Table:
             refuse_other_formats(name, data)
         notes: list[Note] = []
         data = decoded(name, data, options.encoding, notes)  # under one name, so that the bytes are freed
-        separator, rows = split(name, data, options.decimal)
-        table = tabulate(name, rows, "line", separator, notes, data)
+        table = station_table(name, data, notes) or _text_table(name, data, options.decimal, notes)
     if options.sheet is not None:
         raise table.refusal("only a workbook has sheets. Leave --sheet out.")
     return table
+
+
+def _text_table(name: str, text: str, decimal: str | None, notes: list[Note]) -> Table:
+    separator, rows = split(name, text, decimal)
+    return tabulate(name, rows, "line", separator, notes, text)
 
 
 def _workbook_table(name: str, data: bytes, wanted: str | None, mark: str) -> Table:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_records.files.tables.dates import MONTHS, seconds_of
+from bayes_records.files.options import MONTHS
+from bayes_records.files.tables.dates import seconds_of
 from bayes_records.files.text import names
 from bayes_records.files.text.cells import is_date
 from classical.numerics.arrays import Array

@@ -108,6 +108,8 @@ class Table:
         The table with all its rows, if --where chose among them.
     parts : Parts or None
         What --group or --stress made of the rows.
+    station : str
+        The format, if the text was that of a station and not a plain table.
     """
 
     name: str
@@ -120,6 +122,7 @@ class Table:
     stored: bool = False
     before_where: "Table | None" = None
     parts: Parts | None = None
+    station: str = ""
     notes: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
     cautions: list[Note] = field(default_factory=list)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_records.files.cautions.dropped import caution_of_outcomes
+from bayes_records.files.cautions.floods import caution_of_floods
 from bayes_records.files.options import Options
 from bayes_records.files.schemes.life import LifeColumns, life_columns, refuse_removals, units_in
 from bayes_records.files.schemes.spans import Spans, sample_of
@@ -119,6 +120,8 @@ def read(table: Table, found: Ends, options: Options) -> Sample:
         _warn_of_guess(table, found, spans)
     caution_of_outcomes(table, options, [found.lower, columns.time, *columns.status])
     counts = units_in(table, columns, spans.last_seen, spans.failed, options)
+    if options.scheme is None and not columns.status:
+        caution_of_floods(table, lower, upper, counts)
     spans = replace(spans, counts=counts, entry=entry_ages(table, bounds.entry, options, spans.last_seen))
     name = name_of_ends(found.lower, columns.time)
     return sample_of(table, name, [*columns.used, *bounds.used], spans, options)
