@@ -1,1 +1,5 @@
-"""The main job: one sample in, one `Analysis` out."""
+"""The main job: one sample or several in, one `Analysis` out."""
+
+from bayes_records.analysis import several
+
+__all__ = ["several"]

@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import classical
 from bayes_records.analysis.classical_part import ClassicalPart, asked
 from bayes_records.analysis.estimates import ClassicalEstimate
 from bayes_records.analysis.summaries import Summary
+from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.extremes.posterior import GevPosterior
 from bayes_records.inference.posteriors import Posterior, mixture_of
+from bayes_records.inference.several.competing import priors_in
 from bayes_records.priors import MatchingPrior
 from classical import Distribution
+from classical.extremes.distribution import GevDistribution
+from classical.extremes.quantities import PARAMETERS
 from classical.model.quantities import Quantity
+from classical.model.samples import tail_of
 
 
 class Beyond(NamedTuple):
@@ -39,8 +45,11 @@ class Answer(NamedTuple):
         return ends[0] if ends else None
 
 
-def _has_no_beliefs(post: Posterior | None) -> bool:
-    return post is not None and isinstance(post.prior, MatchingPrior) and post.prior.shape is None
+def _has_no_beliefs(post: Estimates | None) -> bool:
+    if isinstance(post, GevPosterior):  # its prior on ξ is always a belief
+        return False
+    priors = [] if post is None else priors_in(post.prior)
+    return bool(priors) and all(isinstance(each, MatchingPrior) and each.shape is None for each in priors)
 
 
 def _classical_answer(estimate: ClassicalEstimate) -> Answer:
@@ -50,7 +59,7 @@ def _classical_answer(estimate: ClassicalEstimate) -> Answer:
 
 
 def answers_from(
-    part: ClassicalPart, summaries: Mapping[str, Summary], post: Posterior | None = None
+    part: ClassicalPart, summaries: Mapping[str, Summary], post: Estimates | None = None
 ) -> tuple[Answer, ...]:
     """Posterior medians and intervals; without a posterior, the MLEs and the best classical intervals.
 
@@ -64,7 +73,7 @@ def answers_from(
             found[quantity] = found[quantity]._replace(estimate=summary.median)
         else:
             found[quantity] = Answer(quantity, summary.median, summary.lower, summary.upper, "posterior")
-    answers = (found[quantity] for quantity in asked(part))
+    answers = (found[quantity] for quantity in asked(part) if quantity in found)
     return tuple(each for each in answers if each.estimate is not None or (each.method == "no failure" and each.bound))
 
 
@@ -80,8 +89,13 @@ def outside_their_intervals(found: Iterable[Answer]) -> list[Answer]:
 def best_law(part: ClassicalPart, post: Posterior | None) -> Distribution:
     """The one distribution that stands for an answer: that at the posterior's peak, or else the MLE's.
 
+    For the GEV it is at the posterior's medians.
+
     With neither, there is no failure and the shape is known. It is then the law at the bound on the rate.
     """
+    if isinstance(post, GevPosterior):
+        middle = GevDistribution(*map(post.median, PARAMETERS), tail_of(post.data))
+        return cast(Distribution, middle)
     if post is not None:
         shape, log_rate = mixture_of(post).mode
         return Distribution(post.family, float(shape[0]), float(log_rate[0]))

@@ -6,9 +6,13 @@ import numpy as np
 
 from bayes_records.checks.predictive import PredictiveCheck
 from bayes_records.inference.estimates import Estimates, cloud_of
-from classical import Fit
+from bayes_records.inference.extremes.estimates import GevEstimates, cloud_values
+from bayes_records.inference.extremes.posterior import GevPosterior
+from classical import Fit, GevFit
+from classical.extremes.likelihood import way_of
 from classical.fitting.contour import contour
 from classical.model.errors import number, tails
+from classical.model.gev import Parameters
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability
 from classical.numerics.arrays import Array, quiet
 
@@ -16,9 +20,26 @@ from classical.numerics.arrays import Array, quiet
 @quiet
 def posterior_band(post: Estimates, quantities: Sequence[Quantity], probabilities: Sequence[float]) -> Array:
     """Posterior quantiles from draws, since a plot needs many of them but few digits. Axes: (probability, quantity)."""
-    shapes, log_rates = cloud_of(post)
-    values = (each.value(post.family, shapes, log_rates) for each in quantities)
+    if isinstance(post, GevEstimates):
+        values = (cloud_values(post, each) for each in quantities)
+    else:
+        values = (each.value(post.family, *cloud_of(post)) for each in quantities)
     return np.column_stack([np.nanquantile(each, probabilities, method="nearest") for each in values])
+
+
+@quiet
+def at_mle(fit: Fit, quantities: Sequence[Quantity]) -> Array:
+    """A curve of the fit. Unlike its estimates, it may be infinite."""
+    if isinstance(fit, GevFit):
+        law = Parameters(fit.location, fit.scale, fit.xi).as_family(way_of(fit.data))
+        return np.array([each.value(*law) for each in quantities])
+    return np.array([each.value(fit.family, fit.shape, fit.log_rate) for each in quantities])
+
+
+def prior_of_xi(post: GevPosterior, xi: Array) -> Array:
+    """The prior's density at even steps across its whole range."""
+    heights = np.exp(post.prior.law.log_density(xi))
+    return heights / (heights.sum() * (xi[1] - xi[0]))
 
 
 @quiet
@@ -41,7 +62,7 @@ def ages_asked(at: float | Iterable[float | Quantity], fit: Fit | None, post: Es
         if isinstance(each, Reliability | Hazard):
             ages.append(each.t)
         elif isinstance(each, Quantile):
-            ages += [float(each.value(fit.family, fit.shape, fit.log_rate))] if fit else []
+            ages += [at_mle(fit, [each]).item()] if fit else []
             ages += [posterior_band(post, [each], [0.5]).item()] if post else []
         elif not isinstance(each, Quantity):
             ages.append(number("at", each))

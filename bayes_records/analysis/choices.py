@@ -18,7 +18,8 @@ from bayes_records.files.reading import read
 from bayes_records.priors import MatchingPrior, Prior, shape_between
 from classical.model.errors import DataError, NoEstimate
 from classical.model.family import Family
-from classical.model.samples import Sample, default_family, series_of
+from classical.model.gev import is_gev
+from classical.model.samples import Sample, Several, default_family, series_of
 
 #: In place of a family: rank them all, and go on with the best.
 ALL = "all"
@@ -48,6 +49,8 @@ class PriorChoice:
     shape_range: Sequence[float] | None = None
     #: An example that may bring a prior of its own.
     example: str | None = None
+    #: Whether to use the prior on ξ for floods.
+    floods: bool = False
 
     @property
     def proper(self) -> bool:
@@ -57,6 +60,10 @@ class PriorChoice:
     def prior_for(self, data: Sample, family: str | Family) -> Prior | None:
         if self.file:
             return read_prior(self.file, family, data)
+        if self.floods:
+            if not is_gev(family):
+                raise DataError("--prior floods is a belief about the gev family's ξ. Add --family gev.")
+            return MatchingPrior(xi="floods")
         if self.shape_range:
             return MatchingPrior(shape_between(*self.shape_range))
         return example_prior(self.example, family) if self.example else None
@@ -65,13 +72,15 @@ class PriorChoice:
 def chosen_prior(
     prior: str | None, shape_range: Sequence[float] | None, example_name: str | None, family: str | None
 ) -> PriorChoice:
-    """`prior` is a file or "matching". An example's own prior is for one family, and gives way to any that is named."""
-    file = None if prior == "matching" else prior
+    """`prior` is a file, "matching" or "floods". An example's own is for one family, and gives way to any named."""
+    file = None if prior in ("matching", "floods") else prior
+    if prior == "floods" and (shape_range or family == ALL):
+        raise DataError("--prior floods is for --family gev alone, and takes no --shape-between.")
     if shape_range and file:
         raise DataError("--shape-between and a prior file each state a prior. Give one of them.")
     if shape_range and family == ALL:
         raise DataError("A belief about the shape belongs to one family. Name it with --family.")
-    return PriorChoice(file, shape_range, None if prior or family == ALL else example_name)
+    return PriorChoice(file, shape_range, None if prior or family == ALL else example_name, prior == "floods")
 
 
 @contextmanager
@@ -120,7 +129,8 @@ def analyze_chosen(
     with _explaining_one_record(data):
         if family == ALL:
             by = "evidence" if choice.proper else "aic"
-            ranking = compare(data, prior=partial(choice.prior_for, data), by=by, seed=request.seed)
+            loo = not isinstance(data, Several)
+            ranking = compare(data, prior=partial(choice.prior_for, data), by=by, loo=loo, seed=request.seed)
             family = ranking.best
         prior = choice.prior_for(data, family or default_family(data))
         return full_analysis(data, family, prior, request, linex=linex, mcmc=mcmc, comparison=ranking)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import cast
 
 import classical
-from bayes_records.analysis.cautious import attempt
+from bayes_records.analysis.cautious import attempt, code_of
 from bayes_records.analysis.estimates import ClassicalEstimate, bounds_with_no_failure, estimate_of, with_calibration
 from bayes_records.analysis.request import Request
 from bayes_records.analysis.thinning import affordable_fit_tests
@@ -15,6 +15,7 @@ from classical.model import limits
 from classical.model.errors import NoEstimate
 from classical.model.families import INVERSE_WEIBULL, as_family
 from classical.model.family import Family, is_location_scale
+from classical.model.gev import is_gev
 from classical.model.notes import Note
 from classical.model.quantities import NAMED, Hazard, Quantity, ReturnLevel
 from classical.model.results import percent
@@ -30,6 +31,9 @@ from classical.model.samples import (
 from classical.model.samples.base import as_sample
 from classical.model.samples.records import Records
 from classical.numerics.floats import LOG_UNWIELDY
+
+#: The notes on which way a GEV stands. They are no warning: the answer explains the sign of ξ itself.
+ON_THE_SIGN = ("gev-maxima", "gev-minima")
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,9 @@ class ClassicalPart:
     request: Request = field(default_factory=Request)
 
 
-def quantities_for(data: Sample, family: Family, request: Request, fit: Fit | None) -> tuple[Quantity, ...]:
+def _parameters_of(family: Family, fit: Fit | None) -> list[str]:
+    if is_gev(family):
+        return ["location", "scale", "xi"]
     names = ["shape", "rate"]
     if fit and abs(fit.log_rate) > LOG_UNWIELDY:
         names.append("log_rate")
@@ -72,26 +78,39 @@ def quantities_for(data: Sample, family: Family, request: Request, fit: Fit | No
         names.append("location")
     if family.log_scale:
         names.append("scale")
-    if _known_by_mu_and_sigma(family):
+    if known_by_mu_and_sigma(family):
         names += ["mu", "sigma"]
+    return names
+
+
+def quantities_for(data: Sample, family: Family, request: Request, fit: Fit | None) -> tuple[Quantity, ...]:
     usual = usual_quantities(data, family)
-    chosen = [NAMED[name] for name in names] + [each for each in request.quantities if each not in usual] + usual
+    wanted = [each for each in request.quantities if each not in usual]
+    if is_gev(family):  # it has no hazard beyond its end point
+        wanted = [each for each in wanted if not isinstance(each, Hazard)]
+    chosen = [NAMED[name] for name in _parameters_of(family, fit)] + wanted + usual
     for quantity in chosen:
         attempt(partial(quantity.check, family))  # a negative time is refused now, not after minutes of work
     return tuple(dict.fromkeys(chosen))
 
 
-def _known_by_mu_and_sigma(family: Family) -> bool:
+def known_by_mu_and_sigma(family: Family) -> bool:
     return family.law != "extreme-value" and is_location_scale(family)
 
 
 def _has_location(family: Family) -> bool:
-    return not family.positive and is_location_scale(family) and not _known_by_mu_and_sigma(family)
+    if is_gev(family):
+        return True
+    return not family.positive and is_location_scale(family) and not known_by_mu_and_sigma(family)
+
+
+def location_of(fit: Fit) -> float | None:
+    return fit.estimate("location") if _has_location(fit.family) else None
 
 
 def _unspoken(part: ClassicalPart) -> tuple[str, ...]:
     """The parameters that mean nothing to a family's users, or say again what others do."""
-    if _known_by_mu_and_sigma(part.family):
+    if known_by_mu_and_sigma(part.family):
         return "rate", "log_rate", "scale"
     # Gumbel's shape is 1/scale, and would be taken for ξ.
     return ("shape", "rate", "log_rate") if _has_location(part.family) and not part.data.timed else ()
@@ -240,6 +259,7 @@ def classical_part(
 ) -> ClassicalPart:
     """If there is no MLE a warning says why; or, with `needs_fit`, the refusal is raised."""
     data = as_sample(data)
+    request.refuse_use()
     request = request.of_extremes(data)
     family = default_family(data) if family is None else as_family(family)
     notes = [*data.source.warnings, *_step_notes(data), *_undated_notes(data)]
@@ -253,12 +273,11 @@ def classical_part(
     part = ClassicalPart(data, family, request.level, quantities, tuple(notes), request=request)
     if fit is None:
         return _with_series(with_trend(part), shape)
-    notes += fit.notes
+    notes += [note for note in fit.notes if code_of(note) not in ON_THE_SIGN]
     estimates = with_calibration(fit, [estimate_of(fit, each, request, notes) for each in quantities], request, notes)
-    ellipse = attempt(lambda: fit.ellipse(request.level))
-    part = replace(part, fit=fit, estimates=estimates, ellipse=ellipse, warnings=tuple(notes))
-    if shape is None:
-        part = _with_pivots(part)
+    part = replace(part, fit=fit, estimates=estimates, warnings=tuple(notes))
+    if shape is None and not is_gev(family):
+        part = _with_pivots(replace(part, ellipse=attempt(lambda: fit.ellipse(request.level))))
     part = _with_goodness(part, fit)
     part = with_trend(part)
     part = _with_series(part, shape)

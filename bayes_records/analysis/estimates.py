@@ -1,15 +1,16 @@
 """Each quantity's classical estimate, with the best interval that the main job can afford."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import classical
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.request import Request
-from classical import Fit, Interval
-from classical.exact.best import interval_from_fit
+from classical import Fit, GevFit, Interval
+from classical.exact.best import Choice, interval_from_fit
 from classical.exact.calibrated import work_of
+from classical.extremes import intervals as of_gev
 from classical.model import limits
 from classical.model.family import Family
 from classical.model.notes import Note
@@ -18,7 +19,9 @@ from classical.model.results import range_notes
 from classical.model.samples import Sample
 
 #: A calibrated interval's fixed cost, as rows of one replicate.
-_OVERHEAD = 15
+OVERHEAD = 15
+#: A warning lists this many quantities.
+_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,23 @@ class ClassicalEstimate:
     wald: Interval | None
 
 
+def interval_by(fit: Fit, quantity: Quantity, choice: Choice) -> Interval:
+    """A classical interval from a fit of any family, which is not made again."""
+    if isinstance(fit, GevFit):
+        return of_gev.gev_interval(fit, quantity, choice)
+    return interval_from_fit(fit, quantity, choice)
+
+
+def _work_of(fit: Fit) -> int:
+    return of_gev.work_of(fit) if isinstance(fit, GevFit) else work_of(fit)
+
+
 def estimate_of(fit: Fit, quantity: Quantity, request: Request, causes: list[str]) -> ClassicalEstimate:
     level, side = request.level, request.side
     value = attempt(lambda: fit.estimate(quantity), causes)
     if quantity.label == "rate" and range_notes("rate", fit.log_rate):
         return ClassicalEstimate(quantity, None, None, None, None)
-    best = attempt(lambda: interval_from_fit(fit, quantity, request.by("auto")), causes)
+    best = attempt(lambda: interval_by(fit, quantity, request.by("auto")), causes)
     reuse = best is not None and best.method == "profile"
     profile = best if reuse else attempt(lambda: fit.interval(quantity, level=level, side=side))
     wald = attempt(lambda: fit.interval(quantity, "wald", level=level, side=side))
@@ -53,7 +67,39 @@ def _in_order_of_need(quantities: Sequence[Quantity], request: Request) -> list[
     """A hazard comes with each reliability that is asked for, wanted or not, so hazards wait."""
     hazards = [each for each in request.quantities if isinstance(each, Hazard)]
     asked = [each for each in request.quantities if each not in hazards]
-    return list(dict.fromkeys([*asked, key_quantity(quantities), NAMED["shape"], NAMED["sigma"], *hazards]))
+    return list(
+        dict.fromkeys([*asked, key_quantity(quantities), *map(NAMED.__getitem__, ("shape", "sigma", "xi")), *hazards])
+    )
+
+
+def has_only_a_profile(estimate: ClassicalEstimate) -> bool:
+    return estimate.best is not None and estimate.best.method == "profile" and estimate.best.length > 0
+
+
+def calibrated_in_turn(
+    estimates: Mapping[Quantity, ClassicalEstimate],
+    costs: Mapping[Quantity, int],
+    calibrated: Callable[[Quantity], Interval],
+    budget: int,
+    causes: list[str],
+) -> tuple[ClassicalEstimate, ...]:
+    """The estimates, with a calibrated interval for each quantity in `costs` that the budget still allows."""
+    found, left = dict(estimates), []
+    for quantity, cost in costs.items():
+        if cost > budget:
+            left.append(str(quantity))
+            continue
+        budget -= cost
+        if interval := attempt(partial(calibrated, quantity), causes):
+            found[quantity] = replace(found[quantity], best=interval)
+    if left:
+        listed = ", ".join(left[:_LISTED]) + (f" and {len(left) - _LISTED} more" if left[_LISTED:] else "")
+        text = (
+            f"To save time, these have no calibrated interval: {listed}. "
+            "classical.interval(..., method='calibrated') gives one."
+        )
+        causes.append(Note("left-out", text))
+    return tuple(found.values())
 
 
 def with_calibration(
@@ -61,24 +107,12 @@ def with_calibration(
 ) -> tuple[ClassicalEstimate, ...]:
     """On few events, calibrated intervals in place of the profile's, for as many quantities as the budget allows."""
     found = {each.quantity: each for each in estimates}
-    needy = [
-        quantity
-        for quantity in _in_order_of_need(list(found), request)
-        if quantity in found and (best := found[quantity].best) and best.method == "profile" and best.length > 0
-    ]
+    needy = [q for q in _in_order_of_need(list(found), request) if q in found and has_only_a_profile(found[q])]
     if not needy or fit.data.events >= limits.FEW_EVENTS:
         return tuple(found.values())
-    affordable = limits.ROUTINE_CALIBRATION_WORK // (_OVERHEAD + work_of(fit))
-    for quantity in needy[:affordable]:
-        if calibrated := attempt(partial(interval_from_fit, fit, quantity, request.by("calibrated")), causes):
-            found[quantity] = replace(found[quantity], best=calibrated)
-    if left := needy[affordable:]:
-        text = (
-            f"To save time, these have no calibrated interval: {', '.join(map(str, left))}. "
-            "classical.interval(..., method='calibrated') gives one."
-        )
-        causes.append(Note("left-out", text))
-    return tuple(found.values())
+    costs = dict.fromkeys(needy, OVERHEAD + work_of(fit))
+    calibrated = partial(interval_from_fit, fit, choice=request.by("calibrated"))
+    return calibrated_in_turn(found, costs, calibrated, request.calibration_work, causes)
 
 
 def bounds_with_no_failure(

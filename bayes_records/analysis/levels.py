@@ -7,9 +7,9 @@ from typing import NamedTuple
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.classical_part import ClassicalPart
+from bayes_records.analysis.estimates import interval_by
 from bayes_records.analysis.summaries import Forecast, forecast_of, median_and_ends
 from bayes_records.inference.posteriors import Posterior
-from classical.exact.best import interval_from_fit
 from classical.model.quantities import ReturnLevel, ReturnPeriod
 from classical.model.samples import Series, length_of, standing_record, tail_of
 
@@ -24,7 +24,7 @@ def _level(part: ClassicalPart, post: Posterior | None, level: ReturnLevel, caus
     if part.fit is None:
         return None
     estimate = attempt(partial(part.fit.estimate, level), causes)
-    found = attempt(partial(interval_from_fit, part.fit, level, part.request.by("auto")), causes)
+    found = attempt(partial(interval_by, part.fit, level, part.request.by("auto")), causes)
     return Answer(level, estimate, *((found.lower, found.upper, found.method) if found else (None, None, None)))
 
 

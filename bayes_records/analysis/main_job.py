@@ -2,17 +2,19 @@
 
 It runs in four steps: the classical part; the posterior, with its counterpart, MCMC and checks; the answer, and what
 other families make of it; and the verdicts. A step that is refused leaves a warning, and the job goes on without it.
+Groups, modes and stresses register their own steps, in `several`.
 """
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import singledispatch
 
 from bayes_records.analysis.answers import Answer, answers_from, best_law
 from bayes_records.analysis.beside import weibull_beside
 from bayes_records.analysis.beyond import marked
-from bayes_records.analysis.cautious import attempt
-from bayes_records.analysis.classical_part import ClassicalPart, asked, classical_part, whole_series_part
+from bayes_records.analysis.cautious import attempt, code_of
+from bayes_records.analysis.classical_part import ON_THE_SIGN, ClassicalPart, asked, classical_part, whole_series_part
 from bayes_records.analysis.levels import design_life, return_levels
 from bayes_records.analysis.request import Request
 from bayes_records.analysis.result import Analysis
@@ -21,9 +23,11 @@ from bayes_records.analysis.robustness import robustness
 from bayes_records.analysis.summaries import fleet_forecast, forecasts, summarise, takes_linex
 from bayes_records.analysis.vague import vague_posterior
 from bayes_records.analysis.verdicts import judged
+from bayes_records.analysis.xi_priors import xi_robustness
 from bayes_records.checks.comparison import Comparison
 from bayes_records.checks.predictive import predictive_check
 from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.extremes.posterior import GevPosterior
 from bayes_records.inference.posteriors import Posterior, grid_and_continuous, silent_posterior
 from bayes_records.losses import Linex
 from bayes_records.priors import Prior
@@ -32,23 +36,25 @@ from bayes_records.sampling.check import cross_check
 from bayes_records.sampling.sampler import Draws
 from classical.model import limits
 from classical.model.errors import InferenceWarning, TooLarge, several
-from classical.model.families import CHEN
+from classical.model.families import CHEN, GUMBEL
 from classical.model.family import Family
 from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
-from classical.model.samples import Sample
+from classical.model.samples import Sample, Several, cells_of
 
-_USUAL_LINEX = (-1.0, 1.0)
+USUAL_LINEX = (-1.0, 1.0)
 
 
-def _posterior(part: ClassicalPart, prior: Prior | None) -> Posterior:
+def posterior_for(part: ClassicalPart, prior: Prior | None) -> Posterior:
     if prior is None:
         return vague_posterior(part.data, part.family)
     return silent_posterior(part.data, part.family, prior)
 
 
-def _sample(continuous: Posterior, seed: int, progress: bool) -> Draws:
-    if len(Pointwise(continuous.data, continuous.family).counts) > limits.MCMC_ROWS:
+def sampled(continuous: Posterior, seed: int, progress: bool) -> Draws:
+    samples = cells_of(continuous.data) if isinstance(continuous.data, Several) else [continuous.data]
+    family = GUMBEL if isinstance(continuous, GevPosterior) else continuous.family  # the rows are the same
+    if sum(len(Pointwise(each, family).counts) for each in samples) > limits.MCMC_ROWS:
         raise TooLarge(
             f"MCMC and the cross-check are left out above {limits.MCMC_ROWS:,} distinct rows, for their cost.",
             code="left-out",
@@ -79,7 +85,7 @@ def _with_summaries(analysis: Analysis) -> Analysis:
     return replace(analysis, summaries=summaries)
 
 
-def _missing_estimates(analysis: Analysis, *, linex_asked: bool) -> list[str]:
+def missing_estimates(analysis: Analysis, *, linex_asked: bool) -> list[str]:
     """Why some Bayes estimates do not exist. A LINEX estimate earns a warning only if the user asked for it."""
     summaries = [analysis.headline[q.label] for q in analysis.classical.quantities if takes_linex(q)]
     return [cause for each in summaries for cause in each.missing if linex_asked or cause not in each._missing_linex]
@@ -88,7 +94,11 @@ def _missing_estimates(analysis: Analysis, *, linex_asked: bool) -> list[str]:
 def _with_checks(analysis: Analysis, post: Posterior, notes: list[str]) -> Analysis:
     part = analysis.classical
     moving = [q for q in asked(part) if analysis.headline[q.label].median is not None]
-    moved = robustness(post, [q for q in moving if q.constant(part.family) is None], part.level)
+    moving = [q for q in moving if q.constant(part.family) is None]
+    if isinstance(post, GevPosterior):
+        moved = xi_robustness(post, moving, part.level)
+    else:
+        moved = robustness(post, moving, part.level)
     check = None
     if max(part.data.units, part.data.events) > limits.POINTWISE_UNITS:
         notes.append(
@@ -104,23 +114,29 @@ def _with_checks(analysis: Analysis, post: Posterior, notes: list[str]) -> Analy
     return replace(analysis, robustness=moved, predictive_check=check)
 
 
+def _grid_and_continuous(post: Posterior, notes: list[str]) -> tuple[Posterior | None, Posterior | None]:
+    if isinstance(post, GevPosterior):  # a grid of its inner shapes would mean nothing to a user
+        return None, post
+    return attempt(lambda: grid_and_continuous(post), notes) or (post, None)
+
+
 def _bayesian_part(
     part: ClassicalPart, prior: Prior | None, linex: tuple[float, ...], mcmc: bool, progress: bool
 ) -> Analysis:
     notes, request, seed = list(part.warnings), part.request, part.request.seed
     # With no MLE either there is nothing to report, so the posterior's refusal ends the job.
-    post = _posterior(part, prior) if part.fit is None else attempt(lambda: _posterior(part, prior), notes)
+    post = posterior_for(part, prior) if part.fit is None else attempt(lambda: posterior_for(part, prior), notes)
     if post is None:
         return Analysis(replace(part, warnings=tuple(notes)), seed, tuple(notes))
-    notes += post.notes
-    soland, continuous = attempt(lambda: grid_and_continuous(post), notes) or (post, None)
-    analysis = Analysis(part, seed, (), linex or _USUAL_LINEX, post, soland, continuous)
-    if mcmc and continuous and (draws := attempt(lambda: _sample(continuous, seed, progress), notes)):
+    notes += [note for note in post.notes if code_of(note) not in ON_THE_SIGN]
+    soland, continuous = _grid_and_continuous(post, notes)
+    analysis = Analysis(part, seed, (), linex or USUAL_LINEX, post, soland, continuous)
+    if mcmc and continuous and (draws := attempt(lambda: sampled(continuous, seed, progress), notes)):
         notes += draws.notes
         analysis = replace(analysis, draws=draws, cross_check=cross_check(post, draws))
     coming, by_period = forecasts(post, request, notes), fleet_forecast(post, request, notes)
     analysis = replace(_with_summaries(analysis), forecasts=coming, fleet_forecast=by_period)
-    notes += _missing_estimates(analysis, linex_asked=bool(linex))
+    notes += missing_estimates(analysis, linex_asked=bool(linex))
     analysis = _with_checks(analysis, post, notes)
     return replace(analysis, warnings=tuple(notes))
 
@@ -147,6 +163,7 @@ def _concluded(analysis: Analysis, comparison: Comparison | None, *, chosen: boo
     return judged(replace(analysis, _answers=answers, _weibull=weibull), bayesian=bayesian)
 
 
+@singledispatch
 def classical_analysis(
     data: Sample,
     family: str | Family | None,
@@ -162,6 +179,11 @@ def classical_analysis(
     )
 
 
+def linex_constants(linex: Sequence[float]) -> tuple[float, ...]:
+    return tuple(dict.fromkeys(Linex(c).c for c in several(linex)))
+
+
+@singledispatch
 def full_analysis(
     data: Sample,
     family: str | Family | None,
@@ -174,7 +196,7 @@ def full_analysis(
     comparison: Comparison | None = None,
 ) -> Analysis:
     """What `analyze` runs. `comparison` is the ranking that chose the family, if one did."""
-    constants = tuple(dict.fromkeys(Linex(c).c for c in several(linex)))
+    constants = linex_constants(linex)
     part = classical_part(data, family, request)
     with warnings.catch_warnings(action="ignore", category=InferenceWarning):  # they are in the notes
         analysis = _bayesian_part(part, prior, constants, mcmc, progress)
@@ -189,6 +211,7 @@ def analyze(
     at: Sequence[float] = (),
     quantiles: Sequence[float] = (),
     return_periods: Sequence[float] = (),
+    use: Mapping[str, float] | float | None = None,
     horizon: float | None = None,
     side: str | None = None,
     linex: Sequence[float] = (),
@@ -204,7 +227,8 @@ def analyze(
     data : Sample
     family : str or Family, optional
         By default "chen", with Weibull's answer beside it; "inverse-weibull" for lower records; and "weibull" for
-        inspections, late entry, or a scheme of your own. For maxima "gev", for dated record highs "gumbel", and for
+        inspections, late entry, `Groups`, `Modes`, `Accelerated`, or a scheme of your own.
+        For maxima "gev", for dated record highs "gumbel", and for
         minima and dated record lows "weibull".
     prior : Prior, optional
         By default ``MatchingPrior()``.
@@ -215,6 +239,9 @@ def analyze(
         Fractions failed, for B-lives beside B10 and the median.
     return_periods : list of float
         For a series or records: the periods of return levels to put in the answer, beside 100.
+    use : dict, optional
+        For `Accelerated` data, the stress at which lives are wanted, as in ``{"heat": 40}``. By default the mildest
+        level tested.
     horizon : float, optional
         The further running over which failures are forecast. By default about a quarter of the oldest age. For a
         series it is the design life, by default 50 values; for records, 10.
@@ -251,6 +278,13 @@ def analyze(
     True
     """
     request = Request.of(
-        at=at, quantiles=quantiles, return_periods=return_periods, level=level, side=side, horizon=horizon, seed=seed
+        at=at,
+        quantiles=quantiles,
+        return_periods=return_periods,
+        level=level,
+        side=side,
+        horizon=horizon,
+        seed=seed,
+        use=use,
     )
     return full_analysis(data, family, prior, request, linex=linex, mcmc=mcmc, progress=progress)

@@ -1,12 +1,18 @@
 """Numbers and quantities in words, as the verdicts and the report both write them."""
 
 import math
+from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
 from bayes_records.analysis.request import Request
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel, ReturnPeriod
+from classical.model.quantities.compound import Compound, Given, Ratio, Share, Slope, Without, place_in_words
 from classical.model.results import percent
 from classical.model.samples import Sample
+from classical.model.samples.stresses import slope_name
+
+_PARAMETER_NAMES = {"mu": "Mu (location)", "sigma": "Sigma (spread)", "xi": "ξ (shape of the tail)"}
 
 
 def figure(value: float | None, digits: int = 4) -> str:
@@ -77,8 +83,30 @@ def _level_name(level: ReturnLevel, step: str) -> str:
     return f"{way.capitalize()} passed once in {level.period:g} {step}s"
 
 
+def _name_among_several(quantity: Compound, data: Any) -> str:
+    if isinstance(quantity, Slope):
+        words = slope_name(data.stresses[quantity.stress])
+        return f"{words[0].upper()}{words[1:]}, for {quantity.stress}"
+    if isinstance(quantity, Share):
+        return with_unit(f"{quantity.mode}: share of the failures by {quantity.t:g}", data)
+    if isinstance(quantity, Without):
+        return f"System without {quantity.mode}: {name_of(quantity.quantity, data)}"
+    if isinstance(quantity, Ratio):
+        if isinstance(quantity.denominator, Mapping):
+            return f"Acceleration factor of {place_in_words(quantity.denominator)}"
+        life = name_of(quantity.quantity, data).removesuffix(with_unit("", data, brackets=True))
+        return f"{quantity.numerator} over {quantity.denominator}: {life}, ratio"
+    assert isinstance(quantity, Given)
+    name = name_of(quantity.quantity, data)
+    if isinstance(quantity.place, Mapping):
+        return f"{name}, at {place_in_words(quantity.place)}"
+    return f"{quantity.place}: {name}"
+
+
 def name_of(quantity: Quantity, data: Sample) -> str:
     """What an engineer would call a quantity."""
+    if isinstance(quantity, Compound):
+        return _name_among_several(quantity, data)
     if isinstance(quantity, Reliability):
         return with_unit(f"{'Reliability at' if data.timed else 'Chance of a value above'} {quantity.t:g}", data)
     if isinstance(quantity, ReturnPeriod):
@@ -92,9 +120,9 @@ def name_of(quantity: Quantity, data: Sample) -> str:
         name = median if quantity.p == 0.5 else other
     elif isinstance(quantity, ReturnLevel):
         name = _level_name(quantity, data.source.step)
-    elif quantity.label in ("mu", "sigma"):
-        name = {"mu": "Mu (location)", "sigma": "Sigma (spread)"}[quantity.label]
+    elif quantity.label in _PARAMETER_NAMES:
+        name = _PARAMETER_NAMES[quantity.label]
     else:
         name = quantity.label.replace("_", " ").capitalize()
-    in_data_unit = quantity.label not in ("shape", "rate", "log_rate", "mu", "sigma")
+    in_data_unit = quantity.label not in ("shape", "rate", "log_rate", "mu", "sigma", "xi")
     return with_unit(name, data, brackets=True) if in_data_unit else name

@@ -1,10 +1,11 @@
 """What the user asks of the main job, besides the data, the family and the prior."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 from classical.exact.best import Choice
+from classical.model import limits
 from classical.model.errors import DataError, number, several, whole
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel, ReturnPeriod
 from classical.model.samples import Sample, tail_of
@@ -22,6 +23,10 @@ class Request:
     #: For a series or records, the design life.
     horizon: float | None = None
     seed: int = 1
+    #: For an accelerated test, the stress at which lives are wanted. Only the data can check it.
+    use: Mapping[str, float] | float | None = None
+    #: The budget for calibrated intervals. Samples that are analysed one by one share it.
+    calibration_work: int = limits.ROUTINE_CALIBRATION_WORK
 
     @classmethod
     def of(
@@ -34,6 +39,7 @@ class Request:
         side: str | None = None,
         horizon: float | None = None,
         seed: int = 1,
+        use: Mapping[str, float] | float | None = None,
     ) -> Self:
         """Checked, so that a slip is refused before any work."""
         misses(level, side)
@@ -41,7 +47,15 @@ class Request:
         wanted += [Quantile(number("quantile", p, above=0, below=1)) for p in several(quantiles)]
         wanted += [ReturnLevel(number("return period", t, above=1)) for t in several(return_periods)]
         period = None if horizon is None else number("horizon", horizon, above=0)
-        return cls(tuple(wanted), level, side, period, whole("seed", seed, least=0))
+        return cls(tuple(wanted), level, side, period, whole("seed", seed, least=0), use)
+
+    def refuse_use(self) -> None:
+        """For data that have no stress."""
+        if self.use is not None:
+            raise DataError(
+                "A use stress is for an accelerated test, and these data have no stress. Add --stress COLUMN=LAW, or "
+                "give them as Accelerated."
+            )
 
     def of_extremes(self, data: Sample) -> Self:
         """For a series or records: the levels are in their own tail, and each value asked about has a return period."""

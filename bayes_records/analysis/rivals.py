@@ -8,9 +8,11 @@ from typing import NamedTuple
 import classical
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.classical_part import ClassicalPart
-from classical import DataError, Fit, NoEstimate
-from classical.model.families import TWO_PARAMETER_FAMILIES
+from classical import DataError, Fit, NoEstimate, TooLarge
+from classical.extremes.likelihood import takes_gev
+from classical.model.families import FAMILIES, TWO_PARAMETER_FAMILIES
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
+from classical.model.quantities.compound import Ratio, plain_of
 
 #: A gap in AIC that is a likelihood ratio of 20 to 1.
 MUCH_BETTER = 6.0
@@ -19,7 +21,7 @@ AS_GOOD = 2.0
 #: Two lives or rates that differ by this factor are different answers, however wide the interval.
 _FACTOR = 5.0
 #: The quantities that mean the same in every family.
-_COMPARABLE = (Quantile, ReturnLevel, Reliability, Hazard, MeanLife)
+_COMPARABLE = (Quantile, ReturnLevel, Reliability, Hazard, MeanLife, Ratio)
 
 
 class Disagreement(NamedTuple):
@@ -33,9 +35,9 @@ class Disagreement(NamedTuple):
 def rivals_of(part: ClassicalPart) -> tuple[Fit, ...]:
     """The fits of the other families that have an MLE, best first."""
     fits = []
-    for family in TWO_PARAMETER_FAMILIES.values():
+    for family in (FAMILIES if takes_gev(part.data) else TWO_PARAMETER_FAMILIES).values():
         if family != part.family:
-            with suppress(DataError, NoEstimate):  # it cannot take these values, or has no maximum
+            with suppress(DataError, NoEstimate, TooLarge):  # it cannot take these values, or has no maximum
                 fits.append(classical.mle(part.data, family))
     return tuple(sorted(fits, key=lambda fit: fit.aic))
 
@@ -44,7 +46,7 @@ def _ratio(answer: Answer, other: float) -> float:
     """How many times the larger of two estimates is the smaller. Reliabilities compare by their odds."""
     assert answer.estimate is not None
     pair = [answer.estimate, other]
-    if isinstance(answer.quantity, Reliability):
+    if isinstance(plain_of(answer.quantity), Reliability):
         pair = [p / (1 - p) if p < 1 else math.inf for p in pair]
     return max(pair) / min(pair) if 0 < min(pair) < math.inf else 1.0
 
@@ -54,11 +56,11 @@ def disagreements(part: ClassicalPart, answers: Iterable[Answer], rival: Fit) ->
     if part.data.timed and not rival.family.positive:  # it allows negative lives
         return
     for answer in answers:
-        if answer.estimate is None or not isinstance(answer.quantity, _COMPARABLE):
+        if answer.estimate is None or not isinstance(plain_of(answer.quantity), _COMPARABLE):
             continue
         try:
             other = rival.estimate(answer.quantity)
-        except NoEstimate:
+        except (DataError, NoEstimate):  # a family that allows negative values has no ratios
             continue
         end = answer.upper if other > answer.estimate else answer.lower
         if end is not None and end != answer.estimate:

@@ -1,6 +1,6 @@
 """How far the main job's conclusions move under other priors."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.vague import vague_posterior
 from bayes_records.checks.power import scaled_mixture
+from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.mixtures import proper_mixture
 from bayes_records.inference.posteriors import Posterior, mixture_of, silent_posterior
 from bayes_records.priors import DefaultPrior
@@ -16,6 +17,7 @@ from bayes_records.priors.matching import cut_at, cut_of, hazard_power, proper_i
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import Mixture
 from classical.model.errors import NoEstimate, tails
+from classical.model.family import Family
 from classical.model.likelihood import likelihood_of
 from classical.model.quantities import Quantity
 from classical.numerics.arrays import Array, quiet
@@ -76,7 +78,7 @@ def _move(stated: Array, other: Array, quantity: str, prior: str) -> _Move:
     return _Move(not lower <= moved <= upper, float(shift), quantity, prior)
 
 
-def _default_is_improper(post: Posterior) -> bool:
+def default_is_improper(post: Estimates) -> bool:
     try:
         silent_posterior(post.data, post.family, None)
     except NoEstimate as refusal:
@@ -95,7 +97,7 @@ def _alternatives(post: Posterior) -> tuple[dict[str, Mixture | None], str | Non
         return mixtures, None
     if not believes and not isinstance(post.prior, DefaultPrior):
         # The matching prior gives back one failure. If there is no posterior without it, it carries the answer.
-        if hazard_power(post.prior) > 0 and _default_is_improper(post):
+        if hazard_power(post.prior) > 0 and default_is_improper(post):
             mixtures["the default prior"] = None
         return mixtures, None
     vague = attempt(lambda: vague_posterior(post.data, post.family))
@@ -111,15 +113,25 @@ def robustness(post: Posterior, quantities: Iterable[Quantity], level: float) ->
     others, vague = _alternatives(post)
     mixtures = {STATED: mixture_of(post)} | {name: mixture for name, mixture in others.items() if mixture is not None}
     probabilities = np.array([0.5, *tails(level)])
-    results: dict[str, dict[str, tuple[float, float, float]]] = {}
-    moves, widenings, unchecked = [], [], []
-    for quantity in quantities:
-        label = quantity.label
-        links = {
+    links = {
+        quantity: {
             name: Marginal(mixture, post.family, quantity).link_quantile(probabilities)[:, 0]
             for name, mixture in mixtures.items()
         }
-        results[label] = {name: tuple(quantity.unlink(post.family, x).value.tolist()) for name, x in links.items()}
+        for quantity in quantities
+    }
+    return compared(post.family, links, vague, [name for name in others if name not in mixtures])
+
+
+def compared(
+    family: Family, by_quantity: Mapping[Quantity, Mapping[str, Array]], vague: str | None, lacking: Sequence[str]
+) -> Robustness | None:
+    """From the links of each median and interval, by prior. `vague` has no beliefs, and `lacking` give no posterior."""
+    results: dict[str, dict[str, tuple[float, float, float]]] = {}
+    moves, widenings, unchecked = [], [], []
+    for quantity, by_prior in by_quantity.items():
+        label, links = quantity.label, dict(by_prior)
+        results[label] = {name: tuple(quantity.unlink(family, x).value.tolist()) for name, x in links.items()}
         stated = links.pop(STATED)
         if stated[1] == stated[2]:  # a known shape is an assumption, and shows in the other quantities
             continue
@@ -136,9 +148,9 @@ def robustness(post: Posterior, quantities: Iterable[Quantity], level: float) ->
         largest.quantity,
         largest.prior,
         largest.shift,
-        needed=vague is not None and vague not in mixtures,
+        needed=vague in lacking,
         outside=largest.outside,
-        improper=tuple(name for name in others if name not in mixtures and name != vague),
+        improper=tuple(name for name in lacking if name != vague),
         narrowed=max(widenings)[1] if widenings else None,
         unchecked=tuple(unchecked),
     )

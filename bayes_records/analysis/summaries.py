@@ -11,11 +11,12 @@ from bayes_records.analysis.request import Request
 from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.posteriors import Posterior
 from bayes_records.losses import Linex
-from bayes_records.prediction.arrivals import Prediction
+from bayes_records.prediction.arrivals import CountPrediction, Prediction
 from bayes_records.prediction.fleet import FleetForecast
 from bayes_records.prediction.forecasts import units_at_risk
 from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantity, Reliability
+from classical.model.quantities.compound import plain_of
 from classical.model.samples import Repairs, entry_for, still_watched
 from classical.model.samples.records import Records
 from classical.model.sides import misses
@@ -37,6 +38,7 @@ class Summary:
 
 def takes_linex(quantity: Quantity) -> bool:
     """The LINEX constant has the inverse of a quantity's unit, so one constant cannot serve times too."""
+    quantity = plain_of(quantity)
     return quantity.label in ("shape", "rate") or isinstance(quantity, Reliability | Hazard)
 
 
@@ -92,15 +94,22 @@ def forecast_of(prediction: Prediction, level: float) -> Forecast:
     return Forecast(prediction.label, median, lower, upper, prediction)
 
 
+def usual_horizon(oldest: float) -> float:
+    """About a quarter of the time watched so far."""
+    return float(f"{oldest / 4:.1g}")
+
+
 def horizon_of(post: Posterior, request: Request) -> float:
-    """By default about a quarter of the time watched so far."""
-    return request.horizon or float(f"{units_at_risk(post.data).ages.max() / 4:.1g}")
+    return request.horizon or usual_horizon(units_at_risk(post.data).ages.max())
+
+
+def count_forecast(count: CountPrediction, level: float) -> Forecast:
+    lower, upper = count.interval(level)
+    return Forecast(count.label, count.median(), lower, upper, None, count.notes)
 
 
 def _of_count(post: Posterior, request: Request) -> Forecast:
-    count = post.predict_count(horizon_of(post, request), seed=request.seed)
-    lower, upper = count.interval(request.level)
-    return Forecast(count.label, count.median(), lower, upper, None, count.notes)
+    return count_forecast(post.predict_count(horizon_of(post, request), seed=request.seed), request.level)
 
 
 _Question = Callable[[], Forecast]

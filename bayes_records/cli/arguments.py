@@ -135,7 +135,9 @@ def parser() -> argparse.ArgumentParser:
 
     analyze = commands.add_parser("analyze", help="the whole analysis, with a report", allow_abbrev=False)
     _add_data(analyze)
-    analyze.add_argument("--prior", metavar="PRIOR", help="a prior file, or 'matching' (the default)")
+    analyze.add_argument(
+        "--prior", metavar="PRIOR", help="a prior file; 'matching' (the default); or for gev, 'floods'"
+    )
     analyze.add_argument(
         "--shape-between",
         type=float,

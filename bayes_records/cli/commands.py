@@ -30,6 +30,22 @@ def _data(options: Namespace) -> Sample:
     return chosen_sample(options.file, options.example, given, whole_series=hasattr(options, "whole"))
 
 
+def _use_stress(settings: Sequence[str]) -> dict[str, float] | None:
+    use: dict[str, float] = {}
+    for setting in settings:
+        name, _, value = (each.strip() for each in setting.rpartition("="))
+        try:
+            stress = float(value)
+        except ValueError:
+            name = ""
+        if not name:
+            raise DataError(f"--use is {setting!r:.80}, but it takes a stress's column and a number, as in celsius=40.")
+        if name in use:
+            raise DataError(f"--use names {name!r:.80} twice. Give one value for each stress.")
+        use[name] = stress
+    return use or None
+
+
 def _request(options: Namespace) -> Request:
     if percentages := [p for p in options.quantile if 1 <= p < 100]:
         p = percentages[0]
@@ -38,6 +54,7 @@ def _request(options: Namespace) -> Request:
         at=options.at,
         quantiles=options.quantile,
         return_periods=options.return_period,
+        use=_use_stress(options.use),
         level=options.level,
         side=options.side,
         horizon=options.horizon,

@@ -4,18 +4,22 @@ import base64
 import io
 import warnings
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import partial, singledispatch
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bayes_records.analysis.classical_part import has_hazard
 from bayes_records.analysis.estimates import key_quantity
-from bayes_records.analysis.result import Analysis
+from bayes_records.analysis.result import Analysis, design_life_of
+from bayes_records.inference.extremes.posterior import GevPosterior
+from bayes_records.inference.posteriors import Posterior
 from bayes_records.priors.base import known_shape_of
 from bayes_records.report import plots, style
+from bayes_records.report.plots import extremes
 from bayes_records.report.schemes import look_of
 from classical.model.errors import NoEstimate, TooLarge
+from classical.model.gev import is_gev
 from classical.model.samples import Sample, tail_of, watched_from
 
 _DPI = 150
@@ -57,7 +61,11 @@ def _of_the_data(analysis: Analysis) -> Iterator[Planned]:
         caption = "The same experiment, repeated under the posterior. The data should look like one of the replicates."
         yield Planned("data", "Predictive check", caption, partial(plots.predictive, analysis.predictive_check))
     caption = "Exact intervals keep their level at any sample size. Approximate ones run short on few events."
-    yield Planned("methods", "Every interval for the shape", caption, partial(plots.forest, analysis))
+    if is_gev(part.family):
+        caption = "The prior on ξ draws the posterior toward its own middle. The classical intervals use none."
+        yield Planned("methods", "Every interval for ξ", caption, partial(plots.forest, analysis, "xi"))
+    else:
+        yield Planned("methods", "Every interval for the shape", caption, partial(plots.forest, analysis))
     last = key_quantity(part.quantities)
     caption = "Dots are the MLE, or the posterior median. An arrowhead is an end beyond the scale."
     yield Planned("methods", "The same for a practical quantity", caption, partial(plots.forest, analysis, last))
@@ -77,18 +85,36 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
     curve["at"] = part.quantities
     title = "Reliability" if part.data.timed else "Exceedance"
     yield Planned("curves", title, "The chance of exceeding each value.", partial(plots.reliability, **curve))
-    if has_hazard(part.data):
+    if has_hazard(part.data) and not is_gev(part.family):
         caption = "The risk of an event at each value, given none so far. For lifetimes, a rising hazard is wear-out."
         yield Planned("curves", "Hazard", caption, partial(plots.hazard, **curve))
     if analysis.fleet_forecast:
         caption = "It allows for chance, and for the doubt about both parameters."
         yield Planned("curves", "Failures to come", caption, partial(analysis.fleet_forecast.plot, level=part.level))
-    for forecast in analysis.forecasts:
+    life = design_life_of(analysis)
+    for forecast in (*analysis.forecasts, *([life.extreme] if life else [])):
         if forecast.prediction:
             draw = partial(plots.prediction, forecast.prediction, part.data, level=part.level)
-            yield Planned(
-                "curves", f"Prediction: {forecast.label}", "It allows for the doubt about both parameters.", draw
-            )
+            caption = "It allows for the doubt about the parameters."
+            yield Planned("curves", f"Prediction: {forecast.label}", caption, draw)
+    yield from _of_the_gev(analysis, post) if isinstance(post, GevPosterior) else _of_shape_and_rate(analysis, post)
+
+
+def _of_the_gev(analysis: Analysis, post: GevPosterior) -> Iterator[Planned]:
+    caption = "What the data changed about ξ, on which the far levels depend most."
+    yield Planned("prior", "Prior against posterior", caption, partial(extremes.xi_against_its_prior, post))
+    if analysis.robustness:
+        level = key_quantity(analysis.classical.quantities)
+        caption = "The level with more belief about ξ, and with less."
+        yield Planned("prior", "Under other priors", caption, partial(plots.sensitivity, analysis, level))
+    for variable, name in (("location", "the location"), ("scale", "the scale"), ("xi", "ξ")):
+        caption = "The two methods should lie on one another." if analysis.draws else ""
+        draw = partial(extremes.parameter, post, analysis.draws, variable)
+        yield Planned("methods", f"Posterior of {name}", caption, draw)
+
+
+def _of_shape_and_rate(analysis: Analysis, post: Posterior) -> Iterator[Planned]:
+    part = analysis.classical
     yield Planned(
         "prior",
         "Prior against posterior",
@@ -145,9 +171,14 @@ def _rendered(planned: Planned) -> Picture:
     return Picture(planned.title, planned.caption, base64.b64encode(buffer.getvalue()).decode())
 
 
+@singledispatch
+def planned_for(analysis: Analysis) -> Iterator[Planned]:
+    yield from (*_of_the_data(analysis), *_of_the_posterior(analysis), *_of_the_sampler(analysis))
+
+
 def pictures(analysis: Analysis) -> dict[str, list[Picture]]:
     """By section of the report."""
     sections: dict[str, list[Picture]] = {}
-    for planned in (*_of_the_data(analysis), *_of_the_posterior(analysis), *_of_the_sampler(analysis)):
+    for planned in planned_for(analysis):
         sections.setdefault(planned.section, []).append(_rendered(planned))
     return sections

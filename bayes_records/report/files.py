@@ -8,10 +8,13 @@ from pathlib import Path
 
 from bayes_records.analysis.phrases import interval_heading
 from bayes_records.analysis.result import Analysis, other_warnings
+from bayes_records.analysis.several.result import SeveralAnalysis
 from bayes_records.files.atomic import PathLike, refuse_overwriting, refuse_unwritable, write_together
 from bayes_records.plain_text import printable
 from bayes_records.report import figures, tables, words
 from bayes_records.report.json_results import as_json, versions
+from bayes_records.report.several import draws as several_draws
+from bayes_records.report.several.tables import full_tables
 from bayes_records.sampling.groups import independent_draws
 from bayes_records.signals import uninterrupted
 from classical.model.results import percent
@@ -56,11 +59,12 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         weibull=words.weibull_rows(analysis),
         footnote=words.footnote(analysis),
         basis=words.basis(analysis),
+        on_parameters=words.on_parameters(analysis),
         coming=words.what_comes_next(analysis),
         verdicts=analysis.verdicts,
         warnings=other_warnings(analysis),
         pictures=figures.pictures(analysis),
-        estimate_tables=tables.estimate_tables(analysis),
+        estimate_tables=tables.estimate_tables(analysis) + full_tables(analysis),
         level_tables=tables.level_tables(analysis),
         forecast_tables=tables.forecast_tables(analysis),
         fit_tables=tables.fit_tables(analysis),
@@ -74,7 +78,9 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
 def _as_netcdf(analysis: Analysis) -> bytes:
     import xarray
 
-    if analysis.draws:
+    if isinstance(analysis, SeveralAnalysis):
+        tree = several_draws.tree_of(analysis)
+    elif analysis.draws:
         tree = analysis.draws.idata
     elif analysis.posterior:
         tree = independent_draws(analysis.posterior, analysis.seed)

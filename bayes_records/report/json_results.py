@@ -9,23 +9,27 @@ from typing import Any
 import numpy as np
 
 from bayes_records.analysis.answers import Answer
-from bayes_records.analysis.cautious import code_of
-from bayes_records.analysis.classical_part import ClassicalPart
+from bayes_records.analysis.cautious import attempt, code_of
+from bayes_records.analysis.classical_part import ClassicalPart, location_of
 from bayes_records.analysis.estimates import ClassicalEstimate
 from bayes_records.analysis.result import Analysis, answers, design_life_of, level_answers, weibull_answers
+from bayes_records.analysis.several.beyond import spans_outside
+from bayes_records.analysis.several.cells import cell_fits
+from bayes_records.analysis.several.result import SeveralAnalysis
 from bayes_records.analysis.summaries import Summary
 from bayes_records.analysis.verdicts.of_posterior import how_far_it_moves
 from bayes_records.report.schemes import look_of
-from classical import Blue, Fit, Interval, TestResult
+from classical import Blue, Fit, GevFit, Interval, TestResult
 from classical.model.results import range_notes
-from classical.model.samples import length_of
+from classical.model.samples import Accelerated, Modes, length_of
+from classical.several.fit import JointFit
 
 FORMAT = 1
 
 
 def versions(analysis: Analysis) -> dict[str, str]:
     names = ["bayes-records", "numpy", "scipy"]
-    if analysis.draws is not None:
+    if analysis.cross_check is not None:
         names += ["pymc", "arviz"]
     return {name: metadata.version(name) for name in names}
 
@@ -52,15 +56,19 @@ def _test(test: TestResult | None) -> dict[str, Any] | None:
     return _fields(test, "statistic", "pvalue", "method", "exact", "notes")
 
 
-def _fit(fit: Fit | None) -> dict[str, Any] | None:
+def _fit(fit: Fit | JointFit | None) -> dict[str, Any] | None:
     if fit is None:
         return None
-    rate = None if range_notes("rate", fit.log_rate) else fit.rate
-    return {
-        "shape": fit.shape,
-        "rate": rate,
-        **(_fields(fit, "log_rate", "scale", "loglik", "aic", "bic", "known_shape") or {}),
-    }
+    found = dict.fromkeys(("shape", "rate", "log_rate", "location", "xi"))
+    if isinstance(fit, JointFit):  # each cell's own parameters are under "several"
+        found |= {"shape": None if isinstance(fit.data, Modes) else fit.shape, "scale": None}
+        return found | (_fields(fit, "loglik", "aic", "bic", "known_shape") or {})
+    if isinstance(fit, GevFit):
+        found |= {"location": fit.location, "xi": fit.xi}
+    else:
+        rate = None if range_notes("rate", fit.log_rate) else fit.rate
+        found |= {"shape": fit.shape, "rate": rate, "log_rate": fit.log_rate, "location": location_of(fit)}
+    return found | (_fields(fit, "scale", "loglik", "aic", "bic", "known_shape") or {})
 
 
 def _estimates(estimates: tuple[ClassicalEstimate, ...]) -> dict[str, Any] | None:
@@ -135,10 +143,9 @@ def _bayesian(analysis: Analysis) -> dict[str, Any]:
     diagnostics = ("rhat", "ess_bulk", "ess_tail", "mcse", "divergences", "bfmi", "passed")
     gap_fields = ("variable", "statistic", "grid", "quadrature", "mcmc", "mcse", "z")
     return {
-        "prior": post
-        and {"description": str(post.prior), "log_evidence": post.log_evidence if post.prior.proper else None},
+        "prior": post and {"description": str(post.prior), "log_evidence": attempt(lambda: post.log_evidence)},
         "posterior": _posteriors(analysis),
-        "grid": _fields(analysis.soland, "shapes", "weights"),
+        "grid": None if isinstance(analysis.classical.data, Modes) else _fields(analysis.soland, "shapes", "weights"),
         "cross_check": check
         and {
             "agrees": check.agrees,
@@ -179,16 +186,36 @@ def _extremes(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def as_json(analysis: Analysis, command: str | None = None) -> str:
-    """An analysis as the text of results.json."""
+def _several(analysis: SeveralAnalysis) -> dict[str, Any]:
+    part, data = analysis.classical, analysis.classical.data
+    stresses = None
+    if isinstance(data, Accelerated) and part.use is not None:
+        stresses = {
+            "laws": {name: stress.law for name, stress in data.stresses.items()},
+            "intercept": part.fit and part.fit.intercept,
+            "use": part.use,
+            "use_stated": part.request.use is not None,
+            "spans_outside": spans_outside(data, part.use),
+        }
+    return {
+        "cells": [each._asdict() for each in cell_fits(analysis)],
+        "same_shape": _test(part.same_shape),
+        "stress_law": _test(part.stress_law),
+        "reference": None if part.reference is None else str(part.reference),
+        "chance_better": {str(name): chance for name, chance in analysis.chances.items()} or None,
+        "alone": {str(name): _results(own) for name, own in analysis.alone.items()} or None,
+        "stresses": stresses,
+    }
+
+
+def _results(analysis: Analysis) -> dict[str, Any]:
     part = analysis.classical
     data = part.data
     comparison = analysis.comparison
     described = _fields(data, "scheme", "units", "events") or {}
     described |= _fields(data.source, "name", "column", "unit", "notes") or {}
     described["step"] = data.source.step or None
-    results = {
-        "format": FORMAT,
+    return {
         "family": part.family.name,
         "level": part.level,
         "side": part.request.side,
@@ -198,11 +225,16 @@ def as_json(analysis: Analysis, command: str | None = None) -> str:
         **_extremes(analysis),
         "verdicts": [_fields(verdict, "topic", "passed", "text") for verdict in analysis.verdicts],
         **_classical(part),
+        "several": _several(analysis) if isinstance(analysis, SeveralAnalysis) else None,
         **_bayesian(analysis),
         "comparison": comparison
         and {"by": comparison.by, "families": comparison.table.reset_index().to_dict("records")},
         "warnings": analysis.warnings,
         "warning_codes": [code_of(each) for each in analysis.warnings],
-        "run": {"command": command, "seed": analysis.seed, "versions": versions(analysis)},
     }
-    return json.dumps(_plain(results), indent=1, allow_nan=False)
+
+
+def as_json(analysis: Analysis, command: str | None = None) -> str:
+    """An analysis as the text of results.json."""
+    run = {"command": command, "seed": analysis.seed, "versions": versions(analysis)}
+    return json.dumps(_plain({"format": FORMAT, **_results(analysis), "run": run}), indent=1, allow_nan=False)

@@ -8,7 +8,7 @@ from classical.model.samples.records import Records
 
 class Look(NamedTuple):
     #: Which plot draws the data.
-    picture: Literal["survival", "records", "repairs"] = "survival"
+    picture: Literal["survival", "records", "repairs", "series"] = "survival"
     caption: str = "What was seen, with the fitted curve."
     #: The axis along which events stand in order.
     order_label: str = "Failure number"
@@ -20,7 +20,9 @@ _LOOKS: dict[type[Sample], Look] = {
     Records: Look("records", "Each step is a record.", "Record number", lists_values=True),
     Inspections: Look(order_label="Failure number, in the order found"),
     Repairs: Look("repairs"),
-    Series: Look(order_label="Rank"),
+    Series: Look(
+        "series", "The measured values, in order. The model assumes that they neither drift nor spread.", "Rank"
+    ),
 }
 
 

@@ -16,6 +16,8 @@ MARKERS = "osD^vP"
 SIZE = (5.2, 3.5)
 #: Matplotlib's own arithmetic on an axis overflows well before a float does.
 DRAWABLE = 1e200
+#: A longer name would push the plot off the figure.
+_LONGEST_NAME = 32
 
 
 def axes(ax: "Axes | None") -> "Axes":
@@ -37,7 +39,9 @@ def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: bool = True, corner:
     handles, labels = ax.get_legend_handles_labels()
     if legend and handles:
         beside: dict[str, Any] = (
-            {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(handles) > 8 else {"loc": corner}
+            {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+            if len(handles) > 8 or corner == "beside"
+            else {"loc": corner}
         )
         box = ax.legend(
             handles,
@@ -50,6 +54,12 @@ def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: bool = True, corner:
         for text in box.get_texts():
             text.set_parse_math(False)
     return ax
+
+
+def legend_name(name: str) -> str:
+    """A user's name as the label of a line. Matplotlib would leave out one that starts with an underscore."""
+    short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 9]}…{name[-8:]}"
+    return f" {short}" if short.startswith("_") or not short else short
 
 
 def line_style(index: int, *, joined: bool = True) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import singledispatch
 from typing import NamedTuple, cast
 
 from bayes_records.analysis.cautious import code_of
@@ -17,7 +18,7 @@ from bayes_records.analysis.result import Analysis, design_life_of, level_answer
 from bayes_records.analysis.summaries import Summary, grid_errors
 from bayes_records.prediction.fleet import PeriodCounts
 from bayes_records.report.words import CALIBRATED, FAR, as_chance
-from classical import Blue, Interval
+from classical import Blue, Interval, TestResult
 from classical.model.quantities import Quantity, ReturnLevel
 from classical.model.results import percent
 from classical.model.samples import tail_of
@@ -54,9 +55,9 @@ def _notes_on(
     return tuple(notes)
 
 
-def _side_by_side(analysis: Analysis, quantity: Quantity) -> Table:
+def side_by_side(analysis: Analysis, quantity: Quantity) -> Table:
     part, side = analysis.classical, analysis.classical.request.side
-    summaries = {name: by_quantity[quantity.label] for name, by_quantity in analysis.summaries.items()}
+    summaries = {name: each[quantity.label] for name, each in analysis.summaries.items() if quantity.label in each}
     constants = list(next(iter(summaries.values())).linex) if summaries else []
     intervals = intervals_by_method(part, quantity)
     ends = [tuple(interval) for interval in intervals] + [(s.lower, s.upper) for s in summaries.values()]
@@ -77,11 +78,13 @@ def _side_by_side(analysis: Analysis, quantity: Quantity) -> Table:
     return Table(name_of(quantity, part.data), header, rows, _notes_on(analysis, quantity, intervals, summaries))
 
 
+@singledispatch
 def estimate_tables(analysis: Analysis) -> list[Table]:
-    tables = (_side_by_side(analysis, quantity) for quantity in asked(analysis.classical))
+    tables = (side_by_side(analysis, quantity) for quantity in asked(analysis.classical))
     return [table for table in tables if table.rows]
 
 
+@singledispatch
 def forecast_tables(analysis: Analysis) -> list[Table]:
     forecast, part = analysis.fleet_forecast, analysis.classical
     if forecast is None:
@@ -132,14 +135,14 @@ def level_tables(analysis: Analysis) -> list[Table]:
     return [Table("Return levels", header, rows, (" ".join(notes),) if notes else ())]
 
 
-def _fit_table(part: ClassicalPart) -> Iterator[Table]:
+def fit_table(part: ClassicalPart, *more_tests: TestResult | None) -> Iterator[Table]:
     if part.fit is None:
         return
     rows = [
         [name, figure(value, 7)]
         for name, value in (("Log-likelihood", part.fit.loglik), ("AIC", part.fit.aic), ("BIC", part.fit.bic))
     ]
-    tests = [(test.method, test) for test in (*part.goodness, part.systems_alike) if test]
+    tests = [(test.method, test) for test in (*part.goodness, part.systems_alike, *more_tests) if test]
     tests += [(f"Whole series: {test.method}", test) for test in part.series_goodness]
     rows += [[name, f"{test.statistic:.4g}, p = {test.pvalue:.3g}"] for name, test in tests]
     if part.region and part.region.area > 0:
@@ -185,7 +188,7 @@ def _sultan_table(part: ClassicalPart) -> Iterator[Table]:
         )
 
 
-def _comparison_table(analysis: Analysis) -> Iterator[Table]:
+def comparison_table(analysis: Analysis) -> Iterator[Table]:
     if analysis.comparison is None:
         return
     table = analysis.comparison.table.dropna(axis=1, how="all")
@@ -200,9 +203,10 @@ def _comparison_table(analysis: Analysis) -> Iterator[Table]:
     yield Table(f"Families, ranked by {by}", ["Family", *(titles[c] for c in columns)], rows, notes)
 
 
+@singledispatch
 def fit_tables(analysis: Analysis) -> list[Table]:
     part = analysis.classical
-    tables = [*_comparison_table(analysis), *_fit_table(part), *_series_table(part), *_sultan_table(part)]
+    tables = [*comparison_table(analysis), *fit_table(part), *_series_table(part), *_sultan_table(part)]
     if (check := analysis.predictive_check) and check.pvalues:
         rows = [[name.capitalize(), f"{p:.2f}"] for name, p in check.pvalues.items()]
         header = ["Statistic", "Share of replicates above the data"]
@@ -210,13 +214,20 @@ def fit_tables(analysis: Analysis) -> list[Table]:
     return tables
 
 
+def _spoken(variable: str) -> str:
+    """What stands in brackets is a user's name, and keeps its underscores."""
+    name, *rest = variable.partition("[")
+    return "".join([name.replace("_", " "), *rest])
+
+
+@singledispatch
 def sampler_tables(analysis: Analysis) -> list[Table]:
     check = analysis.cross_check
     if check is None:
         return []
     gaps = [
         [
-            f"{gap.variable.replace('_', ' ')}, {gap.statistic}",
+            f"{_spoken(gap.variable)}, {gap.statistic}",
             figure(gap.quadrature, 6),
             f"{gap.grid_error:+.2g}",
             f"{gap.mcmc - gap.quadrature:+.2g}",
@@ -227,7 +238,7 @@ def sampler_tables(analysis: Analysis) -> list[Table]:
     found = check.diagnostics
     rows = [
         [
-            name.replace("_", " "),
+            _spoken(name),
             f"{rhat:.3f}",
             f"{found.ess_bulk[name]:,.0f}",
             f"{found.ess_tail[name]:,.0f}",

@@ -40,6 +40,7 @@ def as_text(analysis: Analysis) -> str:
     blocks.append(
         [*_answer_table("The answer", words.answer_rows(analysis), part.request), *_wrapped([words.basis(analysis)])]
     )
+    blocks[-1] += _wrapped(words.on_the_sign(analysis))
     if weibull := words.weibull_rows(analysis):
         blocks.append(list(_answer_table("Weibull's answer, to compare", weibull, part.request)))
     blocks[-1] += _wrapped([words.footnote(analysis)])

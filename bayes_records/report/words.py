@@ -1,6 +1,7 @@
 """An analysis in plain words, for the top of the summary and of the report."""
 
 from collections.abc import Iterable, Mapping
+from functools import singledispatch
 from typing import NamedTuple
 
 from bayes_records.analysis.answers import Answer
@@ -32,7 +33,7 @@ class AnswerRow(NamedTuple):
     interval: str
 
 
-def _rows(found: Iterable[Answer], analysis: Analysis, renamed: Mapping[str, str]) -> list[AnswerRow]:
+def rows_of(found: Iterable[Answer], analysis: Analysis, renamed: Mapping[str, str]) -> list[AnswerRow]:
     rows = []
     part = analysis.classical
     for quantity, value, lower, upper, method, beyond in found:
@@ -43,13 +44,14 @@ def _rows(found: Iterable[Answer], analysis: Analysis, renamed: Mapping[str, str
     return rows
 
 
+@singledispatch
 def answer_rows(analysis: Analysis) -> list[AnswerRow]:
     renamed = {"shape": "Chen's shape", "rate": "Chen's rate"} if weibull_answers(analysis) else {}
-    return _rows(answers(analysis), analysis, renamed)
+    return rows_of(answers(analysis), analysis, renamed)
 
 
 def weibull_rows(analysis: Analysis) -> list[AnswerRow]:
-    return _rows(weibull_answers(analysis), analysis, {"shape": "Weibull's shape"})
+    return rows_of(weibull_answers(analysis), analysis, {"shape": "Weibull's shape"})
 
 
 def footnote(analysis: Analysis) -> str:
@@ -60,6 +62,31 @@ def footnote(analysis: Analysis) -> str:
     return " ".join(notes)
 
 
+def on_the_sign(analysis: Analysis) -> list[str]:
+    """What ξ means, since its sign differs from one book to the next."""
+    xi = next((each for each in answers(analysis) if each.quantity.label == "xi"), None)
+    if xi is None:
+        return []
+    tail = tail_of(analysis.classical.data)
+    text = (
+        f"With ξ above 0 the {tail} tail is heavy, with ξ below 0 it has an end, and ξ = 0 is Gumbel's law"
+        f"{'' if tail == 'upper' else ', mirrored for minima'}. SciPy's c and Hosking's k are -ξ."
+    )
+    if xi.lower is not None and xi.upper is not None and xi.lower < xi.upper:
+        found = "The interval allows either sign."
+        if xi.lower > 0 or xi.upper < 0:
+            found = f"Here the tail {'is heavy' if xi.lower > 0 else 'has an end'}."
+        text += f" {found}"
+    return [text]
+
+
+def on_parameters(analysis: Analysis) -> list[str]:
+    if {"shape", "rate"} <= {each.quantity.label for each in answers(analysis)}:
+        return ["The shape and the rate are the family's two parameters; everything else follows from them."]
+    return on_the_sign(analysis)
+
+
+@singledispatch
 def basis(analysis: Analysis) -> str:
     part = analysis.classical
     model = f"The model is the {part.family.name} family{', by default' if weibull_answers(analysis) else ''}."

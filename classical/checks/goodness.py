@@ -6,6 +6,7 @@ late entry, the failures seen by each age are compared with those expected.
 """
 
 from dataclasses import dataclass, replace
+from functools import singledispatch
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from classical.fitting.suprema import supremum
 from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge, one_of, whole
 from classical.model.family import Family
+from classical.model.gev import is_gev
 from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.results import TestResult
 from classical.model.samples import Sample, has_plain_rows, watches_upper
@@ -34,12 +36,12 @@ _SMALL_SAMPLE = 2_000
 #: Rows in a batch that is drawn unit by unit. The random stream, and so the p-value at a seed, depends on it.
 _BLOCK_ROWS = 2**17
 #: Rounds of replicates, and their size, that find the parameters from which rounded data came.
-_PILOT_ROUNDS = 3
-_PILOT_SIZE = 32
+PILOT_ROUNDS = 3
+PILOT_SIZE = 32
 #: The most that one round may move a log parameter, so that a wild pilot cannot throw the search.
-_PILOT_STEP = 0.5
+PILOT_STEP = 0.5
 #: Inspections can repeat the data's very counts. Distances this close, as a share, differ only by the fits' rounding.
-_TIED = 1e-6
+TIED = 1e-6
 #: Anderson-Darling's 95% point is near 0.5 for a few inspections, and 0.05 for one each. Below this no misfit shows.
 _BLIND = 0.005
 
@@ -66,7 +68,7 @@ def _require_testable(fit: Fit) -> None:
             )
 
 
-def _require_freedom(observed: Floats, simulated: Array) -> None:
+def require_freedom(observed: Floats, simulated: Array) -> None:
     """Refuse inspections at ages that differ too little, or at which next to nothing can fail, to test anything."""
     if observed < _BLIND and np.isfinite(simulated).any() and np.nanquantile(simulated, 0.95) < _BLIND:
         raise NoEstimate(
@@ -103,14 +105,14 @@ def _before_rounding(fit: Fit, experiment: Experiment, rng: np.random.Generator)
     Rounding adds spread. Replicates of the fit itself would have it twice over, and so fewer ties than the data.
     """
     shape, log_rate = fit.shape, fit.log_rate
-    for _ in range(_PILOT_ROUNDS):
-        batch = experiment.draw(fit.family, shape, log_rate, rng, _PILOT_SIZE)
-        refit = _refitted(fit, likelihood_of(batch, fit.family), _PILOT_SIZE)
+    for _ in range(PILOT_ROUNDS):
+        batch = experiment.draw(fit.family, shape, log_rate, rng, PILOT_SIZE)
+        refit = _refitted(fit, likelihood_of(batch, fit.family), PILOT_SIZE)
         fitted = np.isfinite(refit.loglik)
-        if fitted.sum() < _PILOT_SIZE // 2:
+        if fitted.sum() < PILOT_SIZE // 2:
             break
         bias = np.clip(
-            np.median(_departures(fit, refit.shape, refit.log_rate)[fitted], axis=0), -_PILOT_STEP, _PILOT_STEP
+            np.median(_departures(fit, refit.shape, refit.log_rate)[fitted], axis=0), -PILOT_STEP, PILOT_STEP
         )
         level = _departures(fit, shape, log_rate)[0, 1] - bias[1]
         shape = shape * np.exp(-bias[0])
@@ -118,7 +120,7 @@ def _before_rounding(fit: Fit, experiment: Experiment, rng: np.random.Generator)
     return shape, log_rate
 
 
-def _at_the_fit(simulated: Array, departures: Array) -> Array:
+def at_the_fit(simulated: Array, departures: Array) -> Array:
     """The replicates' distances as they would be had each been fitted as the data were, by regression.
 
     Much of a rounded sample's distance comes from the step's size beside its spread. That varies between replicates,
@@ -153,13 +155,13 @@ def _tests(fit: Fit, experiment: Experiment, sizes: list[int], seed: int) -> dic
         if experiment.rounding:
             departures.append(_departures(fit, refit.shape, refit.log_rate))
     if not plain:
-        _require_freedom(seen.ad, np.hstack(blocks)[0])
+        require_freedom(seen.ad, np.hstack(blocks)[0])
     tests = {}
     for (key, name), simulated in zip(STATISTICS.items(), np.hstack(blocks), strict=True):
         if experiment.rounding:
-            simulated = _at_the_fit(simulated, np.vstack(departures))
+            simulated = at_the_fit(simulated, np.vstack(departures))
         if not plain:
-            name, simulated = f"{name} on failures by age", simulated * (1 + _TIED)
+            name, simulated = f"{name} on failures by age", simulated * (1 + TIED)
         test = simulated_test(name, float(getattr(seen, key)), simulated)
         tests[key] = replace(test, notes=experiment.notes + test.notes)
     return tests
@@ -179,6 +181,13 @@ def _tests_within_limit(fit: Fit, replications: int, seed: int) -> dict[str, Tes
     return _tests(fit, experiment, block_sizes(replications, experiment.rows), seed)
 
 
+@singledispatch
+def tests_of(fit: Fit, replications: int, seed: int) -> dict[str, TestResult]:
+    """Each statistic's test. Groups, modes and stresses register their own, in `classical.several`."""
+    _require_testable(fit)
+    return _tests_within_limit(fit, replications, seed)
+
+
 @quiet
 def goodness_of_fit(
     data: Sample,
@@ -192,6 +201,8 @@ def goodness_of_fit(
     """Test whether a family fits.
 
     If the data are rounded enough to matter, the replicates are rounded in the same way, and a note says how.
+    Groups and the levels of a stress pool their residuals under the joint fit. Modes are tested one by one, and the
+    p-value is the least of theirs times their number.
 
     Parameters
     ----------
@@ -200,7 +211,7 @@ def goodness_of_fit(
     statistic : {"ad", "ks"}
         Anderson-Darling or Kolmogorov-Smirnov.
     shape : float, optional
-        A known shape.
+        A known shape; for "gev", a known ξ.
     replications : int
         The number of samples simulated from the fit. Each is fitted again, so the p-value allows for the fitting.
     seed : int
@@ -229,9 +240,7 @@ def goodness_of_fit(
     """
     one_of("statistic", statistic, STATISTICS)
     replications = whole("replications", replications, least=FEWEST_REPLICATES, most=limits.DRAWS)
-    fit = mle(data, family, shape=shape)
-    _require_testable(fit)
-    return _tests_within_limit(fit, replications, seed)[statistic]
+    return tests_of(mle(data, family, shape=shape), replications, seed)[statistic]
 
 
 @quiet
@@ -265,6 +274,9 @@ def fit_tests(fit: Fit, *, seed: int, replications: int = 999) -> tuple[TestResu
     [True, True]
     """
     replications = whole("replications", replications, least=FEWEST_REPLICATES, most=limits.DRAWS)
+    if is_gev(fit.family):
+        tests = tests_of(fit, affordable_replications(replications, fit.data.plan().size), seed)
+        return tests["ad"], tests["ks"]
     _require_testable(fit)
     if max(fit.data.units, fit.data.events) <= _SMALL_SAMPLE:
         tests = _tests_within_limit(fit, replications, seed)
@@ -345,6 +357,12 @@ def plot_points(fit: Fit) -> PlotPoints:
     >>> points.empirical.tolist()
     [0.125, 0.375, 0.625, 0.875]
     """
+    return points_of(fit)
+
+
+@singledispatch
+def points_of(fit: Fit) -> PlotPoints:
+    """The GEV registers its own, in `classical.extremes`."""
     values, middle, log_fitted = (_middles_of_steps if has_plain_rows(fit.data) else _field_positions)(fit)
     family, upper = fit.family, watches_upper(fit.data)
     if fit.data.counts_events:  # the fitted share is one of cumulative hazard

@@ -5,6 +5,7 @@ is spread across it, and adds the hazard that it can be expected to have met the
 score for multiplying the hazard up to that age, so it has mean 0 under the fit, whatever the schedule of inspections.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +70,13 @@ def _knots(seen: Observations, family: Family, shape: Floats, log_rate: Floats) 
 
 def tally(seen: Observations, family: Family, shape: Floats, log_rate: Floats) -> Tally:
     """The expected count is scaled to end at the count seen, as it does of itself at the MLE of Weibull's family."""
-    knots = [np.broadcast_arrays(*each) for each in _knots(seen, family, shape, log_rate)]
+    return pooled_tally([(seen, shape, log_rate)], family)
+
+
+def pooled_tally(samples: Iterable[tuple[Observations, Floats, Floats]], family: Family) -> Tally:
+    """Of samples that have a shape and a log rate each, on the scale of cumulative hazard that they all share."""
+    every = (each for seen, shape, log_rate in samples for each in _knots(seen, family, shape, log_rate))
+    knots = [np.broadcast_arrays(*each) for each in every]
     hazard, *changes = (np.concatenate(column, -1) for column in zip(*knots, strict=True))
     order = np.argsort(hazard, -1)
     hazard, expected_slope, seen_slope, jump = (np.take_along_axis(each, order, -1) for each in (hazard, *changes))

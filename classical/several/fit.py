@@ -49,6 +49,10 @@ class JointFit(Readable):
     _joint: Joint
     _best: Best
 
+    def __getstate__(self) -> dict[str, Any]:
+        # The laws that intervals keep with a fit hold closures, and can be made again.
+        return {name: value for name, value in vars(self).items() if name != "_laws"}
+
     @property
     def data(self) -> Several:
         """The samples that were fitted."""

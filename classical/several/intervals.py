@@ -8,7 +8,8 @@ from typing import cast
 import numpy as np
 
 from classical.exact import best
-from classical.exact.calibrated import calibrated_ends, cost_of_row, moves_with_the_data
+from classical.exact.calibrated import SampleTest, calibrated_ends, cost_of_row, moves_with_the_data
+from classical.exact.calibration import side_missed
 from classical.exact.pivots import pivot_interval
 from classical.exact.refusals import PivotRefusal
 from classical.fitting.fit import fit_of
@@ -24,7 +25,7 @@ from classical.model.samples import Several
 from classical.model.sides import sided
 from classical.numerics.arrays import quiet
 from classical.several.competing import Competing
-from classical.several.fit import JointFit, interval_of, model_of, relabelled, without_rate
+from classical.several.fit import JointFit, fit_of_mode, interval_of, model_of, relabelled, without_rate
 from classical.several.grouped import Grouped
 from classical.several.joint import Joint, Target
 from classical.several.mixtures import JointLaw
@@ -56,12 +57,13 @@ def _from_law(law: JointLaw, joint: Joint, target: Target, method: str, level: f
     return interval_of(links, target.quantity, joint.family, level, method, exact=exact)
 
 
-def _generalised(joint: Joint, target: Target, level: float) -> Interval:
+def _generalised(fit: JointFit, target: Target, level: float) -> Interval:
+    joint = model_of(fit)[0]
     if target.plain is None:
         cause = Note("no-pivot", f"Under the {joint.family.name} family, {target.quantity} has no pivot.")
         raise PivotRefusal.because(cause, "Use method='calibrated'.")
     if target.places:
-        return _from_law(generalised_law(joint), joint, target, "generalised", level)
+        return _from_law(_kept(fit, generalised_law), joint, target, "generalised", level)
     found = pivot_interval(added_pivot(joint), level)
     lower, upper = sorted(target.plain.value(joint.family, np.array(tuple(found)), 0.0).tolist())
     return replace(found, lower=lower, upper=upper, quantity=target.quantity.label)
@@ -70,11 +72,12 @@ def _generalised(joint: Joint, target: Target, level: float) -> Interval:
 def _best_available(fit: JointFit, target: Target, level: float) -> Interval:
     """An exact interval if there is one, then a generalised one, then the profile's."""
     joint = model_of(fit)[0]
-    methods: list[Callable[[], Interval]] = [partial(_generalised, joint, target, level)]
+    methods: list[Callable[[], Interval]] = [partial(_generalised, fit, target, level)]
     if _is_exact(joint, target):
         # The shape has its simple pivot, if that holds. For the rest the conditional interval is the exact one.
         methods.insert(
-            0 if target.places else 1, lambda: _from_law(_conditional(fit), joint, target, "conditional", level)
+            0 if target.places else 1,
+            lambda: _from_law(_kept(fit, conditional_law), joint, target, "conditional", level),
         )
     cause = ""
     for method in methods:
@@ -93,14 +96,15 @@ def _best_available(fit: JointFit, target: Target, level: float) -> Interval:
     return replace(found, notes=(note, *found.notes))
 
 
-def _conditional(fit: JointFit) -> JointLaw:
-    """It is kept with the fit, since the main job asks it about many quantities."""
-    if "_conditional" not in vars(fit):
-        vars(fit)["_conditional"] = conditional_law(model_of(fit)[0])
-    return vars(fit)["_conditional"]
+def _kept(fit: JointFit, law: Callable[[Joint], JointLaw]) -> JointLaw:
+    """A law is kept with the fit, since the main job asks it about many quantities."""
+    laws = vars(fit).setdefault("_laws", {})
+    if law not in laws:
+        laws[law] = law(model_of(fit)[0])
+    return laws[law]
 
 
-def _calibrated(fit: JointFit, target: Target, level: float, side: str | None, seed: int) -> Interval:
+def _root_test(fit: JointFit, target: Target) -> JointTest:
     joint, maximum = model_of(fit)
     if isinstance(joint, Competing):
         raise NoEstimate(
@@ -109,7 +113,28 @@ def _calibrated(fit: JointFit, target: Target, level: float, side: str | None, s
             code="wrong-scheme",
         )
     fit.estimate(target.quantity)  # one that is infinite at the MLE has no root
-    links, notes = calibrated_ends(JointTest(joint, maximum, target), work_of(joint), level, side, seed)
+    return JointTest(joint, maximum, target)
+
+
+@quiet
+def calibrated_side(fit: JointFit, quantity: Quantity, link: float, level: float, rng: np.random.Generator) -> int:
+    """-1 if the calibrated interval lies below this link, 1 if above, and 0 if it holds it. It needs no search."""
+    joint = model_of(fit)[0]
+    target = target_of(joint, quantity)
+    if quantity.constant(fit.family) is not None:
+        return 0
+    if without_rate(joint, target.places):
+        lower, upper = fit.interval(quantity, level=level)
+        value = quantity.unlink(fit.family, link).value
+        return int(lower > value) - int(upper < value)
+    if isinstance(joint, Competing) and target.plain is not None:
+        return side_missed(SampleTest(fit_of_mode(fit, target.places[0]), target.plain), link, tails(level)[0], rng)
+    return side_missed(_root_test(fit, target), link, tails(level)[0], rng)
+
+
+def _calibrated(fit: JointFit, target: Target, level: float, side: str | None, seed: int) -> Interval:
+    joint = model_of(fit)[0]
+    links, notes = calibrated_ends(_root_test(fit, target), work_of(joint), level, side, seed)
     exact = _is_exact(joint, target)
     return interval_of(links, target.quantity, fit.family, level, "calibrated", exact=exact, notes=notes, side=side)
 
@@ -135,7 +160,7 @@ def joint_interval(fit: JointFit, quantity: str | Quantity, choice: best.Choice)
     if method == "calibrated":
         return _calibrated(fit, target, level, side, seed)
     equal_tailed = (
-        partial(_generalised, joint, target) if method == "generalised" else partial(_best_available, fit, target)
+        partial(_generalised, fit, target) if method == "generalised" else partial(_best_available, fit, target)
     )
     return sided(equal_tailed, level, side, target.quantity.bounds(fit.family))
 

@@ -9,12 +9,14 @@ from bayes_records.analysis.result import Analysis, Verdict, answers, chen_by_de
 from bayes_records.analysis.verdicts.of_chen import absurd_shape, on_the_default
 from bayes_records.analysis.verdicts.significance import on_sharing, p_of, rejects
 from classical import Fit, TestResult
+from classical.extremes.likelihood import takes_gev
 from classical.model.families import GUMBEL
+from classical.model.gev import is_gev
 from classical.model.notes import Note
 from classical.model.samples import series_of, tail_of
 
 #: With fewer events a test of fit has little power.
-_FEW_EVENTS = 20
+FEW_EVENTS = 20
 
 
 def _for_minima(part: ClassicalPart) -> list[str]:
@@ -22,10 +24,10 @@ def _for_minima(part: ClassicalPart) -> list[str]:
     values = (series_of(part.data) or part.data).values
     if part.family != GUMBEL or tail_of(part.data) != "lower" or values.min() > 0:
         return []
-    return ["Gumbel's family is for maxima, and these are minima: negate the values and use --scheme upper-records."]
+    return ["Gumbel's family is for maxima, and these are minima: use --family gev, which is mirrored for them."]
 
 
-def _way_out(analysis: Analysis, *, whole_series: bool) -> str:
+def way_out(analysis: Analysis, *, whole_series: bool) -> str:
     """What to do about a poor fit to the sample, or to the whole series that it came from."""
     part = analysis.classical
     if for_minima := _for_minima(part):
@@ -51,11 +53,11 @@ def _fit_tests(analysis: Analysis) -> list[tuple[TestResult, str, str]]:
         test = part.goodness[0]
         subject = "the records" if part.series_goodness else "the data"
         failure = f"The {family} family fits poorly (Anderson-Darling {p_of(test)}), {assumed}"
-        tests.append((test, subject, f"{failure} {_way_out(analysis, whole_series=False)}"))
+        tests.append((test, subject, f"{failure} {way_out(analysis, whole_series=False)}"))
     if part.series_goodness:
         test = part.series_goodness[0]
         failure = f"The {family} family fits the whole series poorly (Anderson-Darling {p_of(test)}), {assumed}"
-        tests.append((test, "the whole series", f"{failure} {_way_out(analysis, whole_series=True)}"))
+        tests.append((test, "the whole series", f"{failure} {way_out(analysis, whole_series=True)}"))
     if test_of_systems := part.systems_alike:
         failure = (
             f"The systems are not alike ({p_of(test_of_systems)}), but the model gives them one shape and one rate, "
@@ -65,7 +67,7 @@ def _fit_tests(analysis: Analysis) -> list[tuple[TestResult, str, str]]:
     return tests
 
 
-def _on_stray_estimates(analysis: Analysis) -> list[str]:
+def on_stray_estimates(analysis: Analysis) -> list[str]:
     """An exact interval comes from a pivot, not from the likelihood, so the two can part."""
     strays = outside_their_intervals(answers(analysis))
     if not strays:
@@ -93,7 +95,7 @@ def fit_verdict(analysis: Analysis) -> Verdict:
         failures.append(
             f"The whole series has values that are not positive, so the {family.name} family cannot fit it."
         )
-    failures += _on_stray_estimates(analysis)
+    failures += on_stray_estimates(analysis)
     on_a_part = [note for test in results for note in test.notes if code_of(note) == "left-out"]
     if failures:
         return Verdict("Fit", False, Note("verdict-fit", " ".join([*failures, *on_a_part])))
@@ -103,7 +105,7 @@ def fit_verdict(analysis: Analysis) -> Verdict:
     if part.goodness and len(tests) == 1:
         found = p_of(results[0])
     text = f"Nothing in the data speaks against the {family.name} family ({found})."
-    if (series if part.series_goodness and series else part.data).events < _FEW_EVENTS:
+    if (series if part.series_goodness and series else part.data).events < FEW_EVENTS:
         text += " So few events can show only a gross misfit."
     return Verdict("Fit", True, " ".join([text, *on_sharing(results), *on_a_part]))
 
@@ -145,13 +147,18 @@ def _closest(others: tuple[Fit, ...], fit: Fit) -> str:
     return f"the best of the others is {others[0].family.name}, with {_aics(others[0], fit)}"
 
 
-def _against_rivals(analysis: Analysis) -> tuple[bool | None, str]:
+def against_rivals(analysis: Analysis) -> tuple[bool | None, str]:
     part, others = analysis.classical, rival_fits(analysis)
     if part.fit is None or not others:
         return None, " ".join(["There is no pair of maximum-likelihood fits to compare.", *_for_minima(part)])
     if objection := _objection(part, part.fit, answers(analysis), others, whole_series=False):
         return False, objection
-    return True, f"No other family fits much better, or as well with another answer ({_closest(others, part.fit)})."
+    text = f"No other family fits much better, or as well with another answer ({_closest(others, part.fit)})."
+    if takes_gev(part.data) and not any(is_gev(fit.family) for fit in (part.fit, *others)):
+        text += (
+            " The gev family has no MLE here, and was not compared: --family gev allows for the doubt about the tail."
+        )
+    return True, text
 
 
 def _against_rivals_on_the_series(analysis: Analysis) -> tuple[bool | None, str]:
@@ -171,7 +178,7 @@ def _against_rivals_on_the_series(analysis: Analysis) -> tuple[bool | None, str]
 
 
 def family_verdict(analysis: Analysis) -> Verdict:
-    passed, text = _against_rivals(analysis)
+    passed, text = against_rivals(analysis)
     findings = [(passed, text), _against_rivals_on_the_series(analysis)]
     on_the_ranking = () if analysis.comparison is None else analysis.comparison.notes
     cautions = [each for each in (absurd_shape(analysis), *on_the_ranking) if each]

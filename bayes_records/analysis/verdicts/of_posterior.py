@@ -1,8 +1,11 @@
 """Verdicts on the posterior: how much of it is the prior's, and whether MCMC confirms it."""
 
+from bayes_records.analysis.cautious import code_of
+from bayes_records.analysis.classical_part import ON_THE_SIGN, asked
 from bayes_records.analysis.phrases import digits_for, figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict
 from bayes_records.analysis.robustness import STATED, Robustness
+from bayes_records.analysis.xi_priors import FLAT, share_of_prior
 from bayes_records.inference.cautions import only_informs
 from bayes_records.sampling.check import LIMIT
 from classical.model.notes import Note
@@ -11,6 +14,8 @@ from classical.model.notes import Note
 _NOTICEABLE = 0.1
 #: A smaller move would be written as 0%.
 _VISIBLE = 0.01
+#: Notes of a posterior that say nothing of its prior.
+_NOT_OF_THE_PRIOR = ("independent-modes", "simulated", "four-digits", *ON_THE_SIGN)
 
 
 def _largest_move(moved: Robustness, name: str) -> str:
@@ -27,6 +32,20 @@ def _largest_move(moved: Robustness, name: str) -> str:
     return f"The largest move is under {moved.prior}: {name} {move}."
 
 
+def _on_xi(moved: Robustness, label: str, name: str) -> list[str]:
+    """For the GEV: the prior's part in ξ, and what the level would be without it."""
+    if (share := share_of_prior(moved)) is None:
+        return []
+    sentences = [
+        f"The prior supplies {f'about {share:.0%}' if share >= _VISIBLE else 'next to none'} of what is known of ξ."
+    ]
+    if label in moved.results and moved.narrowed != (label, FLAT):
+        middle, *ends = moved.results[label][FLAT]
+        numbers = f"{figure(middle, digits_for(ends[0], ends[1], 3))} ({span(ends[0], ends[1], 3)})"
+        sentences.append(f"Under {FLAT}, {name} is {numbers}.")
+    return sentences
+
+
 def how_far_it_moves(analysis: Analysis) -> str:
     part, moved = analysis.classical, analysis.robustness
     if moved is None:
@@ -40,6 +59,8 @@ def how_far_it_moves(analysis: Analysis) -> str:
         verb = "hardly depend on"
     reason = ", since the data alone give no answer" if moved.needed else ""
     sentences = [f"The conclusions {verb} the prior{reason}."]
+    key = asked(part)[-1].label
+    sentences += _on_xi(moved, key, names[key]) if "xi" in names else []
     sentences += [f"Under {prior} there is no posterior at all." for prior in moved.improper]
     # Where the answer rests on the prior for another reason, a slight move would read as comfort.
     beside_the_point = moved.sensitive and moved.shift < _NOTICEABLE and not moved.outside
@@ -58,11 +79,12 @@ def prior_verdict(analysis: Analysis) -> Verdict:
     post, moved = analysis.posterior, analysis.robustness
     if post is None:
         return Verdict("Prior", None, "There is no posterior; see the warnings.")
-    sentences = [*post.notes, how_far_it_moves(analysis)]
+    on_the_prior = tuple(note for note in post.notes if code_of(note) not in _NOT_OF_THE_PRIOR)
+    sentences = [*on_the_prior, how_far_it_moves(analysis)]
     if moved and moved.sensitive:
         sentences.append("Use a prior that you can defend, and report it with the results.")
-    if not all(map(only_informs, post.notes)) or (moved and moved.sensitive):
-        return Verdict("Prior", False, Note("verdict-prior", " ".join(sentences)), post.notes)
+    if not all(map(only_informs, on_the_prior)) or (moved and moved.sensitive):
+        return Verdict("Prior", False, Note("verdict-prior", " ".join(sentences)), on_the_prior)
     return Verdict("Prior", None if moved is None or moved.unchecked else True, " ".join(sentences))
 
 

@@ -60,6 +60,11 @@ class ModePriors(Prior):
         return "; ".join(f"{name}: {each}" for name, each in self.priors.items())
 
 
+def priors_in(prior: Prior) -> list[Prior]:
+    """Each mode's, or else the prior itself."""
+    return list(prior.priors.values()) if isinstance(prior, ModePriors) else [prior]
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class ModePosteriors(JointPosterior):
     data: Modes

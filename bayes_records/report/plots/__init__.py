@@ -3,6 +3,8 @@
 from bayes_records.report.plots.chains import energy, predictive, rank, trace
 from bayes_records.report.plots.comparisons import forest, linex, sensitivity
 from bayes_records.report.plots.curves import hazard, prediction, reliability, return_levels
+from bayes_records.report.plots.joint_paper import joint_paper, modes
+from bayes_records.report.plots.life_stress import life_stress
 from bayes_records.report.plots.parameters import joint, posteriors, prior_posterior
 from bayes_records.report.plots.probability_paper import paper
 from bayes_records.report.plots.samples import data, probability
@@ -13,7 +15,10 @@ __all__ = [
     "forest",
     "hazard",
     "joint",
+    "joint_paper",
+    "life_stress",
     "linex",
+    "modes",
     "paper",
     "posteriors",
     "prediction",

@@ -1,6 +1,6 @@
 """One quantity, compared across methods, priors or losses."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,14 +9,15 @@ import numpy as np
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.classical_part import intervals_by_method
 from bayes_records.analysis.phrases import interval_heading, name_of
-from bayes_records.analysis.result import Analysis
+from bayes_records.analysis.result import Analysis, answers
 from bayes_records.analysis.robustness import STATED
 from bayes_records.inference.estimates import Estimates
 from bayes_records.losses import Linex
+from bayes_records.plain_text import printable
 from bayes_records.report import style
 from bayes_records.report.tables import POSTERIOR_NAMES
 from classical.model.errors import NoEstimate, one_of
-from classical.model.quantities import Quantity, as_quantity
+from classical.model.quantities import Given, Quantity, as_quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +52,7 @@ def _bars(bars: list[_Bar], analysis: Analysis, quantity: Quantity, ax: "Axes | 
             if end != cut:
                 ax.plot(cut, row, head, color=bar.colour, clip_on=False)
     ax.set(xlim=(left, right), ylim=(len(bars) - 0.5, -0.5))
-    ax.set_yticks(range(len(bars)), [bar.label for bar in bars], fontsize="small")
+    ax.set_yticks(range(len(bars)), [printable(bar.label) for bar in bars], fontsize="small", parse_math=False)
     part = analysis.classical
     return style.finish(ax, f"{name_of(quantity, part.data)[:45]}, {interval_heading(part.request)}s", "")
 
@@ -98,9 +99,19 @@ def forest(analysis: Analysis, quantity: str | Quantity = "shape", *, ax: "Axes 
         )
         for i in intervals_by_method(part, quantity)
     ]
-    summaries = {POSTERIOR_NAMES[name]: each[quantity.label] for name, each in analysis.summaries.items()}
+    label = quantity.label
+    summaries = {POSTERIOR_NAMES[name]: each[label] for name, each in analysis.summaries.items() if label in each}
     bars += [_Bar(name, each.median, each.lower, each.upper, style.BLUE) for name, each in summaries.items()]
     return _bars(bars, analysis, quantity, ax)
+
+
+def group_lives(analysis: Analysis, names: Sequence[Hashable], *, ax: "Axes | None" = None) -> "Axes":
+    """The life by which groups are compared, for each of these, as the answer gives it."""
+    found = {each.quantity: each for each in answers(analysis)}
+    life = next(each.quantity for each in analysis.classical.quantities if isinstance(each, Given))
+    shown = {name: found[Given(life, name)] for name in names if Given(life, name) in found}
+    bars = [_Bar(style.legend_name(str(name)), *each[1:4], style.BLUE) for name, each in shown.items()]
+    return _bars(bars, analysis, life, ax)
 
 
 def sensitivity(analysis: Analysis, quantity: str | Quantity | None = None, *, ax: "Axes | None" = None) -> "Axes":

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr
 
-from bayes_records.analysis.bands import ages_asked, posterior_band
+from bayes_records.analysis.bands import ages_asked, at_mle, posterior_band
 from bayes_records.analysis.phrases import steps_of
 from bayes_records.inference.estimates import Estimates
 from bayes_records.prediction.arrivals import Prediction
@@ -65,10 +65,8 @@ def _band(
     ax.fill_between(x, lower, upper, color=style.SKY, alpha=0.35, lw=0, label=f"{percent(level)} band")
     ax.plot(x, median, color=style.BLUE, label="Posterior median")
     if fit:
-        at_mle = np.clip(
-            [each.value(fit.family, fit.shape, fit.log_rate) for each in quantities], -style.DRAWABLE, style.DRAWABLE
-        )
-        ax.plot(x, at_mle, color=style.ORANGE, ls="--", label="MLE")
+        fitted = np.clip(at_mle(fit, quantities), -style.DRAWABLE, style.DRAWABLE)
+        ax.plot(x, fitted, color=style.ORANGE, ls="--", label="MLE")
     return np.array([lower, median, upper])
 
 

@@ -85,25 +85,27 @@ def _distinguishable(ax: "Axes", ages: Array, percents: Array) -> Array:
     return np.unique(np.round(places * _PLACES) @ [1, 1j], return_index=True)[1]
 
 
-def _draw_units(ax: "Axes", fit: Fit, ages: Array, percents: Array, index: int, label: str | None) -> None:
+def _draw_units(
+    ax: "Axes", fit: Fit, ages: Array, percents: Array, index: int, label: str | None, *, running: bool = True
+) -> None:
     """The failures as points, and the running units along the foot of the sheet."""
     look = style.line_style(index, joined=False)
     inside = percents < 100
     shown = _distinguishable(ax, ages[inside], percents[inside])
     look["ms"] = 4.5 if len(shown) < 40 else 2.5
-    name = label or ("Failures" if fit.data.timed else "Values")
+    name = style.legend_name(label) if label else "Failures" if fit.data.timed else "Values"
     ax.plot(ages[inside][shown], percents[inside][shown], **look, label=name, zorder=3)
     edge: dict[str, Any] = {"ls": "", "transform": ax.get_xaxis_transform(), "scalex": False, "scaley": False}
     if not inside.all():  # the paper has no place for 100%
         name = "" if label else "All had failed"
         ax.plot(ages[~inside][:1], [0.98], marker="^", ms=5, color=look["color"], mfc="none", label=name, **edge)
-    running = np.unique(fit.data.running()[0])
-    running = running[running >= ax.get_xlim()[0]]
-    if len(running):
-        running = running[thinned(len(running), _MOST_MARKS)]
+    marked = np.unique(fit.data.running()[0])
+    marked = marked[marked >= ax.get_xlim()[0]]
+    if running and len(marked):
+        marked = marked[thinned(len(marked), _MOST_MARKS)]
         colour, name = (look["color"], "") if label else (style.GREY, "Still running")
-        height = np.full(len(running), 0.02 + 0.03 * index)
-        ax.plot(running, height, marker="|", ms=6, mew=0.7, color=colour, label=name, **edge)
+        height = np.full(len(marked), 0.02 + 0.03 * index)
+        ax.plot(marked, height, marker="|", ms=6, mew=0.7, color=colour, label=name, **edge)
 
 
 @quiet

@@ -13,7 +13,7 @@ from classical.checks.lives import require_lives
 from classical.checks.nonparametric import mean_cumulative_repairs
 from classical.checks.positions import Empirical, empirical
 from classical.model.errors import one_of
-from classical.model.samples import Repairs, Sample, values_seen
+from classical.model.samples import Repairs, Sample, Series, values_seen
 from classical.model.samples.records import Records
 from classical.numerics.arrays import Array, quiet
 
@@ -26,6 +26,28 @@ def thinned(size: int, most: int = 2000) -> Array:
     return np.unique(np.linspace(0, size - 1, min(size, most)).astype(int))
 
 
+def _times_of(series: Series) -> tuple[Array, str]:
+    """Where each value stands along a plot, and the name of that axis."""
+    if series.labels is not None and series.labels.dtype.kind in "if":
+        return series.labels, "Year"
+    return np.arange(1, len(series.values) + 1), "Position in the series"
+
+
+def _series(sample: Series, fit: Fit | None, ax: "Axes") -> "Axes":
+    from matplotlib.ticker import MaxNLocator
+
+    times, xlabel = _times_of(sample)
+    shown = thinned(len(times))
+    ax.plot(times[shown], sample.values[shown], "o", color=style.BLUE, ms=4 if len(times) < 200 else 2, label="Values")
+    if fit:
+        ax.axhline(
+            fit.distribution.median(), color=style.ORANGE, ls="--", label=f"Median of the fitted {fit.family.name}"
+        )
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    ax.margins(y=0.12)
+    return style.finish(ax, xlabel, style.value_label(sample))
+
+
 def _records(sample: Records, fit: Fit | None, ax: "Axes") -> "Axes":
     from matplotlib.ticker import MaxNLocator
 
@@ -35,10 +57,8 @@ def _records(sample: Records, fit: Fit | None, ax: "Axes") -> "Axes":
     if sample.positions is not None and sample.length is not None:
         when, ends, xlabel = sample.positions, np.array([sample.length]), "Position in the series"
     if series is not None:
-        years = series.labels is not None and series.labels.dtype.kind in "if"
-        ends = series.labels if years and series.labels is not None else np.arange(1, len(series.values) + 1)
+        ends, xlabel = _times_of(series)
         when = ends[series.record_positions(sample.upper, sample.k)[0]]
-        xlabel = "Year" if years else "Position in the series"
         shown = thinned(len(series.values))
         ax.plot(ends[shown], series.values[shown], ".", color=style.GREY, ms=4, label="Whole series")
     ax.step(np.append(when, ends[-1]), np.append(sample.values, sample.values[-1]), where="post", color=style.BLUE)
@@ -105,11 +125,16 @@ def _survival(sample: Sample, fit: Fit | None, ax: "Axes") -> "Axes":
     return style.finish(ax, style.value_label(sample), ylabel)
 
 
-_PICTURES: dict[str, Callable[..., "Axes"]] = {"survival": _survival, "records": _records, "repairs": _repairs}
+_PICTURES: dict[str, Callable[..., "Axes"]] = {
+    "survival": _survival,
+    "records": _records,
+    "repairs": _repairs,
+    "series": _series,
+}
 
 
 def data(sample: Sample, fit: Fit | None = None, *, ax: "Axes | None" = None) -> "Axes":
-    """The data: record steps, Kaplan and Meier's or Turnbull's curve, or the mean number of repairs so far.
+    """The data: a series, record steps, Kaplan and Meier's or Turnbull's curve, or the mean number of repairs so far.
 
     Where every unit entered late, both the estimate and the fit are for units that reach the first entry.
 

@@ -162,6 +162,11 @@ class Ratio(Compound):
             )
 
 
+def plain_of(quantity: Quantity) -> Quantity:
+    """The quantity inside a `Given` or a `Without`. Any other is left as it is."""
+    return quantity.quantity if isinstance(quantity, _Wrapping) else quantity
+
+
 @dataclass(frozen=True)
 class Slope(Compound):
     """The change in the log life for each unit of a stress's term. Under `Arrhenius`, the activation energy in eV.
