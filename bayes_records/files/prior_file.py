@@ -122,6 +122,15 @@ def _matching(table: dict[str, Any]) -> MatchingPrior:
     return MatchingPrior(None if belief is None else _distribution(belief))
 
 
+def _of_xi(table: dict[str, Any]) -> MatchingPrior:
+    belief = table["xi"]
+    if table.get("matching", True) is not True or set(table) - {"matching", "xi"}:
+        raise DataError("xi takes no other key but matching = true. It leaves the location and the scale vague.")
+    if belief != "floods" and not (isinstance(belief, dict) and "distribution" in belief):
+        raise DataError('xi must be "floods", or a table such as { distribution = "uniform", loc = -0.5, scale = 1 }.')
+    return MatchingPrior(xi=belief if belief == "floods" else _named_distribution(belief, "xi"))
+
+
 def _quantile(table: dict[str, Any]) -> QuantilePrior:
     toml.keys(table, "a prior on a life", ("shape", *_LIFE_KEYS))
     for key, example in (("shape", "1.5, 3"), ("life", "500, 5000")):
@@ -132,10 +141,12 @@ def _quantile(table: dict[str, Any]) -> QuantilePrior:
 
 def prior_from(table: Any, family: str | Family, data: Sample | None = None) -> Prior:
     """The prior that a table of plain data describes."""
-    toml.keys(table, "the prior", (), ("default", "matching", *_SHAPE_KEYS, "weights", *_RATE_KEYS, *_LIFE_KEYS))
+    toml.keys(table, "the prior", (), ("default", "matching", "xi", *_SHAPE_KEYS, "weights", *_RATE_KEYS, *_LIFE_KEYS))
     toml.refuse_quoted_numbers(table)
     if table == {"default": True}:
         return DefaultPrior()
+    if "xi" in table:
+        return _of_xi(table)
     if table.keys() & set(_LIFE_KEYS):
         return _quantile(table)
     if "matching" in table or (set(table) == {"shape"} and isinstance(table["shape"], dict)):

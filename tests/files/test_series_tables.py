@@ -65,7 +65,7 @@ def test_forms_of_one_series(text, options):
         ("date,x\n01/02/2024,1\n02/01/2024,2\n", "line 2: '01/02/2024'.*day first or month first"),
         ("date,x\n13/02/24,1\n14/02/24,2\n", "line 2.*four-digit"),
         ("date,x\n2024-02-01,1\n2024-02-30,2\n", "line 3"),
-        ("year,x\n98,1\n99,2\n00,3\n", "four-digit years"),
+        ("year,x\n98,1\n00,2\n99,3\n", "four-digit years"),
         ("year,x\n2001,1\n,2\n", "line 3.*missing"),
         ("year,x\n2001,1\n2002,2\n2001,3\n", "line 4: 2001.*repeats line 2"),
         ("site,year,x\nA,2002,1\nB,2002,2\nA,2001,3\n", "line 3.*repeats.*--where site=A"),

@@ -14,6 +14,7 @@ from classical.model.notes import Note
 from classical.numerics.arrays import Array
 
 _CENTURY = 100
+_LATE_YEAR = 90
 _YEAR_NAMES = names.phrases("year yr jahr annee ano")
 #: What stands before the year, the year, and what follows: for 13/02/24, 12-Jan-69 or Jan-69, and for 24-02-13.
 _YEAR_LAST = re.compile(r"(\d\d?[-/.]\d\d?[-/.]|(?:\d\d?[-/. ])?[A-Za-z]{3,9}[-/. ])(\d\d)((?:[ T]\d\d?:.*)?)")
@@ -51,7 +52,9 @@ def _of_years(table: Table, column: Column, with_months: bool) -> list[str] | No
     short = np.array(list(map(int, cells)))
     years = _full_years(short)
     in_order = (np.diff(short) >= 0).all() or (np.diff(short) <= 0).all()
-    if in_order and np.abs(np.diff(short)).max(initial=0) > _CENTURY / 2 and any(cell[0] == "0" for cell in cells):
+    # Sorted as numbers, the years of two centuries run 00, 01, 98, 99.
+    near_the_turn = short.max() >= _LATE_YEAR or any(cell[0] == "0" for cell in cells)
+    if in_order and near_the_turn and np.abs(np.diff(short)).max(initial=0) > _CENTURY / 2:
         if years is None:
             told = f"{column} was read in the order of its numbers, though it may be two-digit years of two centuries."
             table.caution(Note("assumed", f"{told} Write four-digit years."))

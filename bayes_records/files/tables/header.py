@@ -81,6 +81,8 @@ def _holds_data(cells: list[str]) -> bool:
     names_columns_by_number = names.key(first) in ("year", "date", "time") and filled(cells) > 2  # Year,1,2,3
     if commented or labelled or names_columns_by_number or _heads_a_warranty_chart(cells):
         return False
+    if "site_no" in cells[:TELLING_CELLS]:  # the USGS names columns by numbers, as in 1482_00060_00003
+        return False
     if _is_data_without_a_time(cells):
         return True
     return any(is_number(cell) or is_date(cell) or _NEARLY_A_NUMBER.fullmatch(cell) for cell in cells[:TELLING_CELLS])

@@ -32,8 +32,8 @@ def each_part(table: Table, read: Callable[[Table, Array], Result]) -> list[Resu
     assert table.parts is not None
     found, accounts = [], []
     for title, rows in zip(table.parts.titles, split_by(table.parts.index), strict=True):
-        own = {account: list(getattr(table, account)) for account in ("notes", "warnings", "cautions")}
-        part = replace(table.take(rows), parts=None, **own)
+        part = replace(table.take(rows), parts=None)
+        part = replace(part, notes=[*table.notes], warnings=[*table.warnings], cautions=[*table.cautions])
         found.append(read(part, rows))
         accounts.append((title, part))
     for account in ("notes", "warnings", "cautions"):

@@ -36,7 +36,7 @@ class Layout:
 LAYOUTS = [
     Layout("a warranty chart", warranty.find, warranty.read, chained=warranty.may_be_chart),
     Layout("dates", dated.find, dated.read, (*_STARTS, *_CODES, *_DATES)),
-    Layout("two lists of times", two_lists.find, two_lists.read),
+    Layout("two lists of times", two_lists.find, two_lists.read, chained=two_lists.find),
     Layout("numbers inspected and failed", inspected_once.find, inspected_once.read, chained=inspected_once.find),
     Layout("a life table", life_table.find, life_table.read, (*_STARTS, "failed_code"), life_table.runs_down),
     Layout("the ends of intervals", ends.find, ends.read, (*_STARTS, *_CODES)),

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from bayes_records.files.cautions.groups import caution_of_grouping
 from bayes_records.files.options import Options
 from bayes_records.files.schemes.several.labels import (
@@ -54,7 +56,7 @@ def read_groups(read: Callable[[Table, Options], Sample], table: Table, options:
             f"group {quoted(names[absent])} has no units. Remove its rows.", column.first(names[absent])
         )
     caution_of_grouping(table, column, sample, index)
-    source = with_account(sample.source, table, table.lines[rows_of(table, sample.source)])
+    source = with_account(sample.source, table, np.asarray(sample.source.lines)[np.concatenate(rows)])
     return Groups({name: some_rows(sample, own) for name, own in zip(names, rows, strict=True)}, source=source)
 
 

@@ -1,5 +1,6 @@
 """The column that --group, --modes or --stress names, and the names in it. They are the user's text, and stay so."""
 
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -38,10 +39,11 @@ def positions_among(column: Column, labels: Iterable[str]) -> Array:
 
 
 def warn_of_spellings(table: Table, column: Column, labels: Iterable[str], what: str) -> None:
-    """Caution of names that differ only by case or blanks, which may be one name typed in two ways."""
+    """Caution of names that differ only by case, blanks, a full stop or the coding of their letters."""
     spellings: dict[str, str] = {}
     for label in labels:
-        if (other := spellings.setdefault("".join(label.casefold().split()), label)) != label:
+        plain = "".join(unicodedata.normalize("NFKC", label).casefold().split()).strip("*").rstrip(".")
+        if (other := spellings.setdefault(plain, label)) != label:
             told = f"{quoted(other)} and {quoted(label)} in {column} were read as different {what}."
             table.caution(Note("assumed", f"{told} If they are one, spell them alike."))
             return

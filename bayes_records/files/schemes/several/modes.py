@@ -146,10 +146,11 @@ def _beside_status(table: Table, column: Column, sample: Lifetimes) -> list[str]
 
 
 def read_modes(table: Table, options: Options) -> Sample:
-    assert options.modes is not None
-    if named_column(table, options.status_column, "--status-column") is table.find(options.modes, "--modes"):
+    wanted = options.modes
+    assert wanted is not None
+    if named_column(table, options.status_column, "--status-column") is table.find(wanted, "--modes"):
         options = replace(options, status_column="none")
-    column = dividing_column(table, options.modes, "--modes", options)
+    column = dividing_column(table, wanted, "--modes", options)
     labels = column.levels(_MOST_LABELS)
     rest = table.without([column])
     if _has_own_status(rest, options):
