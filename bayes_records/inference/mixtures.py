@@ -15,7 +15,7 @@ from classical.model.likelihood import Likelihood
 from classical.numerics.arrays import Array, quiet
 
 #: The usual tables suit a law with one scale. A sharp wall beside a long tail needs finer ones.
-_FINENESS = (1, 4, 16)
+FINENESS = (1, 4, 16)
 #: The probability that may lie in slices that the finest tables do not resolve. With more there is no posterior.
 _MOST_UNRESOLVED, _MOST_UNRESOLVED_UNDER_A_LIFE = 1e-2, 1e-9
 
@@ -27,7 +27,7 @@ def posterior_mixture(
     """The posterior of each member of the batch, and whether it is proper. The priors are of one kind and size."""
     quick = condensed(likelihood)
     possible = np.hstack([may_be_proper(likelihood, prior) for prior in priors])
-    for fineness in _FINENESS:
+    for fineness in FINENESS:
         mixture, decays = kind_of(priors[0]).mixture(BayesRule(quick, priors, prior_power, likelihood_power, fineness))
         proper = possible & decays
         if not np.any(proper & mixture.too_coarse):

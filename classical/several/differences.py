@@ -88,7 +88,9 @@ def _quantiles(slices: Slices) -> Array:
         return ndtri(slices.cdf(slices.centre + slices.spread * x)) - _SCORES
 
     start = np.where(slices.has_weight, _SCORES, np.nan)  # the other slices are not searched
-    return slices.centre + slices.spread * np.nan_to_num(find_root(gap, start, reach=1e3), posinf=0, neginf=0)
+    found = np.nan_to_num(find_root(gap, start, reach=1e3), posinf=0, neginf=0)
+    # A slice with no table must give no probability, and not pass for a point. Its middle still places a search.
+    return slices.centre + slices.spread * np.where(slices.resolved | (np.abs(_SCORES) < 1e-9), found, np.nan)
 
 
 def difference(first: Slices, second: Slices, first_is_wider: bool) -> Slices:

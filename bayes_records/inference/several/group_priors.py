@@ -3,12 +3,14 @@
 A vague prior needs more. Flat in every log rate, it would gain a false event with each group.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import logsumexp
 
 from bayes_records.inference.bayes_rule import BayesRule
+from bayes_records.inference.mixtures import FINENESS
 from bayes_records.inference.propriety import why_improper
 from bayes_records.inference.several.vagueness import needs_cut, pinned_events, shape_range
 from bayes_records.priors import DefaultPrior, MatchingPrior, Prior
@@ -45,6 +47,8 @@ class GroupPrior:
     #: The groups that have a say in the shape. Under a vague rate, one with no failure has none.
     voters: tuple[int, ...]
     best_shape: float
+    #: By a group's place, how many times their usual points its slices need, if more than once.
+    fineness: Mapping[int, int] = field(default_factory=dict)
 
     def log_shape_weight(self, shape: Array) -> Array:
         """The joint prior's part in the shape alone."""
@@ -64,7 +68,7 @@ class GroupPrior:
         log_weight = self.log_shape_weight(shape)
         slices: list[Slices | None] = []
         for place, (cell, prior) in enumerate(zip(self.cells, self.priors, strict=True)):
-            own = None if prior is None else BayesRule(cell, [prior], 1.0, 1.0).at(shape)
+            own = None if prior is None else BayesRule(cell, [prior], 1.0, 1.0, self.fineness.get(place, 1)).at(shape)
             if prior is not None and own is not None and place in self.voters:
                 log_weight = log_weight + own.log_density - prior.terms(shape).log_weight
             slices.append(own)
@@ -114,7 +118,12 @@ def group_prior(joint: Grouped, prior: Prior) -> GroupPrior:
 
 
 def group_law(joint: Grouped, rule: GroupPrior) -> GroupLaw:
-    law = GroupLaw(joint, rule, shape_range(rule.prior))
-    if law.improper:
-        raise _improper(joint, rule.prior)
+    places = [place for place, own in enumerate(rule.priors) if own is not None]
+    for fineness in FINENESS:
+        rule = replace(rule, fineness={**rule.fineness, **dict.fromkeys(places, fineness)})
+        law = GroupLaw(joint, rule, shape_range(rule.prior))
+        if law.improper:
+            raise _improper(joint, rule.prior)
+        if not (places := [place for place in places if law.mixture((place,)).too_coarse[0]]):
+            break
     return law
