@@ -10,8 +10,11 @@ import numpy as np
 
 from bayes_records.files.tabular import Tabular
 from bayes_records.inference.posteriors import Posterior, no_evidence, silent_posterior
-from bayes_records.priors import Prior
+from bayes_records.inference.several.competing import ModePriors
+from bayes_records.priors import Prior, StressPrior
+from bayes_records.priors.matching import MatchingPrior
 from bayes_records.priors.quantile import life_belief
+from bayes_records.sampling.gev_draws import add_gev_log_likelihood
 from bayes_records.sampling.groups import add_log_likelihood
 from classical.extremes.likelihood import takes_gev
 from classical.fitting.fit import mle
@@ -19,9 +22,10 @@ from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, one_of, several
 from classical.model.families import FAMILIES, TWO_PARAMETER_FAMILIES, as_family
 from classical.model.family import Family, is_location_scale
+from classical.model.gev import is_gev
 from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
-from classical.model.samples import Sample
+from classical.model.samples import Modes, Sample, Several, cell_names
 from classical.model.samples.base import as_sample
 
 _CRITERIA = {"aic": "aic", "evidence": "log_evidence", "loo": "elpd_loo"}
@@ -51,12 +55,25 @@ class Comparison(Tabular):
         return self._table.index[0]
 
 
+def _parts(prior: Any) -> list[Prior | None]:
+    """The priors for a shape and a rate that a prior holds. That of modes has one for each."""
+    by_mode = prior.priors if isinstance(prior, ModePriors) else prior
+    if isinstance(by_mode, Mapping):
+        return list(by_mode.values())
+    return [prior.prior if isinstance(prior, StressPrior) else prior]
+
+
+def _is_proper(prior: Any) -> bool:
+    """In each shape and rate. Whether it covers every mode and slope, only the posterior can say."""
+    return all(part is not None and part.proper for part in _parts(prior))
+
+
 def _shared_prior_notes(given: Sequence[tuple[Family, Prior | None]]) -> tuple[str, ...]:
     """Beliefs about reliability or a life are translated for each family. A prior on the parameters is not."""
-    sharing = defaultdict(list)
-    for family, prior in given:
+    sharing: dict[tuple[str, bool], dict[Family, None]] = defaultdict(dict)
+    for family, prior in ((family, part) for family, stated in given for part in _parts(stated)):
         if prior is not None and prior.proper and prior.family is None:
-            sharing[str(prior), life_belief(prior) is not None].append(family)
+            sharing[str(prior), life_belief(prior) is not None][family] = None
     texts = []
     for (_, about_life), families in sharing.items():
         # Where the shape is 1 over the spread of the log life, one belief about it says much the same in each.
@@ -80,7 +97,10 @@ def _loo(post: Posterior, seed: int, notes: list[str]) -> dict[str, float]:
     from bayes_records.sampling import backend
 
     tree = post.sample(seed=seed)
-    add_log_likelihood(tree, post)
+    if is_gev(post.family):
+        add_gev_log_likelihood(tree, post.data)
+    else:
+        add_log_likelihood(tree, post)
     elpd, error, pareto_k = backend.loo(tree)
     if (unreliable := np.count_nonzero(pareto_k > _MOST_PARETO_K)) > 0:
         notes.append(
@@ -101,7 +121,9 @@ def _row(
         notes.append(str(refusal))
     try:
         prior = prior_for(family)
-        proper = prior is not None and prior.proper
+        if isinstance(prior, MatchingPrior) and prior.xi is not None and not is_gev(family):
+            prior = MatchingPrior()  # a belief about ξ is for the GEV's row alone
+        proper = _is_proper(prior)
         if loo and Pointwise(data, family).counts.sum() > limits.POINTWISE_UNITS:
             notes.append(f"LOO is left out above {limits.POINTWISE_UNITS:,} observations.")
             loo = False
@@ -115,6 +137,18 @@ def _row(
     except (DataError, NoEstimate) as refusal:
         notes.append(str(refusal))
     return row | {"note": " ".join(dict.fromkeys(notes))}
+
+
+def _unsuited_to_several(data: Several, prior: Any, by: str, loo: bool) -> tuple[str, ...]:
+    """Refuse what cannot be done for several samples, or give a note on what is left out."""
+    cause = f"LOO is not given for {data.scheme} data, where one failure left out can leave a rate with no posterior."
+    if by == "loo":
+        raise NoEstimate(f"{cause} Rank by 'aic', or by 'evidence' under a proper prior.", code="wrong-scheme")
+    if isinstance(data, Modes) and isinstance(prior, Mapping) and set(map(str, prior)) & set(cell_names(data)):
+        raise DataError(
+            "Here a dict of priors is by family. Give each family its dict by mode, as in {'weibull': {mode: prior}}."
+        )
+    return (Note("left-out", cause),) if loo else ()
 
 
 def compare(
@@ -131,6 +165,7 @@ def compare(
     Parameters
     ----------
     data : Sample
+        `Groups`, `Modes` and `Accelerated` are ranked by their joint fit, and have no LOO.
     families : list, optional
         By default every built-in family, with "gev" only for a series or records.
     prior : Prior, dict by family name, or function of the family, optional
@@ -162,16 +197,18 @@ def compare(
 
     data = as_sample(data)
     column = _CRITERIA[one_of("by", by, _CRITERIA)]
+    left_out = _unsuited_to_several(data, prior, by, loo) if isinstance(data, Several) else ()
+    loo = loo and not left_out
     given: list[tuple[Family, Prior | None]] = []
 
     def prior_for(family: Family) -> Prior | None:
         found = prior(family) if callable(prior) else prior.get(family.name) if isinstance(prior, Mapping) else prior
-        if by == "evidence" and (found is None or not found.proper):
+        if by == "evidence" and not _is_proper(found):
             raise no_evidence()
         given.append((family, found))
         return found
 
-    if by == "evidence" and (prior is None or (isinstance(prior, Prior) and not prior.proper)):
+    if by == "evidence" and (prior is None or (isinstance(prior, Prior) and not _is_proper(prior))):
         raise no_evidence()
     built_in = FAMILIES if takes_gev(data) else TWO_PARAMETER_FAMILIES
     chosen = [as_family(family) for family in (built_in if families is None else several(families))]
@@ -181,4 +218,4 @@ def compare(
     notes = _shared_prior_notes(given)
     for note in notes:
         warnings.warn(note, InferenceWarning, stacklevel=2)
-    return Comparison(table.sort_values("rank", kind="stable"), by, notes)
+    return Comparison(table.sort_values("rank", kind="stable"), by, notes + left_out)

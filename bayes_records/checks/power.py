@@ -10,6 +10,8 @@ from scipy.special import ndtr, ndtri, xlogy
 from bayes_records.files.tabular import Tabular
 from bayes_records.inference.mixtures import proper_mixture
 from bayes_records.inference.posteriors import Posterior, mixture_of
+from bayes_records.inference.several.joint_estimates import JointEstimates
+from bayes_records.inference.several.joint_posterior import PlacePosterior
 from bayes_records.sampling.sampler import Draws
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import Mixture
@@ -40,6 +42,16 @@ class PowerScaling(Tabular):
         from bayes_records.report.plots.tabular import sweep_plot
 
         return sweep_plot(self._table, ("power", "component"), None if quantity is None else str(quantity), ax)
+
+
+def _require_one_sample(source: Any) -> None:
+    """A group's posterior rests on the other groups too, so its own sample must not stand for the likelihood."""
+    if isinstance(source, JointEstimates | PlacePosterior):
+        raise NoEstimate(
+            "Power-scaling is for the posterior of one sample, or of one mode as post.given(name). For groups and "
+            "stresses, compare the posteriors under a few priors.",
+            code="wrong-scheme",
+        )
 
 
 def scaled_mixture(post: Posterior, component: str, power: float) -> Mixture | None:
@@ -94,6 +106,7 @@ def power_scaling(
     """
     import pandas
 
+    _require_one_sample(post)
     low, high = tails(level)
     rows = []
     for component in several(components):
@@ -144,6 +157,7 @@ def power_sensitivity(source: Posterior | Draws) -> Mapping[tuple[str, str], flo
     >>> round(br.power_sensitivity(post)["prior", "log_shape"], 2)
     0.05
     """
+    _require_one_sample(source)
     # On any grid the shape has no density, and so no distance of this kind.
     names = ("log_rate",) if source.prior.grid is not None else ("log_shape", "log_rate")
     found = {}

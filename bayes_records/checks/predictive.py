@@ -9,10 +9,10 @@ from bayes_records.inference.estimates import Estimates, parameter_draws
 from classical.checks.replicates import Experiment, experiment_of, rows_by_unit
 from classical.checks.simulated import block_sizes
 from classical.model import limits
-from classical.model.errors import whole
+from classical.model.errors import NoEstimate, whole
 from classical.model.family import Family
 from classical.model.results import Readable, ReadOnly, with_notes
-from classical.model.samples import Sample, has_plain_rows, watches_upper
+from classical.model.samples import Sample, Several, cell_noun, has_plain_rows, watches_upper
 from classical.model.samples.questions import failure_ages
 from classical.numerics.arrays import Array, frozen, quiet
 
@@ -107,6 +107,12 @@ def predictive_check(post: Estimates, *, draws: int = 1000, seed: int = 0) -> Pr
     ()
     """
     data, family = post.data, post.family
+    if isinstance(data, Several):
+        raise NoEstimate(
+            f"A predictive check repeats one experiment. Give it post.given(...), for a {cell_noun(data)} that was "
+            "tested; or check them all with analyze.",
+            code="wrong-scheme",
+        )
     rng = np.random.default_rng(seed)
     size = whole("draws", draws, least=20, most=limits.DRAWS)
     shape, log_rate = parameter_draws(post, size, rng)

@@ -2,13 +2,16 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from bayes_records.files.atomic import write_together
 from bayes_records.inference.kinds import DECILES, kind_of
-from bayes_records.priors import MatchingPrior
+from bayes_records.inference.several.competing import ModePriors
+from bayes_records.priors import MatchingPrior, Prior, StressPrior
 from bayes_records.priors.quantile import life_belief
 from bayes_records.priors.shape_laws import quantile
 from bayes_records.simulation.chunks import Plan, Tallies
@@ -21,11 +24,14 @@ FORMAT = 1
 
 
 @quiet
-def _method_key(method: str | Bayes) -> object:
+def _prior_key(prior: Prior | Mapping[Any, Prior] | None) -> list[Any]:
     """A prior is known by its values, since its text is rounded."""
-    if not isinstance(method, Bayes):
-        return method
-    prior = method.prior
+    if isinstance(prior, Mapping | ModePriors):
+        by_mode = prior.priors if isinstance(prior, ModePriors) else prior
+        return [[str(name), _prior_key(each)] for name, each in by_mode.items()]
+    if isinstance(prior, StressPrior):
+        slopes = {name: [f"{value:.9g}" for value in quantile(law, DECILES)] for name, law in prior.slopes.items()}
+        return [_prior_key(prior.prior), slopes, str(prior.at)]
     values = []
     if isinstance(prior, MatchingPrior):
         belief = np.empty(0) if prior.shape is None else prior.shape_quantile(DECILES)
@@ -36,7 +42,13 @@ def _method_key(method: str | Bayes) -> object:
     elif prior is not None and prior.proper:
         shapes = kind_of(prior).typical_shapes()
         values = [f"{value:.9g}" for value in np.hstack([shapes, *prior.terms(shapes)])]
-    return [str(method), method.loss.label if method.loss else None, values]
+    return values
+
+
+def _method_key(method: str | Bayes) -> object:
+    if not isinstance(method, Bayes):
+        return method
+    return [str(method), method.loss.label if method.loss else None, _prior_key(method.prior)]
 
 
 def fingerprint(plan: Plan) -> str:

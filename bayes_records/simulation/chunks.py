@@ -4,16 +4,19 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from bayes_records.simulation.joint_methods import SAMPLES_IN_A_CHUNK, JointTrial, run_joint_method
 from bayes_records.simulation.methods import Bayes, Trial, expand, run_method
 from bayes_records.simulation.tally import Tally
 from classical.model.family import Family
 from classical.model.quantities import Quantity
 from classical.model.samples import Design
+from classical.model.samples.several import SeveralDesign
 from classical.numerics.arrays import Array, quiet
 
 #: By (method, quantity).
@@ -50,7 +53,8 @@ class Chunk(NamedTuple):
 
 def chunks_of(plan: Plan) -> Iterator[Chunk]:
     for index, cell in enumerate(plan.cells):
-        step = int(np.clip(_ROWS // cell.design.size, 1, _MOST_SAMPLES))
+        most = SAMPLES_IN_A_CHUNK if isinstance(cell.design, SeveralDesign) else _MOST_SAMPLES
+        step = int(np.clip(_ROWS // cell.design.size, 1, most))
         for number, start in enumerate(range(0, plan.replications, step)):
             yield Chunk(index, number, min(step, plan.replications - start))
 
@@ -61,13 +65,15 @@ def run_chunk(plan: Plan, cell: Cell, chunk: Chunk) -> Tallies:
     log_rate = float(np.log(cell.rate))
     batch = cell.design.draw(plan.family, cell.shape, log_rate, rng, chunk.size)
     seed = int(rng.integers(2**63))
-    trial = Trial(
-        batch, plan.family, cell.shape, log_rate, plan.quantities, plan.level, plan.null_shape, cell.design, seed
-    )
+    setting = batch, plan.family, cell.shape, log_rate, plan.quantities, plan.level, plan.null_shape
+    if isinstance(cell.design, SeveralDesign):
+        run = partial(run_joint_method, trial=JointTrial(*setting, cell.design, seed, chunk.number == 0))
+    else:
+        run = partial(run_method, trial=Trial(*setting, cell.design, seed))
     tallies: Tallies = {}
     baselines: dict[str, Array] = {}
     for method in expand(plan.methods, cell.design):
-        for quantity, outcome in run_method(method, trial):
+        for quantity, outcome in run(method):
             baseline = baselines.setdefault(quantity, outcome["error"]) if "error" in outcome else None
             tallies[str(method), quantity] = Tally.of(outcome, baseline)
     return tallies

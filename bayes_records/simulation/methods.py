@@ -15,6 +15,7 @@ from bayes_records.inference.propriety import may_be_proper
 from bayes_records.losses import Loss, as_loss
 from bayes_records.priors import MatchingPrior, Prior
 from bayes_records.priors.matching import matched
+from bayes_records.simulation.outcomes import known, of_estimates, of_intervals
 from bayes_records.simulation.tally import Outcome
 from classical.exact import regions
 from classical.exact.calibrated import SampleTest
@@ -98,17 +99,10 @@ class Trial:
         return float(quantity.value(self.family, self.shape, self.log_rate))
 
     def estimated(self, quantity: Quantity, estimate: Array, loss: Loss | None = None) -> Outcome:
-        estimate = np.where(np.isfinite(estimate), estimate, np.nan)
-        truth = self.truth(quantity)
-        return {"error": estimate - truth, "risk": np.asarray(as_loss(loss).cost(estimate, truth))}
+        return of_estimates(estimate, self.truth(quantity), loss)
 
     def bounded(self, quantity: Quantity, ends: Array) -> Outcome:
-        lower, upper = ends
-        truth = self.truth(quantity)
-        outcome = {"coverage": _known((lower <= truth) & (truth <= upper), lower, upper), "length": upper - lower}
-        if quantity.label == "shape" and self.null_shape is not None:
-            outcome["power"] = _known((self.null_shape < lower) | (upper < self.null_shape), lower, upper)
-        return outcome
+        return of_intervals(ends, self.truth(quantity), self.null_shape if quantity.label == "shape" else None)
 
     def in_parts(self, compute: Callable[[Likelihood], Array], usable: Array, *, nodes: int) -> Array:
         """A result with members on its last axis, a few members at a time, since each needs many nodes."""
@@ -119,11 +113,6 @@ class Trial:
         result = np.full((*found.shape[:-1], len(usable)), np.nan)
         result[..., members] = found
         return np.where(usable, result, np.nan)
-
-
-def _known(flags: Array, *inputs: Array) -> Array:
-    """The flags, with NaN wherever an input is missing."""
-    return np.where(np.isnan(inputs).any(0), np.nan, flags)
 
 
 def _mle(trial: Trial, known_shape: bool = False) -> Outcomes:
@@ -168,7 +157,7 @@ def _calibrated(trial: Trial) -> Outcomes:
 def _ellipse(trial: Trial) -> Outcomes:
     ellipse = WaldEllipse(trial.maximum, trial.curvature, trial.level)
     covered = ellipse.contains(trial.shape, np.exp(trial.log_rate))
-    yield REGION, {"coverage": _known(covered, ellipse.area), "area": ellipse.area}
+    yield REGION, {"coverage": known(covered, ellipse.area), "area": ellipse.area}
 
 
 def _generalised(trial: Trial) -> Outcomes:
@@ -206,7 +195,7 @@ def _test(pivot: Pivot, trial: Trial) -> Outcomes:
     if trial.null_shape is None:
         raise DataError("A test needs the shape under its null hypothesis. Give null_shape.")
     p = pvalue(pivot, pivot.statistic(np.full(len(trial.batch.values), trial.null_shape)), "two-sided")
-    yield "shape", {"power": _known(p < 1 - trial.level, p)}
+    yield "shape", {"power": known(p < 1 - trial.level, p)}
 
 
 def _region(pivot: Pivot, trial: Trial) -> Outcomes:
@@ -214,7 +203,7 @@ def _region(pivot: Pivot, trial: Trial) -> Outcomes:
     ends = pivot.ends(trial.level**0.5)
     covered = regions.inside(trial.likelihood, ends, trial.level, np.full(ends.shape[1], trial.shape), trial.log_rate)
     area = regions.region_area(trial.likelihood, ends, trial.level)
-    yield REGION, {"coverage": _known(covered, *ends), "area": _known(area, *ends)}
+    yield REGION, {"coverage": known(covered, *ends), "area": known(area, *ends)}
 
 
 def _percentiles(trial: Trial) -> Outcomes:

@@ -14,15 +14,19 @@ from bayes_records.files.tabular import Tabular
 from bayes_records.signals import uninterrupted
 from bayes_records.simulation import checkpoint as checkpoints
 from bayes_records.simulation.chunks import Cell, Plan, Tallies, run_in_order
+from bayes_records.simulation.joint_methods import check_joint_method
 from bayes_records.simulation.methods import Bayes, check_method
 from bayes_records.simulation.tally import Tally
 from bayes_records.streams import progress_bar
 from classical.model import limits
 from classical.model.errors import DataError, number, several, whole
 from classical.model.families import as_family
+from classical.model.gev import is_gev, two_parameters_only
 from classical.model.family import Family
-from classical.model.quantities import Quantity, as_quantity
+from classical.model.quantities import Quantity, as_quantity, plain_quantity
 from classical.model.samples import Design
+from classical.model.samples.several import SeveralDesign
+from classical.several.truths import true_link
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,6 +82,17 @@ def _cells(designs: Any, shape: Any, rate: Any, truths: Any) -> tuple[Cell, ...]
         raise DataError("A study needs designs, such as UpperRecords.design(7) or Progressive.design([2, 0, 0]).")
     pairs = [(number("shape", s, above=0), number("rate", r, above=0)) for s, r in pairs]
     return tuple(dict.fromkeys(Cell(design, *pair) for design in several(designs) for pair in pairs))
+
+
+def _checked(given: str | Quantity, family: Family, cells: tuple[Cell, ...]) -> Quantity:
+    """A quantity that every design has, or its refusal before any work."""
+    quantity = plain_quantity(given)
+    for design, shape, rate in {id(cell.design): cell for cell in cells}.values():
+        if isinstance(design, SeveralDesign):
+            true_link(design, family, shape, math.log(rate), quantity)
+        else:
+            quantity = as_quantity(quantity, family)
+    return quantity
 
 
 def _rows(quantity: str, tally: Tally) -> Iterator[tuple[str, dict[str, float]]]:
@@ -168,6 +183,7 @@ def study(
     methods : list of str or Bayes
         See docs/studies.md. Efficiency is measured against the first method that estimates a quantity.
     quantities : list of str or Quantity
+        For groups, modes and stresses, those such as `Given`, `Ratio` and `Slope`.
     replications, seed : int
         One seed gives the same table, bit for bit, whatever the executor.
     level : float
@@ -195,16 +211,22 @@ def study(
     0.95
     """
     family = as_family(family)
+    if is_gev(family):
+        raise two_parameters_only()
     chosen = tuple(several(methods))
     for method in chosen:
         check_method(method)
     if len({str(method) for method in chosen}) < max(len(chosen), 1):
         raise DataError("A study needs one or more methods with different names. Give each Bayes method a name.")
+    cells = _cells(design, shape, rate, truths)
+    if any(isinstance(cell.design, SeveralDesign) for cell in cells):
+        for method in chosen:
+            check_joint_method(method)
     plan = Plan(
         family,
-        _cells(design, shape, rate, truths),
+        cells,
         chosen,
-        tuple(as_quantity(quantity, family) for quantity in several(quantities)),
+        tuple(_checked(quantity, family, cells) for quantity in several(quantities)),
         whole("replications", replications, least=2, most=limits.STUDY_REPLICATIONS),
         whole("seed", seed, least=0),
         number("level", level, above=0, below=1),

@@ -10,7 +10,6 @@ import numpy as np
 from bayes_records.inference import shortest
 from bayes_records.inference.drawn import DrawnLaw, law_of_links
 from bayes_records.inference.kinds import kind_of
-from bayes_records.inference.posteriors import no_evidence
 from bayes_records.inference.predicting import Predicting
 from bayes_records.inference.several.joint_estimates import JointEstimates
 from bayes_records.losses import AbsoluteError, Loss
@@ -19,7 +18,7 @@ from bayes_records.priors import Prior
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import Mixture
 from classical.model import limits
-from classical.model.errors import DataError, NotComputed, whole
+from classical.model.errors import DataError, NoEstimate, NotComputed, whole
 from classical.model.family import Family
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
@@ -106,7 +105,11 @@ class JointPosterior(JointEstimates):
     def log_evidence(self) -> float:
         """The log of the marginal likelihood. A prior that is improper in any parameter raises `NoEstimate`."""
         if (found := self._log_evidence()) is None:
-            raise no_evidence()
+            raise NoEstimate(
+                "Under an improper prior the evidence has an arbitrary constant. State a proper prior: for modes, one "
+                "for each; under stress, a StressPrior with a belief about each slope.",
+                code="no-evidence",
+            )
         return found
 
     def predict_life(self, place: Any = None) -> Prediction:
