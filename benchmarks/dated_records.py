@@ -37,21 +37,21 @@ GUMBEL_METHODS = {
     "profile": by_likelihood("profile"),
     "Wald": by_likelihood("wald"),
 }
-#: For each family: the true values of ξ, the methods, and the usual number of samples.
+#: For each family: the true values of ξ, and the methods.
 SETTINGS = {
-    "gumbel": ([0.0], GUMBEL_METHODS, 2000),
-    "gev": ([-0.25, 0.0, 0.25], {"default posterior": by_posterior}, 600),
+    "gumbel": ([0.0], GUMBEL_METHODS),
+    "gev": ([-0.25, 0.0, 0.25], {"default posterior": by_posterior}),
 }
 
 
-def main(family: str, samples: int | None) -> None:
+def main(family: str, samples: int) -> None:
     warnings.simplefilter("ignore", br.InferenceWarning)
-    truths, methods, usual = SETTINGS[family]
+    truths, methods = SETTINGS[family]
     print("| family | true ξ | method | answered | covers | too low | too high |")
     print("|---|--:|---|--:|--:|--:|--:|")
     for seed, xi in enumerate(truths):
         law = stats.genextreme(-xi, 100, 30)
-        series = law.rvs((samples or usual, LENGTH), random_state=np.random.default_rng(seed))
+        series = law.rvs((samples, LENGTH), random_state=np.random.default_rng(seed))
         for name, method in methods.items():
             sides = []
             for values in series:
@@ -64,4 +64,4 @@ def main(family: str, samples: int | None) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else None)
+    main(sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else 2000)

@@ -100,11 +100,11 @@ def test_the_same_belief_is_sound_in_another_unit_or_family():
     assert verdict(believing(NO_FAILURE, "weibull", 1.5, 3), "Family").passed is None
 
 
-@pytest.mark.parametrize("family", ["all", "gumbel"])
-def test_negative_minima_are_told_to_change_sign(family):
-    analysis = fitted(br.Series(-typical(stats.gumbel_r(15, 3), 80), tail="lower"), family)
-    found = verdict(analysis, "Fit")
-    assert found.passed is False and "negate the values" in found.text and "upper-records" in found.text
+def test_negative_minima_are_sent_to_the_mirrored_gev():
+    minima = br.Series(-typical(stats.gumbel_r(15, 3), 80), tail="lower")
+    assert fitted(minima, "all").classical.family.name == "gev"
+    found = verdict(fitted(minima, "gumbel"), "Fit")
+    assert found.passed is False and "--family gev" in found.text
     assert "doubt them all" not in found.text and "--family all" not in found.text
 
 
