@@ -228,6 +228,7 @@ def test_two_digit_years(text):
     [
         (daily("2001-06-01", "2001-08-31", {}), MAXIMA, "every year lacks.*92 of 365"),
         ("year,x|2001,3|2002,4", {"year_start": 10, **MAXIMA}, "needs each row's date"),
+        ("season,x|1990/91,3|1991/92,4", {"year_start": 10, **MAXIMA}, "needs each row's date"),
         ("year,x|2001,3|2002,4", {"year_start": 13, **MAXIMA}, "must be a month"),
         ("year,x|2001,3|2002,4", {"year_start": 10, "scheme": "upper-records"}, "--scheme maxima"),
         ("year,x|2001,3|2002,4", {}, "--scheme maxima"),

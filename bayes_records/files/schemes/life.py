@@ -184,7 +184,7 @@ def refuse_removals(table: Table, chosen: LifeColumns, scheme: str) -> None:
     if chosen.removed and not all(is_missing(cell) or code_of(cell) == "0" for cell in chosen.removed.levels(20)):
         raise table.refusal(
             f"{chosen.removed} holds units withdrawn, which --scheme {scheme} would lose. "
-            "Give --scheme progressive, or rename the column."
+            "Give --scheme progressive, write the withdrawals as rows of time,failed,count, or rename the column."
         )
 
 

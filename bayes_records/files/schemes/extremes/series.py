@@ -64,12 +64,18 @@ def _is_annual(times: Array, step: str) -> bool:
     return any(np.diff(years_of(times, month)).all() for month in range(1, 13))
 
 
+def _has_months(calendar: Calendar) -> bool:
+    """Whether the rows have dates, and not just years, or seasons such as 1990/91."""
+    if calendar.times is None or calendar.times.dtype == "datetime64[Y]":
+        return False
+    return calendar.labels.dtype.kind != "i" or calendar.labels.max() >= 3000
+
+
 def _check_calendar(table: Table, calendar: Calendar | None, options: Options) -> None:
     numbered = calendar is None or (calendar.labels.dtype.kind in "if" and len(calendar.columns) == 1)
     if calendar is not None and calendar.times is None and not numbered:
         raise table.refusal(f"{calendar.columns[0]} does not give each row's date. Write the dates as 2024-02-01.")
-    years_alone = calendar is not None and calendar.labels.dtype.kind == "i" and calendar.labels.max() < 3000
-    if options.year_start is not None and (calendar is None or calendar.times is None or years_alone):
+    if options.year_start is not None and (calendar is None or not _has_months(calendar)):
         raise table.refusal("--year-start needs each row's date. Name it with --order-column, or leave the option out.")
 
 
