@@ -30,6 +30,7 @@ from bayes_records.priors import (
 from bayes_records.report import plots
 from bayes_records.report.files import write_report
 from bayes_records.sampling.check import CrossCheck, cross_check
+from bayes_records.sampling.gev_draws import GevDraws
 from bayes_records.sampling.joint_draws import JointDraws
 from bayes_records.sampling.sampler import Draws, mcmc
 from bayes_records.simulation.methods import Bayes
@@ -89,6 +90,7 @@ __all__ = [
     "Family",
     "FleetForecast",
     "GeneralEntropy",
+    "GevDraws",
     "GevPosterior",
     "Given",
     "Groups",

@@ -20,7 +20,9 @@ from pathlib import Path
 import numpy as np
 from peers import PEERS, surpyval_lognormal, surpyval_lognormal_posterior, surpyval_posterior
 from scipy import stats
+from speed_extremes import extremes_rows
 from speed_field import field_rows
+from speed_stress import stress_rows
 from timing import fresh, row, seconds, shown
 
 import bayes_records as br
@@ -180,6 +182,8 @@ def main() -> bool:
 
     met += without_closed_form()
     met += field_rows()
+    met += stress_rows()
+    met += extremes_rows()
 
     memory = {family: peak_megabytes(partial(big_fit, family)) for family in ("weibull", "chen")}
     print(f"Peak allocation of a million-row fit: Weibull {memory['weibull']:.0f} MB, Chen {memory['chen']:.0f} MB")

@@ -12,10 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_records.inference.estimates import Estimates, marginal_of
+from bayes_records.inference.extremes.posterior import GevPosterior
 from bayes_records.inference.posteriors import Posterior, grid_and_continuous
 from bayes_records.inference.several.joint_posterior import JointPosterior, joint_continuous_of
 from bayes_records.priors.base import known_shape_of
 from bayes_records.sampling.diagnostics import Diagnostics
+from bayes_records.sampling.gev_draws import GEV_VARIABLES, GevDraws
 from bayes_records.sampling.joint_draws import JointDraws, chains_of, checked_variables
 from bayes_records.sampling.sampler import Draws
 from classical.model.errors import DataError, NoEstimate
@@ -86,8 +88,10 @@ class CrossCheck(Readable):
 def _statistics(post: Estimates, quantity: Quantity) -> list[float]:
     """The mean and quantiles of the log shape or log rate. The plain rate is so skewed that perfect draws miss it."""
     law = marginal_of(post, quantity)
-    # A slope's tails are as heavy as Student's, so the mean of its draws may have no standard error.
-    mean = math.nan if isinstance(quantity, Slope) else law.expect(lambda value: Signed.of(value.log)).value[0]
+    # A slope's tails are as heavy as Student's, so the mean of its draws may have no standard error. So are a
+    # location's. Neither they nor ξ has a log.
+    signed = isinstance(quantity, Slope) or quantity.label in ("location", "xi")
+    mean = math.nan if signed else law.expect(lambda value: Signed.of(value.log)).value[0]
     return [float(mean), *law.link_quantile(np.array(_PROBABILITIES))[:, 0].tolist()]
 
 
@@ -119,17 +123,25 @@ def _of_several(post: JointPosterior, draws: JointDraws) -> CrossCheck:
     return CrossCheck(tuple(itertools.chain(*gaps)), draws.diagnostics)
 
 
+def _of_gev(post: GevPosterior, draws: GevDraws) -> CrossCheck:
+    gaps = (
+        _gaps(post, post, draws.idata["posterior"][name].values, name, NAMED[name.removeprefix("log_")])
+        for name in GEV_VARIABLES
+    )
+    return CrossCheck(tuple(itertools.chain(*gaps)), draws.diagnostics)
+
+
 @quiet
-def cross_check(post: Posterior | JointPosterior, draws: Draws | JointDraws) -> CrossCheck:
+def cross_check(post: Posterior | JointPosterior | GevPosterior, draws: Draws | JointDraws | GevDraws) -> CrossCheck:
     """Check NUTS draws against the quadrature, and measure the grid's error against it.
 
     It compares what it is given: draws made from other data, another family or another prior disagree.
 
     Parameters
     ----------
-    post : Posterior or JointPosterior
-        Of several samples, every shape and slope is checked, and at most ten rates.
-    draws : Draws or JointDraws
+    post : Posterior, JointPosterior or GevPosterior
+        Of several samples, every shape and slope is checked, and at most ten rates. A GEV has no grid to check.
+    draws : Draws, JointDraws or GevDraws
 
     Returns
     -------
@@ -145,6 +157,8 @@ def cross_check(post: Posterior | JointPosterior, draws: Draws | JointDraws) -> 
     """
     if isinstance(post, JointPosterior) and isinstance(draws, JointDraws):
         return _of_several(post, draws)
+    if isinstance(post, GevPosterior) and isinstance(draws, GevDraws):
+        return _of_gev(post, draws)
     if not isinstance(post, Posterior) or not isinstance(draws, Draws):
         raise DataError("cross_check takes the result of posterior, and then the result of mcmc.")
     grid, quadrature = grid_and_continuous(post)

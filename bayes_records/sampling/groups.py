@@ -28,7 +28,7 @@ def _parameters(tree: Any) -> tuple[Array, Array]:
     return tree["posterior"]["shape"].values, tree["posterior"]["log_rate"].values
 
 
-def _add(tree: Any, group: str, variables: dict[str, tuple[tuple[str, ...], Array]]) -> None:
+def add_group(tree: Any, group: str, variables: dict[str, tuple[tuple[str, ...], Array]]) -> None:
     import xarray
 
     dataset = xarray.Dataset(variables)
@@ -108,9 +108,9 @@ def _add_replicates(tree: Any, source: Estimates, spells: Spells, rng: np.random
         observed_values["values"] = (("rank",), values)
         replicated_values["values"] = ((*_DRAW, "rank"), replicates)
     again = _replicated_observations(source, spells, shape, log_rate, rng)
-    _add(tree, "observed_data", {"observations": (("observation",), spells.end), **observed_values})
-    _add(tree, "posterior_predictive", {"observations": ((*_DRAW, "observation"), again), **replicated_values})
-    _add(tree, "constant_data", {"censored": (("observation",), ~spells.event)})
+    add_group(tree, "observed_data", {"observations": (("observation",), spells.end), **observed_values})
+    add_group(tree, "posterior_predictive", {"observations": ((*_DRAW, "observation"), again), **replicated_values})
+    add_group(tree, "constant_data", {"censored": (("observation",), ~spells.event)})
 
 
 def _left_out(tree: Any, text: str) -> tuple[Note]:
@@ -125,14 +125,14 @@ def add_log_likelihood(tree: Any, source: Estimates) -> None:
     pointwise = Pointwise(source.data, source.family)
     terms = pointwise.terms(shape[..., None], log_rate[..., None])
     by_unit = np.repeat(terms, pointwise.counts.astype(int), axis=-1)
-    _add(tree, "log_likelihood", {"observations": ((*_DRAW, "observation"), by_unit)})
+    add_group(tree, "log_likelihood", {"observations": ((*_DRAW, "observation"), by_unit)})
 
 
 @quiet
 def add_groups(tree: Any, source: Estimates, rng: np.random.Generator) -> tuple[Note, ...]:
     """Add the groups to a tree of draws. Returns a note on any that are left out, which the tree keeps too."""
     shape, log_rate = _parameters(tree)
-    _add(tree, "log_prior", {"log_shape_and_log_rate": (_DRAW, _log_prior(source, shape, log_rate))})
+    add_group(tree, "log_prior", {"log_shape_and_log_rate": (_DRAW, _log_prior(source, shape, log_rate))})
     pointwise = Pointwise(source.data, source.family)
     units = pointwise.counts.sum()
     if units > limits.POINTWISE_UNITS or units * shape.size > limits.POINTWISE_VALUES:

@@ -11,12 +11,14 @@ import numpy as np
 from bayes_records.inference import shortest
 from bayes_records.inference.drawn import DrawnLaw, law_of_parameters
 from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.extremes.posterior import GevPosterior
 from bayes_records.inference.posteriors import Posterior, as_prior, continuous_of, silent_posterior
 from bayes_records.inference.several import JointPosterior, ModePosteriors, SharedShape
 from bayes_records.inference.several.joint_posterior import joint_continuous_of
 from bayes_records.priors import Prior
 from bayes_records.priors.base import known_shape_of
 from bayes_records.sampling.diagnostics import Diagnostics, diagnose
+from bayes_records.sampling.gev_draws import GevDraws, gev_draws_of
 from bayes_records.sampling.groups import add_groups
 from bayes_records.sampling.joint_draws import JointDraws, of_each_mode, of_one_run
 from classical.integration.marginal import Marginal
@@ -24,6 +26,7 @@ from classical.model import limits
 from classical.model.errors import InferenceWarning, number, whole
 from classical.model.families import as_family
 from classical.model.family import Family
+from classical.model.gev import is_gev
 from classical.model.notes import Note
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
@@ -115,7 +118,7 @@ def mcmc(
     Returns
     -------
     Draws
-        For `Groups`, `Modes` and `Accelerated`, a `JointDraws`.
+        For `Groups`, `Modes` and `Accelerated`, a `JointDraws`; for "gev", a `GevDraws`.
 
     Raises
     ------
@@ -135,7 +138,7 @@ def mcmc(
     ((4, 1000), True)
     """
     # Several samples take priors that one cannot, such as a dict with one for each mode.
-    stated = prior if isinstance(data, Several) else as_prior(prior, as_family(family)).continuous()
+    stated = prior if isinstance(data, Several) or is_gev(family) else as_prior(prior, as_family(family)).continuous()
     reference = silent_posterior(data, family, stated)
     return sample_posterior(
         reference, seed=seed, draws=draws, tune=tune, chains=chains, target_accept=target_accept, progress=progress
@@ -143,7 +146,7 @@ def mcmc(
 
 
 def sample_posterior(
-    post: Posterior | JointPosterior,
+    post: Posterior | JointPosterior | GevPosterior,
     *,
     seed: int | None = None,
     draws: int = 1000,
@@ -163,7 +166,9 @@ def sample_posterior(
 
     nuts = partial(backend.nuts, draws=draws, tune=tune, chains=chains, target_accept=target_accept, progress=progress)
     if isinstance(post, JointPosterior):
-        result: Draws | JointDraws = _of_several(joint_continuous_of(post), nuts, seed)
+        result: Draws | JointDraws | GevDraws = _of_several(joint_continuous_of(post), nuts, seed)
+    elif isinstance(post, GevPosterior):
+        result = _of_gev(post, nuts, seed)
     else:
         result = _of_one(post, nuts, seed)
     if not result.diagnostics.passed:
@@ -195,6 +200,13 @@ def _of_several(reference: JointPosterior, nuts: Callable[..., Any], seed: int |
     # From one seed the modes' chains would move together, and the system's quantities would be too spread.
     seeds = np.random.default_rng(seed).integers(2**31, size=len(names)).tolist()
     return of_each_mode(reference, [_run(reference.given(x), nuts, own) for x, own in zip(names, seeds, strict=True)])
+
+
+def _of_gev(post: GevPosterior, nuts: Callable[..., Any], seed: int | None) -> GevDraws:
+    from bayes_records.sampling import gev_model
+
+    built = gev_model.build(post)
+    return gev_draws_of(post, built, nuts(built, seed=seed))
 
 
 def _of_one(post: Posterior, nuts: Callable[..., Any], seed: int | None) -> Draws:

@@ -21,8 +21,8 @@ from bayes_records.streams import progress_bar
 from classical.model import limits
 from classical.model.errors import DataError, number, several, whole
 from classical.model.families import as_family
-from classical.model.gev import is_gev, two_parameters_only
 from classical.model.family import Family
+from classical.model.gev import is_gev, two_parameters_only
 from classical.model.quantities import Quantity, as_quantity, plain_quantity
 from classical.model.samples import Design
 from classical.model.samples.several import SeveralDesign

@@ -7,6 +7,7 @@ late entry, the failures seen by each age are compared with those expected.
 
 from dataclasses import dataclass, replace
 from functools import singledispatch
+from typing import Any
 
 import numpy as np
 
@@ -182,7 +183,7 @@ def _tests_within_limit(fit: Fit, replications: int, seed: int) -> dict[str, Tes
 
 
 @singledispatch
-def tests_of(fit: Fit, replications: int, seed: int) -> dict[str, TestResult]:
+def tests_of(fit: Any, replications: int, seed: int) -> dict[str, TestResult]:
     """Each statistic's test. Groups, modes and stresses register their own, in `classical.several`."""
     _require_testable(fit)
     return _tests_within_limit(fit, replications, seed)
@@ -361,7 +362,7 @@ def plot_points(fit: Fit) -> PlotPoints:
 
 
 @singledispatch
-def points_of(fit: Fit) -> PlotPoints:
+def points_of(fit: Any) -> PlotPoints:
     """The GEV registers its own, in `classical.extremes`."""
     values, middle, log_fitted = (_middles_of_steps if has_plain_rows(fit.data) else _field_positions)(fit)
     family, upper = fit.family, watches_upper(fit.data)

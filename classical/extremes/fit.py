@@ -16,7 +16,7 @@ from classical.extremes.roots import GevTest, link_slopes, standard_moves
 from classical.fitting.fit import WALD_CUT, fit_in
 from classical.model.errors import DataError, NoEstimate, NotComputed, number, one_of
 from classical.model.family import Family
-from classical.model.gev import GEV, Gev, gev_at
+from classical.model.gev import GEV, Gev, Parameters, gev_at
 from classical.model.notes import Note
 from classical.model.quantities import MeanLife, Quantity
 from classical.model.results import Interval, Readable, with_notes
@@ -31,12 +31,13 @@ _IRREGULAR_BELOW = -0.5
 
 _OF_MAXIMA = Note(
     "gev-maxima",
-    "This is the GEV for maxima. Its shape is ξ: above 0 the upper tail is heavy, and below 0 it ends. SciPy's c is -ξ.",
+    "This is the GEV for maxima. Its shape is ξ: above 0 the upper tail is heavy, and below 0 it ends. "
+    "SciPy's c is -ξ.",
 )
 _OF_MINIMA = Note(
     "gev-minima",
-    "This is the GEV for minima, in which minus the values follow the usual law; the location and the levels are in the "
-    "data's own sign. Its shape is ξ: above 0 the lower tail is heavy, and below 0 it ends, as Weibull's does.",
+    "This is the GEV for minima, in which minus the values follow the usual law; the location and the levels are in "
+    "the data's own sign. Its shape is ξ: above 0 the lower tail is heavy, and below 0 it ends, as Weibull's does.",
 )
 _IRREGULAR = Note(
     "irregular-xi",
@@ -45,7 +46,8 @@ _IRREGULAR = Note(
 _OPEN_END = Note("unbounded", "At this level the likelihood rejects no value on one side, so that end is open.")
 _ON_THE_LIMIT = Note(
     "xi-limit",
-    "At one end ξ is at a limit past which the likelihood is unbounded, so that end rests on the limit. Use the posterior.",
+    "At one end ξ is at a limit past which the likelihood is unbounded, so that end rests on the limit. "
+    "Use the posterior.",
 )
 
 
@@ -80,6 +82,10 @@ class GevFit(Readable):
     _likelihood: GevLikelihood
     _peak: Peak
 
+    @cached_property
+    def _fitted(self) -> Parameters:
+        return Parameters(*map(float, self._peak.parameters))
+
     @property
     def family(self) -> Family:
         """The gev family."""
@@ -88,17 +94,17 @@ class GevFit(Readable):
     @property
     def location(self) -> float:
         """The value that a maximum stays below, or a minimum above, with chance 1/e."""
-        return self._peak.parameters.location
+        return self._fitted.location
 
     @property
     def scale(self) -> float:
         """The scale, in the unit of the data."""
-        return self._peak.parameters.scale
+        return self._fitted.scale
 
     @property
     def xi(self) -> float:
         """ξ. Above 0 the tail is heavy, and below 0 it ends. SciPy's c is -ξ."""
-        return self._peak.parameters.xi
+        return self._fitted.xi
 
     @property
     def shape(self) -> float:
@@ -133,7 +139,7 @@ class GevFit(Readable):
     @property
     def distribution(self) -> GevDistribution:
         """The GEV at the fitted parameters."""
-        return GevDistribution(*self._peak.parameters, tail_of(self.data))
+        return GevDistribution(*self._fitted, tail_of(self.data))
 
     @cached_property
     def _moves(self) -> Array:
@@ -142,7 +148,7 @@ class GevFit(Readable):
     def _slopes(self, quantity: Quantity) -> Array:
         """The change in the quantity itself over each independent move of one standard error."""
         way = self._likelihood.way
-        stretch = quantity.stretch(gev_at(self.xi, 0.0, way), link_at(quantity, self._peak.parameters, way))
+        stretch = quantity.stretch(gev_at(self.xi, 0.0, way), link_at(quantity, self._fitted, way))
         return stretch * link_slopes(self._likelihood, self._peak.point, self._moves, quantity)
 
     @property
@@ -155,7 +161,7 @@ class GevFit(Readable):
     def estimate(self, quantity: str | Quantity) -> float:
         """Any quantity at the MLE."""
         quantity, way = gev_quantity(quantity), self._likelihood.way
-        value = float(value_of(quantity, link_at(quantity, self._peak.parameters, way), way))
+        value = float(value_of(quantity, link_at(quantity, self._fitted, way), way))
         if not math.isfinite(value):
             raise NoEstimate(f"At the fitted ξ, {self.xi:.4g}, the {quantity} is infinite.", code="infinite")
         return value
@@ -225,7 +231,7 @@ def interval_between(fit: GevFit, test: GevTest, links: Array, blank: Interval) 
 
 def require_spread(likelihood: GevLikelihood) -> None:
     """Refuse data that leave the scale free to be 0, or of any size."""
-    if not likelihood.high > likelihood.low or likelihood.events + likelihood.kinds.starts.count() < 2:
+    if not likelihood.high > likelihood.low or likelihood.events + likelihood.kinds.starts.total() < 2:
         raise NoEstimate(
             "The gev family needs at least two different values, and these data have fewer. Give a longer series.",
             code="no-spread",

@@ -25,6 +25,8 @@ from classical.numerics.floats import LOG_HUGE
 
 
 class Point(NamedTuple):
+    """A log rate of None stands for the best one, where the likelihood is conjugate."""
+
     xi: AsGiven
     log_span: AsGiven
     log_rate: AsGiven
@@ -36,7 +38,7 @@ class Rows(NamedTuple):
     values: Array
     counts: Array
 
-    def count(self, chosen: Array | bool = True) -> Array:
+    def total(self, chosen: Array | bool = True) -> Array:
         return (self.counts * chosen).sum(-1)
 
 
@@ -69,6 +71,10 @@ class Slice(NamedTuple):
             terms = log_extreme_cdf(np.asarray(log_rate)[..., None] + self.log_gaps[..., rows])
             total = total + np.einsum("...r,...r->...", terms, self.powers[..., rows])
         return total
+
+    def at_best_rate(self) -> Array:
+        """Where there are no gaps."""
+        return self.constant + self.events * (np.log(self.events / self.exposure) - 1)
 
     @property
     def usual_log_rate(self) -> Array:
@@ -137,13 +143,13 @@ class GevLikelihood:
     @cached_property
     def events(self) -> Array:
         """The number of values that are known exactly."""
-        return self.kinds.events.count()
+        return self.kinds.events.total()
 
-    @property
+    @cached_property
     def is_conjugate(self) -> bool:
         return not any(rows.values.shape[-1] for rows in (self.kinds.records, self.kinds.above, self.kinds.starts))
 
-    @property
+    @cached_property
     def log_unit(self) -> Array:
         """What the log-likelihood gains in the data's own unit."""
         return self.log_constant - self.events * np.log(self.high - self.low)
@@ -152,9 +158,9 @@ class GevLikelihood:
     def usual_log_span(self) -> Array:
         """About the range of as many standard Gumbel values, or of as many records."""
         kinds = self.kinds
-        values = kinds.events.count() + kinds.below.count() + kinds.starts.count()
+        values = kinds.events.total() + kinds.below.total() + kinds.starts.total()
         if kinds.records.values.shape[-1]:
-            return np.log(1 + values / kinds.above.count())
+            return np.log(1 + values / kinds.above.total())
         return np.log(0.5 + np.log(values * np.log(2 + values)))
 
     def ties(self, at_low: bool) -> tuple[Array, Array]:
@@ -166,10 +172,10 @@ class GevLikelihood:
         kinds, end = self.kinds, (self.low if at_low else self.high)[..., None]
 
         def beyond(rows: Rows) -> Array:
-            return rows.count(rows.values > end if at_low else rows.values >= end)
+            return rows.total(rows.values > end if at_low else rows.values >= end)
 
         others = beyond(kinds.events) - beyond(kinds.records) + beyond(kinds.above) + beyond(kinds.starts)
-        return kinds.events.count(kinds.events.values == end), others
+        return kinds.events.total(kinds.events.values == end), others
 
     @cached_property
     def _scaled(self) -> Kinds:
@@ -221,8 +227,14 @@ class GevLikelihood:
         shape = np.exp(log_shape_at(point.xi, point.log_span)) / (self.high - self.low)
         return gev_at(point.xi, self.way * self.low, self.way), shape, point.log_rate
 
+    def completed(self, point: Point) -> Point:
+        """A point with its log rate, if that was left to the closed form."""
+        if point.log_rate is not None:
+            return point
+        return point._replace(log_rate=self.slice(point.xi, point.log_span).usual_log_rate)
+
     def parameters(self, point: Point) -> Parameters:
-        family, shape, log_rate = self.as_family(point)
+        family, shape, log_rate = self.as_family(self.completed(point))
         assert family.inverse and family.log_scale
         return Parameters(family.inverse(-log_rate, shape), np.exp(family.log_scale(shape, log_rate)), point.xi)
 
@@ -231,7 +243,7 @@ class _LogG:
     """log G at values scaled to run from 0 to 1. It is worked from the end nearer the end point, so nothing cancels."""
 
     def __init__(self, xi: Floats, span: Floats) -> None:
-        self.xi = nonzero(xi)[..., None]
+        self.xi = np.asarray(nonzero(xi))[..., None]
         self.bend = self.xi * np.asarray(span)[..., None]
 
     def __call__(self, y: Array) -> Array:

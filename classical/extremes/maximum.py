@@ -19,14 +19,15 @@ from classical.numerics.summit import climb
 
 #: No ξ above this is tried. A sample of 20 from such a law spreads over a dozen powers of ten.
 GREATEST_XI = 10.0
-#: What may be left to gain at the end of a climb: in the data, and in a replicate or a rough scan.
-IN_THE_DATA, ROUGHLY = 1e-9, 2e-3
+#: What may be left to gain at the end of a climb: in the data, and in a replicate. The last step takes most of it.
+IN_THE_DATA, ROUGHLY = 1e-7, 2e-3
 #: A peak this near a limit of ξ is the limit itself.
 AT_THE_LIMIT = 1e-3
-#: The first scan. If it shows no peak, the second looks for a shallow one, and further up.
+#: The first scan. If it shows no peak, the second looks for a shallow one, and further up. With each goes
+#: the gain, for each event, at which its climbs take their last step.
 _LADDERS = (
-    (np.array([-0.99, -0.9, *np.arange(-8, 9) / 10, 1.0, 1.25, 1.6, 2.0]), ROUGHLY),
-    (np.concatenate([np.arange(-199, 200) / 200, np.geomspace(1, GREATEST_XI, 120)]), 1e-7),
+    (np.array([-0.97, *np.arange(-9, 9) / 10, 1.0, 1.25, 1.6]), 4e-3),
+    (np.concatenate([np.arange(-199, 200) / 200, np.geomspace(1, GREATEST_XI, 120)]), 1e-8),
 )
 #: Near ξ = 0, a move of 1 in a climb changes ξ by twice this.
 _XI_STRIDE = 0.1
@@ -43,10 +44,15 @@ Chart = Callable[[GevLikelihood, Array, Array], tuple[Array, Array | None]]
 class Peak(NamedTuple):
     """Where climbs ended, with the log-likelihood in the data's own unit."""
 
+    likelihood: GevLikelihood
     point: Point
-    parameters: Parameters
     loglik: Array
     settled: Mask
+
+    @property
+    @quiet
+    def parameters(self) -> Parameters:
+        return self.likelihood.parameters(self.point)
 
 
 def xi_limit(likelihood: GevLikelihood) -> Array:
@@ -68,17 +74,19 @@ def _climb(
     if top is not None:
         start = [np.arcsin(np.sqrt(np.clip((xi + 1) / reach, AT_THE_LIMIT, 1 - AT_THE_LIMIT))) / pace, *start]
 
-    def at(variables: Array, members: Indices) -> tuple[Point, Array]:
-        part = likelihood.take(members)
+    def charted(part: GevLikelihood, variables: Array, members: Indices) -> Point:
         own_xi = xi[members] if top is None else reach[members] * np.sin(pace[members] * variables[0]) ** 2 - 1
-        log_span, log_rate = chart(part, own_xi, variables if top is None else variables[1:])
-        section = part.slice(own_xi, log_span)
-        log_rate = section.usual_log_rate if log_rate is None else log_rate
-        return Point(own_xi, log_span, log_rate), section.at(log_rate)
+        return Point(own_xi, *chart(part, own_xi, variables if top is None else variables[1:]))
 
-    summit = climb(lambda variables, members: at(variables, members)[1], np.array(start), last_gain)
-    point, height = at(summit.point, np.arange(len(xi)))
-    return Peak(point, likelihood.parameters(point), height + likelihood.log_unit, summit.settled)
+    def heights(variables: Array, members: Indices) -> Array:
+        part = likelihood.take(members)
+        own_xi, log_span, log_rate = charted(part, variables, members)
+        section = part.slice(own_xi, log_span)
+        return section.at_best_rate() if log_rate is None else section.at(log_rate)
+
+    summit = climb(heights, np.array(start), last_gain)
+    point = charted(likelihood, summit.point, np.arange(len(xi)))
+    return Peak(likelihood, point, summit.height + likelihood.log_unit, summit.settled)
 
 
 def _plain(likelihood: GevLikelihood, xi: Array, variables: Array) -> tuple[Array, Array | None]:
@@ -123,7 +131,7 @@ def held(
             span = 2 / xi * np.arcsinh(xi / 2 * (part.high - part.low) * np.exp(xi * middle - link))
             return np.log(span), middle + span / 2
 
-        return _climb(likelihood, with_scale, [sum(_ends_under(likelihood, start)) / 2], start.xi, top, last_gain)
+        return _climb(likelihood, with_scale, [np.add(*_ends_under(likelihood, start)) / 2], start.xi, top, last_gain)
 
     pin = pin_of(quantity, link, likelihood.way)
 
@@ -146,12 +154,21 @@ def profile(likelihood: GevLikelihood, xi: Floats, last_gain: float) -> Peak:
 
 
 def member(peak: Peak, index: int) -> Peak:
-    point, parameters = (type(each)(*(float(x[index]) for x in each)) for each in (peak.point, peak.parameters))
-    return Peak(point, parameters, peak.loglik[index], peak.settled[index])  # type: ignore[arg-type]
+    """One of several climbs on one sample."""
+    point = Point(*(None if each is None else float(each[index]) for each in peak.point))
+    return Peak(peak.likelihood, peak.likelihood.completed(point), peak.loglik[index], peak.settled[index])
 
 
 def inside_limits(peak: Peak, top: Floats) -> Mask:
     return peak.settled & (peak.point.xi > -1 + AT_THE_LIMIT) & (peak.point.xi < top - AT_THE_LIMIT)
+
+
+def _between_rungs(scan: Peak, rungs: Indices) -> Point:
+    """The top of the parabola through each of these rungs and its neighbours, which saves the climb a step."""
+    xi, slopes = scan.point.xi, np.diff(scan.loglik) / np.diff(scan.point.xi)
+    share = np.nan_to_num(slopes[rungs - 1] / (slopes[rungs - 1] - slopes[rungs]), nan=0.5)
+    top = (xi[rungs - 1] + xi[rungs] + share * (xi[rungs + 1] - xi[rungs - 1])) / 2
+    return Point(top, *(None if each is None else np.interp(top, xi, each) for each in scan.point[1:]))
 
 
 @quiet
@@ -159,11 +176,11 @@ def local_maximum(likelihood: GevLikelihood) -> Peak:
     """The highest peak of one sample's likelihood between the limits of ξ, or a refusal."""
     top = float(xi_limit(likelihood))
     for ladder, last_gain in _LADDERS:
-        scan = profile(likelihood, ladder[ladder < top], last_gain)
+        scan = profile(likelihood, ladder[ladder < top], last_gain * float(likelihood.events))
         heights = nan_as_lowest(scan.loglik)
         rungs = 1 + np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:]))
         if len(rungs):
-            peaks = _free_from(likelihood, Point(*(x[rungs] for x in scan.point)), top, IN_THE_DATA)
+            peaks = _free_from(likelihood, _between_rungs(scan, rungs), top, IN_THE_DATA)
             if (found := inside_limits(peaks, top)).any():
                 return member(peaks, int(np.where(found, peaks.loglik, -np.inf).argmax()))
     raise _why_no_peak(likelihood, heights, top)

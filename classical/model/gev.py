@@ -14,8 +14,10 @@ from classical.model.errors import DataError
 from classical.model.family import Family
 from classical.numerics.arrays import Array, AsGiven, Floats, MathModule, Term
 
-#: It stands for ξ = 0, since the formulas divide by ξ. A power of two, so that nothing is rounded.
+#: It stands for ξ = 0, since the formulas divide by ξ, and added to any other ξ it is lost. A power of two is exact.
 _NEARLY_ZERO = 2.0**-300
+#: Where log G must be finite, 1 + ξ·shape·(x - origin) is kept above the first of these, and log G below the second.
+_LEAST_BASE, _GREATEST_LOG_G = 1e-15, 100.0
 #: Below this size of ξ, log Γ(1 - ξ) loses more digits than two terms of its series do.
 _SERIES_BELOW = 1e-5
 
@@ -58,8 +60,8 @@ class GevAt(Family):
         """The trial values of the usual check may lie beyond the end point."""
 
 
-def nonzero(xi: Floats) -> Array:
-    return np.where(xi == 0, _NEARLY_ZERO, xi)
+def nonzero(xi: Term) -> Term:
+    return xi + _NEARLY_ZERO
 
 
 def w_at_mean(xi: Floats) -> Array:
@@ -68,12 +70,16 @@ def w_at_mean(xi: Floats) -> Array:
     return np.where(xi >= 1, -np.inf, np.where(np.abs(xi) < _SERIES_BELOW, near_zero, -gammaln(1 - xi) / nonzero(xi)))
 
 
-def gev_at(xi: Floats, origin: Floats, way: int) -> GevAt:
-    """`way` is 1 for maxima and -1 for minima. Beyond the end point G is 0 or infinite."""
+def gev_at(xi: Term, origin: Term, way: int, *, finite: bool = False) -> GevAt:
+    """`way` is 1 for maxima and -1 for minima. Beyond the end point G is 0 or infinite.
+
+    If `finite` it is only nearly so, and a threshold out there leaves the likelihood its gradient.
+    """
     bend = nonzero(xi)
 
     def log_G(x: Term, shape: Term, xp: MathModule) -> Term:
-        return -xp.log1p(xp.maximum(bend * shape * way * (x - origin), -1.0)) / bend
+        log = -xp.log1p(xp.maximum(bend * shape * way * (x - origin), _LEAST_BASE - 1 if finite else -1.0)) / bend
+        return xp.minimum(log, _GREATEST_LOG_G) if finite else log
 
     def log_g(x: Term, shape: Term, xp: MathModule) -> Term:
         return (1 + xi) * log_G(x, shape, xp) + xp.log(shape)

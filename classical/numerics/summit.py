@@ -62,7 +62,8 @@ def _outlook(heights: Heights, point: Array, members: Indices) -> tuple[Array, A
     """The height, Newton's step, and the gain that it promises. All are NaN beside a place that has no height."""
     height, gradient, hessian = derivatives(heights, point, members)
     known = np.asarray(np.isfinite(hessian).all((1, 2)))
-    bends, ways = np.linalg.eigh(np.where(known[:, None, None], hessian, 0.0))
+    hessian = np.where(known[:, None, None], hessian, 0.0)
+    bends, ways = (hessian[:, 0], np.ones(hessian.shape)) if len(point) == 1 else np.linalg.eigh(hessian)
     slopes = np.einsum("nij,ni->nj", ways, gradient)
     # Taking every bend as downward makes the step go uphill where the function is not concave.
     moves = np.clip(slopes / np.maximum(np.abs(bends), _LEAST_BEND), -_LONGEST_MOVE, _LONGEST_MOVE)

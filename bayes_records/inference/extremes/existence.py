@@ -52,7 +52,7 @@ def _reaches(law: XiLaw, xi: float, way: int) -> bool:
 def _power_of_rate(likelihood: GevLikelihood) -> float:
     """At small rates the likelihood is about rate to this power."""
     kinds = likelihood.kinds
-    return float(likelihood.events - kinds.records.count() + kinds.above.count() + kinds.starts.count())
+    return float(likelihood.events - kinds.records.total() + kinds.above.total() + kinds.starts.total())
 
 
 def why_no_mean(likelihood: GevLikelihood, law: XiLaw, quantity: Quantity, order: float) -> str | None:
@@ -63,7 +63,7 @@ def why_no_mean(likelihood: GevLikelihood, law: XiLaw, quantity: Quantity, order
         return _why_no_mean_of_chance(likelihood, law, quantity, order)
     if isinstance(quantity, MeanLife) and _reaches(law, 1.0, 1):
         return "the GEV's own mean grows without bound as ξ nears 1, which the prior allows"
-    if likelihood.events + likelihood.kinds.starts.count() <= order + 1:
+    if likelihood.events + likelihood.kinds.starts.total() <= order + 1:
         return f"with fewer than {int(order) + 2} values the scale's tail is too heavy"
     # The scale is rate^ξ / shape.
     if _reaches(law, -_power_of_rate(likelihood) / order, -1 if order > 0 else 1):

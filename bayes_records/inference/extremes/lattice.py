@@ -90,7 +90,7 @@ class Running(NamedTuple):
 
 
 def _rate_line(centre: Floats, spread: Floats, gamma_shape: Floats) -> Line:
-    """Wide enough for the log of a gamma variable of this shape, with room for the moments that lean on its left tail."""
+    """Wide enough for the log of a gamma variable of this shape, and for means that lean on its left tail."""
     reach = DROP / gamma_shape + np.sqrt(2 * DROP / gamma_shape)
     return Line.across(centre, spread, reach, np.log1p(reach), _RATE_NODES)
 
@@ -181,7 +181,7 @@ class Lattice:
     def log_rates(self) -> Array:
         return self.rates.at(np.arange(_RATE_NODES))
 
-    @cached_property
+    @property
     def family_and_shape(self) -> tuple[GevAt, Array]:
         """With axes (ξ, span, 1)."""
         log_span = self.spans.at(np.arange(self.span_chances.shape[1]))
@@ -207,7 +207,7 @@ def _rates_in(likelihood: GevLikelihood, section: Slice) -> tuple[Line, Array, A
         return line, chances[None, None], section.constant + gammaln(n) - n * np.log(section.exposure)
     mode, spread = _rate_peak(section)
     # Away from its peak the law may be as wide as its exact values alone would leave it.
-    exact = max(float(section.events - likelihood.kinds.records.count()), 1.0)
+    exact = max(float(section.events - likelihood.kinds.records.total()), 1.0)
     line = _rate_line(mode, spread, np.minimum(spread**-2, exact))
     heights = np.moveaxis(section.at(np.moveaxis(line.at(places), -1, 0)), 0, -1)
     return line, *normalised(heights + line.log_slope(places))

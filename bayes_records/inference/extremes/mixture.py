@@ -22,7 +22,6 @@ from bayes_records.inference.extremes.lattice import (
 from bayes_records.priors.xi import XiLaw
 from classical.extremes.likelihood import GevLikelihood, Point
 from classical.model.errors import NotComputed
-from classical.model.gev import Parameters
 from classical.numerics.arrays import Array, bracket, nan_as_lowest
 from classical.numerics.roots import find_root
 
@@ -32,11 +31,11 @@ _NODES, _MOST_DOUBLINGS = 40, 3
 _CELLS = 1024
 #: The nodes must give the cells' total, and their mean of ξ, this closely.
 _AGREEMENT = 3e-4
-#: The odd and the even nodes must agree on a probability p to this times √(p·(1 - p)). All of them together are then
-#: far closer, since halving the step about squares the error, twice over.
-_HALVES_AGREE = 0.03
+#: The odd and the even nodes must agree on a probability p to this times √(p·(1 - p)). That bounds the error where
+#: the probability jumps between nodes. Where it is smooth, all the nodes together are far closer.
+_HALVES_AGREE = 0.012
 #: At the finest lattice, what is still this many times worse is not reported.
-_LAST_RESORT = 3.0
+_LAST_RESORT = 5.0
 #: A quantile is searched for as far as sinh(25), or 36 billion, spreads from the middle.
 _REACH = 25.0
 #: Probabilities are not told apart beyond this, where the windows end.
@@ -54,7 +53,7 @@ def _angles(count: int) -> Array:
 
 @cache
 def _fejer(count: int) -> tuple[Array, Array]:
-    """The weights of Fejér's rule on an interval of length 1, and the matrix that interpolates its nodes to the cells."""
+    """The weights of Fejér's rule on an interval of length 1, and the matrix that takes its nodes to the cells."""
     orders = np.arange(count)
     to_series = np.cos(np.outer(orders, _angles(count))) * np.where(orders == 0, 1, 2)[:, None] / count
     means = np.where(orders % 2, 0.0, 1 / np.where(orders == 1, 1, 1 - orders**2))
@@ -72,7 +71,7 @@ def _window(likelihood: GevLikelihood, law: XiLaw) -> Survey:
         first, last = bracket(heights > heights.max() - DROP)
         if last - first > SCAN_NODES // 2:
             break
-        low, high = survey.xi[first], survey.xi[last]
+        low, high = float(survey.xi[first]), float(survey.xi[last])
     return Survey(*(column[first : last + 1] for column in survey))
 
 
@@ -92,8 +91,8 @@ class GevMixture:
         while not mixture._follows_prior():
             if mixture.doublings[0] == _MOST_DOUBLINGS:
                 raise NotComputed(
-                    "The gev posterior could not be computed: its weight over ξ is too rough. Give a smooth prior on ξ, "
-                    "within (-1, 1)."
+                    "The gev posterior could not be computed: its weight over ξ is too rough. Give a smooth prior "
+                    "on ξ, within (-1, 1)."
                 )
             mixture = mixture._doubled(True, False)
         return mixture
@@ -167,12 +166,10 @@ class GevMixture:
         """How far the odd and the even nodes of ξ, and of the span, disagree, as a share of what is allowed."""
         p = np.clip(parts.sum((1, 2)), 0, 1)
         allowed = _HALVES_AGREE * np.sqrt(p * (1 - p)) + 1e-6
-        gaps = np.zeros(2)
-        for axis in (0, 1) if parts.shape[2] > 1 else (0,):
-            own, weights = parts.sum(2 - axis), self.weights.sum(1 - axis)
-            even, odd = (own[:, start::2].sum(1) / weights[start::2].sum() for start in (0, 1))
-            gaps[axis] = (np.abs(even - odd) / 2 / allowed).max()
-        return gaps
+        in_xi = np.abs(_half_gap(parts.sum(2), self.weights.sum(1)))
+        # The gaps at different ξ are added as independent errors are, so that they cannot cancel by luck.
+        in_span = np.linalg.norm(_half_gap(parts, self.weights), axis=1) if parts.shape[2] > 1 else 0 * p
+        return (np.array([in_xi, in_span]) / allowed).max(1)
 
     def _finer(self, parts: Array) -> tuple["GevMixture | None", bool]:
         """The mixture to try next, if these parts are too rough; and whether they may be reported if there is none."""
@@ -218,15 +215,15 @@ class GevMixture:
             return finer._solved(rule, p, middle, spread, np.where(np.isfinite(x), x, start))
         return np.where(usable & (np.minimum(p, 1 - p) > 1e3 * _RAREST), middle + spread * np.sinh(x), np.nan)
 
-    def draw(self, size: int, rng: np.random.Generator) -> Parameters:
+    def draw(self, size: int, rng: np.random.Generator) -> Point:
         lattice = self.lattice
         scores = _scores(Running.of(lattice.span_chances)), _scores(lattice.running_rates)
         sizes = np.diff([*range(0, size, _DRAWS_AT_ONCE), size])
         points = [self._drawn(each, rng, *scores) for each in sizes]
-        return self.likelihood.parameters(Point(*np.concatenate(points, axis=1)))
+        return Point(*np.concatenate(points, axis=1))
 
     def _drawn(self, size: int, rng: np.random.Generator, span_scores: Array, rate_scores: Array) -> Array:
-        """ξ from its own law. The span, and then the rate, are quantiles interpolated between the nodes on each side."""
+        """ξ from its own law. The span and then the rate are quantiles, interpolated between the nodes."""
         lattice, xi = self.lattice, self.xi_quantile(rng.random(size))
         of_span, of_rate = rng.standard_normal((2, size))
         log_span, log_rate = np.zeros((2, size))
@@ -239,6 +236,12 @@ class GevMixture:
                 line = Line(*(each[node, row, 0] for each in rate_lines))
                 log_rate += share * part * line.at(_place_of(rate_scores[node, row], of_rate))
         return np.array([xi, log_span, log_rate])
+
+
+def _half_gap(parts: Array, weights: Array) -> Array:
+    """Half of what the even nodes of the last axis give, less what the odd ones give."""
+    even, odd = (parts[..., start::2].sum(-1) / weights[..., start::2].sum(-1) for start in (0, 1))
+    return np.nan_to_num(even - odd) / 2 * weights.sum(-1)
 
 
 def _neighbours(place: Array, nodes: int) -> list[tuple[Array, Array]]:

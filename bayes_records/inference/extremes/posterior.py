@@ -39,7 +39,7 @@ _PILED, _EDGE, _TIMES_THE_PRIOR = 0.25, 0.05, 4.0
 class GevPosterior(GevEstimates):
     """The posterior of the "gev" family, by quadrature. `posterior` makes one, and it answers as a `Posterior` does.
 
-    Its parameters are "location", "scale" and "xi". Probabilities are good to about 0.0002.
+    Its parameters are "location", "scale" and "xi". Probabilities are good to about 0.0005, and at worst 0.002.
 
     Attributes
     ----------
@@ -72,7 +72,7 @@ class GevPosterior(GevEstimates):
 
     @quiet
     def _parameters(self, size: int, rng: np.random.Generator) -> Parameters:
-        return self._mixture.draw(size, rng)
+        return self._mixture.likelihood.parameters(self._mixture.draw(size, rng))
 
     @quiet
     def under(self, prior: Prior | None) -> "GevPosterior":
@@ -135,8 +135,8 @@ def _conflict(mixture: GevMixture) -> tuple[Note, ...]:
     if not piled and _PRIOR_TAIL < np.interp(median, xi, prior_below) < 1 - _PRIOR_TAIL:
         return ()
     text = (
-        f"The data pull ξ to {median:.2f}, at the edge of what its prior allows, so the prior holds the far levels back. "
-        "Check for a wrong value, ties or a mixture of causes, or widen the prior with MatchingPrior(xi=...)."
+        f"The data pull ξ to {median:.2f}, at the edge of what its prior allows, so the prior holds the far levels "
+        "back. Check for a wrong value, ties or a mixture of causes, or widen the prior with MatchingPrior(xi=...)."
     )
     return (Note("xi-conflict", text),)
 

@@ -16,6 +16,7 @@ def plain_quantity(quantity: str | Quantity) -> Quantity:
     if not isinstance(quantity, str) or quantity not in NAMED:
         raise DataError(
             f"{quantity!r} is not a quantity. Give 'shape', 'rate', 'log_rate', 'scale', 'mu', 'sigma', "
-            "'location', 'xi', Reliability(t), Hazard(t), Quantile(p), MeanLife(), ReturnLevel(period) or ReturnPeriod(t)."
+            "'location', 'xi', Reliability(t), Hazard(t), Quantile(p), MeanLife(), ReturnLevel(period) "
+            "or ReturnPeriod(t)."
         )
     return NAMED[quantity]

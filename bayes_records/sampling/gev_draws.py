@@ -1,0 +1,119 @@
+"""The draws that `mcmc` returns for a GEV."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayes_records.inference import shortest
+from bayes_records.inference.drawn import DrawnLaw, law_of_links
+from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.extremes.estimates import GevEstimates
+from bayes_records.inference.extremes.posterior import GevPosterior
+from bayes_records.priors import Prior
+from bayes_records.sampling.diagnostics import Diagnostics, diagnose
+from bayes_records.sampling.groups import add_group
+from classical.extremes.likelihood import way_of
+from classical.extremes.quantities import link_at
+from classical.integration.marginal import Marginal
+from classical.model import limits
+from classical.model.family import Family
+from classical.model.gev import Parameters, gev_at
+from classical.model.likelihood import Pointwise
+from classical.model.notes import Note
+from classical.model.quantities import Quantity
+from classical.model.results import with_notes
+from classical.model.samples import Sample
+from classical.numerics.arrays import Array, MathModule, Term, quiet
+
+#: What the diagnostics and the cross-check look at.
+GEV_VARIABLES = ("location", "log_scale", "xi")
+_NO_REPLICATES = Note("left-out", "The draws of a GEV hold no replicated data.")
+_NO_POINTWISE = Note("left-out", "The pointwise log-likelihood is left out of the draws, for its size.")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class GevDraws(GevEstimates):
+    """NUTS draws for the "gev" family. They answer as a `GevPosterior` does, and refuse the same estimates.
+
+    Attributes
+    ----------
+    idata : xarray.DataTree
+        For ArviZ. The posterior group holds location, scale, log_scale and xi, and the model's free variables.
+    model : pymc.Model
+    diagnostics : Diagnostics
+    prior : Prior
+    notes : tuple of str
+    """
+
+    data: Sample
+    family: Family
+    prior: Prior
+    idata: Any
+    model: Any
+    diagnostics: Diagnostics
+    notes: tuple[str, ...]
+    _reference: GevPosterior
+
+    @quiet
+    def _law(self, quantity: Quantity) -> DrawnLaw:
+        way = way_of(self.data)
+        return law_of_links(quantity, gev_at(0.0, 0.0, way), link_at(quantity, _parameters_in(self.idata), way).ravel())
+
+    def _judge_of_existence(self) -> Estimates:
+        return self._reference
+
+    def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
+        assert isinstance(law, DrawnLaw)
+        values = law.values()
+        return shortest.among_points(values, np.full(len(values), 1 / len(values)), level)
+
+    def _parameters(self, size: int, rng: np.random.Generator) -> Parameters:
+        every = np.reshape(_parameters_in(self.idata), (3, -1))
+        return Parameters(*every[:, rng.integers(every.shape[1], size=size)])
+
+    def __str__(self) -> str:
+        sizes = self.idata["posterior"].sizes
+        title = f"NUTS: gev, {sizes['chain']} chains of {sizes['draw']} draws\n  Prior: {self.prior}"
+        return with_notes("\n".join([title, *self._table(), str(self.diagnostics)]), self.notes)
+
+
+def _parameters_in(tree: Any) -> Parameters:
+    return Parameters(*(tree["posterior"][name].values for name in Parameters._fields))
+
+
+def log_likelihood_terms(data: Sample, parameters: Parameters, xp: MathModule) -> tuple[Term, Array]:
+    """The log-likelihood of one value of each row, along a last axis; and the rows' counts."""
+    pointwise = Pointwise(data, gev_at(parameters.xi, parameters.location, way_of(data), finite=True))
+    return pointwise.terms(1 / parameters.scale, 0.0, xp), pointwise.counts
+
+
+@quiet
+def add_gev_log_likelihood(tree: Any, data: Sample) -> None:
+    """Add the log-likelihood of each value at each draw."""
+    terms, counts = log_likelihood_terms(data, Parameters(*(each[..., None] for each in _parameters_in(tree))), np)
+    by_value = np.repeat(terms, counts.astype(int), axis=-1)
+    add_group(tree, "log_likelihood", {"observations": (("chain", "draw", "observation"), by_value)})
+
+
+def _add_groups(tree: Any, post: GevPosterior) -> tuple[Note, ...]:
+    """Returns notes on the groups that are left out."""
+    values = Pointwise(post.data, post.family).counts.sum()
+    if values > limits.POINTWISE_UNITS or values * tree["posterior"]["xi"].size > limits.POINTWISE_VALUES:
+        return _NO_REPLICATES, _NO_POINTWISE
+    add_gev_log_likelihood(tree, post.data)
+    return (_NO_REPLICATES,)
+
+
+def independent_gev_draws(post: GevPosterior, seed: int) -> Any:
+    """A tree with the groups of a sampler's run, but for its statistics, from draws that need no sampler."""
+    tree = post.sample(seed=seed)
+    _add_groups(tree, post)
+    return tree
+
+
+def gev_draws_of(reference: GevPosterior, model: Any, tree: Any) -> GevDraws:
+    data, notes = reference.data, (*reference.notes, *_add_groups(tree, reference))
+    return GevDraws(
+        data, reference.family, reference.prior, tree, model, diagnose(tree, GEV_VARIABLES), notes, reference
+    )
