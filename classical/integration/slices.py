@@ -102,10 +102,6 @@ class Slices(ABC):
         }
         return replace(self, **{name: join(value, getattr(other, name)) for name, value in arrays.items()})
 
-    def of_member(self, member: int) -> Self:
-        """The slices of one member of the batch, as a batch of one."""
-        return self.merged(self, lambda array, _: array if array.shape[-1] == 1 else array[..., [member]])
-
     def expect(
         self, function: Callable[[Array], Signed], log_weight: Floats | None = None, bounded: bool = False
     ) -> Signed:
@@ -233,9 +229,6 @@ class TabulatedSlices(Slices):
     @abstractmethod
     def _with_samples(self, members: Indices | list[int]) -> Self:
         """These slices, with the likelihood of some members of the batch."""
-
-    def of_member(self, member: int) -> Self:
-        return super().of_member(member)._with_samples([member])
 
     def log_pdf(self, x: Floats) -> Array:
         """Slices whose every x is NaN are skipped."""

@@ -22,7 +22,7 @@ from classical.integration.marginal import Marginal
 from classical.model import limits
 from classical.model.errors import NoEstimate, whole
 from classical.model.family import Family
-from classical.model.gev import GEV, Parameters, gev_at
+from classical.model.gev import GEV, Parameters, gev_at, two_parameters_only
 from classical.model.notes import Note
 from classical.model.quantities import Quantity
 from classical.model.results import with_notes
@@ -116,6 +116,20 @@ class GevPosterior(GevEstimates):
         """The chance that a value is passed at least once in the next `horizon` values, such as a design life."""
         extreme = self.predict_extreme(horizon, tail=tail)
         return extreme.sf(value) if forecasts.is_of_highs(self.data, tail) else extreme.cdf(value)
+
+    def predict_count(self, *_: Any, **__: Any) -> NoReturn:
+        """A series has no running units, so this raises `NoEstimate`, as do `predict_failure` and `predict_periods`."""
+        raise NoEstimate(
+            "The gev family is for series and records, which have no running units. Use chance_of_passing, "
+            "predict_extreme or predict_record.",
+            code="none-running",
+        )
+
+    predict_failure = predict_periods = predict_count
+
+    def on_grid(self, points: int = 61) -> NoReturn:
+        """There is no grid of shapes, so this raises `DataError`."""
+        raise two_parameters_only()
 
     def __str__(self) -> str:
         title = [f"Posterior: gev, {self.data.scheme}, {self.data.events} events", f"  Prior: {self.prior}"]
