@@ -67,9 +67,8 @@ def _in_order_of_need(quantities: Sequence[Quantity], request: Request) -> list[
     """A hazard comes with each reliability that is asked for, wanted or not, so hazards wait."""
     hazards = [each for each in request.quantities if isinstance(each, Hazard)]
     asked = [each for each in request.quantities if each not in hazards]
-    return list(
-        dict.fromkeys([*asked, key_quantity(quantities), *map(NAMED.__getitem__, ("shape", "sigma", "xi")), *hazards])
-    )
+    shapes = [NAMED[name] for name in ("shape", "sigma", "xi")]
+    return list(dict.fromkeys([*asked, key_quantity(quantities), *shapes, *hazards]))
 
 
 def has_only_a_profile(estimate: ClassicalEstimate) -> bool:
@@ -110,8 +109,8 @@ def with_calibration(
     needy = [q for q in _in_order_of_need(list(found), request) if q in found and has_only_a_profile(found[q])]
     if not needy or fit.data.events >= limits.FEW_EVENTS:
         return tuple(found.values())
-    costs = dict.fromkeys(needy, OVERHEAD + work_of(fit))
-    calibrated = partial(interval_from_fit, fit, choice=request.by("calibrated"))
+    costs = dict.fromkeys(needy, OVERHEAD + _work_of(fit))
+    calibrated = partial(interval_by, fit, choice=request.by("calibrated"))
     return calibrated_in_turn(found, costs, calibrated, request.calibration_work, causes)
 
 

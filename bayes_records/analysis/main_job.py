@@ -36,7 +36,7 @@ from bayes_records.sampling.check import cross_check
 from bayes_records.sampling.sampler import Draws
 from classical.model import limits
 from classical.model.errors import InferenceWarning, TooLarge, several
-from classical.model.families import CHEN, GUMBEL
+from classical.model.families import CHEN
 from classical.model.family import Family
 from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
@@ -53,8 +53,7 @@ def posterior_for(part: ClassicalPart, prior: Prior | None) -> Posterior:
 
 def sampled(continuous: Posterior, seed: int, progress: bool) -> Draws:
     samples = cells_of(continuous.data) if isinstance(continuous.data, Several) else [continuous.data]
-    family = GUMBEL if isinstance(continuous, GevPosterior) else continuous.family  # the rows are the same
-    if sum(len(Pointwise(each, family).counts) for each in samples) > limits.MCMC_ROWS:
+    if sum(len(Pointwise(each, continuous.family).counts) for each in samples) > limits.MCMC_ROWS:
         raise TooLarge(
             f"MCMC and the cross-check are left out above {limits.MCMC_ROWS:,} distinct rows, for their cost.",
             code="left-out",
@@ -128,7 +127,7 @@ def _bayesian_part(
     post = posterior_for(part, prior) if part.fit is None else attempt(lambda: posterior_for(part, prior), notes)
     if post is None:
         return Analysis(replace(part, warnings=tuple(notes)), seed, tuple(notes))
-    notes += [note for note in post.notes if code_of(note) not in ON_THE_SIGN]
+    notes += post.notes
     soland, continuous = _grid_and_continuous(post, notes)
     analysis = Analysis(part, seed, (), linex or USUAL_LINEX, post, soland, continuous)
     if mcmc and continuous and (draws := attempt(lambda: sampled(continuous, seed, progress), notes)):
@@ -138,7 +137,7 @@ def _bayesian_part(
     analysis = replace(_with_summaries(analysis), forecasts=coming, fleet_forecast=by_period)
     notes += missing_estimates(analysis, linex_asked=bool(linex))
     analysis = _with_checks(analysis, post, notes)
-    return replace(analysis, warnings=tuple(notes))
+    return replace(analysis, warnings=tuple(note for note in notes if code_of(note) not in ON_THE_SIGN))
 
 
 def _with_levels(analysis: Analysis, answers: tuple[Answer, ...]) -> Analysis:
@@ -227,9 +226,8 @@ def analyze(
     data : Sample
     family : str or Family, optional
         By default "chen", with Weibull's answer beside it; "inverse-weibull" for lower records; and "weibull" for
-        inspections, late entry, `Groups`, `Modes`, `Accelerated`, or a scheme of your own.
-        For maxima "gev", for dated record highs "gumbel", and for
-        minima and dated record lows "weibull".
+        inspections, late entry, `Groups`, `Modes`, `Accelerated`, or a scheme of your own. For maxima "gev", for dated
+        record highs "gumbel", and for minima and dated record lows "weibull".
     prior : Prior, optional
         By default ``MatchingPrior()``.
     at : list of float

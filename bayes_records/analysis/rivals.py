@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 import classical
 from bayes_records.analysis.answers import Answer
+from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.classical_part import ClassicalPart
+from bayes_records.inference.posteriors import silent_posterior
 from classical import DataError, Fit, NoEstimate, TooLarge
 from classical.extremes.likelihood import takes_gev
 from classical.model.families import FAMILIES, TWO_PARAMETER_FAMILIES
+from classical.model.gev import GEV, is_gev
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
 from classical.model.quantities.compound import Ratio, plain_of
 
@@ -40,6 +43,14 @@ def rivals_of(part: ClassicalPart) -> tuple[Fit, ...]:
             with suppress(DataError, NoEstimate, TooLarge):  # it cannot take these values, or has no maximum
                 fits.append(classical.mle(part.data, family))
     return tuple(sorted(fits, key=lambda fit: fit.aic))
+
+
+def under_gev(part: ClassicalPart, level: ReturnLevel, others: Iterable[Fit]) -> tuple[float, bool] | None:
+    """A level with ξ left free, and whether it is the MLE. With no MLE it is the default posterior's median."""
+    if fit := next((each for each in others if is_gev(each.family)), None):
+        return fit.estimate(level), True
+    median = attempt(lambda: silent_posterior(part.data, GEV, None).median(level))
+    return None if median is None else (median, False)
 
 
 def _ratio(answer: Answer, other: float) -> float:

@@ -1,6 +1,7 @@
 """How far the conclusions under the GEV move with the prior on ξ."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,8 @@ from classical.model.quantities import NAMED, Quantity
 from classical.numerics.arrays import quiet
 
 FLAT = "a flat prior on ξ"
+#: A prior that supplies this share of what is known of ξ carries the answer.
+_MOSTLY = 0.5
 
 
 def _other_priors(post: GevPosterior) -> dict[str, MatchingPrior]:
@@ -38,7 +41,11 @@ def xi_robustness(post: GevPosterior, quantities: Iterable[Quantity], level: flo
         for quantity in quantities
     }
     lacking = [name for name in others if name not in posteriors]
-    return compared(marginal_of(post, NAMED["xi"]).family, links, FLAT, lacking)
+    moved = compared(marginal_of(post, NAMED["xi"]).family, links, FLAT, lacking)
+    if moved is None or moved.narrowed or (share_of_prior(moved) or 0.0) < _MOSTLY:
+        return moved
+    # Both priors may centre on the same ξ, and so leave the medians alone while the far levels owe their limits to it.
+    return replace(moved, narrowed=(list(links)[-1].label, FLAT))
 
 
 def share_of_prior(moved: Robustness) -> float | None:

@@ -1,19 +1,24 @@
 """Posterior predictive checks that repeat the experiment as it was run."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from bayes_records.inference.estimates import Estimates, parameter_draws
+from bayes_records.inference.extremes.estimates import GevEstimates, gev_draws
 from classical.checks.replicates import Experiment, experiment_of, rows_by_unit
 from classical.checks.simulated import block_sizes
+from classical.extremes.likelihood import way_of
 from classical.model import limits
 from classical.model.errors import NoEstimate, whole
 from classical.model.family import Family
+from classical.model.gev import gev_at
 from classical.model.results import Readable, ReadOnly, with_notes
-from classical.model.samples import Sample, Several, cell_noun, has_plain_rows, watches_upper
+from classical.model.samples import Sample, Series, Several, cell_noun, has_plain_rows, watches_upper
 from classical.model.samples.questions import failure_ages
+from classical.model.samples.records import Records
 from classical.numerics.arrays import Array, frozen, quiet
 
 _DISTANCE = "distance from the model"
@@ -57,8 +62,14 @@ def _ordered_events(sample: Sample) -> Array:
     events, counts, *_ = sample.exposure()
     if counts is not None:
         events = np.repeat(events, counts.astype(int)) if events.ndim == 1 else np.where(counts > 0, events, np.nan)
-    way = 1 if watches_upper(sample) else -1
+    rising = sample.upper if isinstance(sample, Records) else watches_upper(sample)
+    way = 1 if rising else -1
     return way * np.sort(way * events)
+
+
+def _gauged_values(series: Sample) -> Array:
+    """Years below a threshold have no order. They count in the distance from the model."""
+    return np.sort(series.values)
 
 
 def _statistics(events: Array) -> dict[str, Array]:
@@ -70,14 +81,25 @@ def _statistics(events: Array) -> dict[str, Array]:
     return found | {"number of events": count[..., 0]}
 
 
-def _distances(experiment: Experiment, batch: Sample, family: Family, shape: Array, log_rate: Array) -> Array:
+#: The family of the draws at an index. The GEV's differs from draw to draw, and takes the index's axes.
+_Families = Callable[[Any], Family]
+
+
+def _drawn_laws(post: Estimates, size: int, rng: np.random.Generator) -> tuple[_Families, Array, Array]:
+    if not isinstance(post, GevEstimates):
+        return lambda _: post.family, *parameter_draws(post, size, rng)
+    location, scale, xi = gev_draws(post, size, rng)
+    return lambda index: gev_at(xi[index], location[index], way_of(post.data)), 1 / scale, np.zeros(size)
+
+
+def _distances(experiment: Experiment, batch: Sample, families: _Families, shape: Array, log_rate: Array) -> Array:
     """The data's distance from the model at each draw, and each replicate's. Blocks of draws bound the memory."""
     sizes = block_sizes(len(shape), max(experiment.rows, len(experiment.data.values)))
     blocks = [slice(end - size, end) for size, end in zip(sizes, np.cumsum(sizes), strict=True)]
     pairs = ((draws, (experiment.data, batch.part(draws))) for draws in blocks)
     return np.hstack(
         [
-            [experiment.distances(each, family, shape[draws], log_rate[draws]).ad for each in pair]
+            [experiment.distances(each, families((draws, None)), shape[draws], log_rate[draws]).ad for each in pair]
             for draws, pair in pairs
         ]
     )
@@ -106,7 +128,7 @@ def predictive_check(post: Estimates, *, draws: int = 1000, seed: int = 0) -> Pr
     >>> br.predictive_check(br.posterior(br.example("insulating-fluid"), "weibull")).misfits
     ()
     """
-    data, family = post.data, post.family
+    data = post.data
     if isinstance(data, Several):
         raise NoEstimate(
             f"A predictive check repeats one experiment. Give it post.given(...), for a {cell_noun(data)} that was "
@@ -115,18 +137,20 @@ def predictive_check(post: Estimates, *, draws: int = 1000, seed: int = 0) -> Pr
         )
     rng = np.random.default_rng(seed)
     size = whole("draws", draws, least=20, most=limits.DRAWS)
-    shape, log_rate = parameter_draws(post, size, rng)
+    families, shape, log_rate = _drawn_laws(post, size, rng)
     by_unit = size * max(rows_by_unit(data), len(data.values)) <= limits.DRAWS
     central = np.argsort(shape)[size // 2]
-    experiment = experiment_of(data, family, shape[central], log_rate[central], by_unit=by_unit)
+    experiment = experiment_of(data, families(central), shape[central], log_rate[central], by_unit=by_unit)
     if not by_unit:
         whole("draws", draws, most=limits.DRAWS // experiment.rows)
-    batch = experiment.draw(family, shape, log_rate, rng, size)
+    batch = experiment.draw(families(slice(None)), shape, log_rate, rng, size)
     listed = _ordered_events if has_plain_rows(data) and not experiment.is_fleet else failure_ages
+    if isinstance(data, Series) and data.bounded:
+        listed = _gauged_values
     observed, replicated = listed(data), listed(batch)
     seen, repeated = _statistics(observed), _statistics(replicated)
     if data.events > 1:
-        seen[_DISTANCE], repeated[_DISTANCE] = _distances(experiment, batch, family, shape, log_rate)
+        seen[_DISTANCE], repeated[_DISTANCE] = _distances(experiment, batch, families, shape, log_rate)
     pvalues = {}
     for name, value in seen.items():
         gap = repeated[name] - value

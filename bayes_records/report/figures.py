@@ -20,7 +20,7 @@ from bayes_records.report.plots import extremes
 from bayes_records.report.schemes import look_of
 from classical.model.errors import NoEstimate, TooLarge
 from classical.model.gev import is_gev
-from classical.model.samples import Sample, tail_of, watched_from
+from classical.model.samples import Sample, Series, tail_of, watched_from
 
 _DPI = 150
 
@@ -53,7 +53,8 @@ def _of_the_data(analysis: Analysis) -> Iterator[Planned]:
         draw = partial(plots.paper, part.fit, analysis.posterior, level=part.level, at=part.quantities)
         yield Planned("data", "Probability plot", _on_the_paper(part.data), draw)
     yield Planned("data", "The data", look_of(part.data).caption, partial(plots.data, part.data, part.fit))
-    if part.fit:
+    # Floods known only within ranges have no quantiles of their own. The return levels show them.
+    if part.fit and not (isinstance(part.data, Series) and part.data.bounded):
         title = "Quantile plot" if on_paper else "Probability plot"
         caption = "Where the family fits, the points follow the line."
         yield Planned("data", title, caption, partial(plots.probability, part.fit))

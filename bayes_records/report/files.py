@@ -10,11 +10,13 @@ from bayes_records.analysis.phrases import interval_heading
 from bayes_records.analysis.result import Analysis, other_warnings
 from bayes_records.analysis.several.result import SeveralAnalysis
 from bayes_records.files.atomic import PathLike, refuse_overwriting, refuse_unwritable, write_together
+from bayes_records.inference.extremes.posterior import GevPosterior
 from bayes_records.plain_text import printable
 from bayes_records.report import figures, tables, words
 from bayes_records.report.json_results import as_json, versions
 from bayes_records.report.several import draws as several_draws
 from bayes_records.report.several.tables import full_tables
+from bayes_records.sampling.gev_draws import independent_gev_draws
 from bayes_records.sampling.groups import independent_draws
 from bayes_records.signals import uninterrupted
 from classical.model.results import percent
@@ -82,6 +84,8 @@ def _as_netcdf(analysis: Analysis) -> bytes:
         tree = several_draws.tree_of(analysis)
     elif analysis.draws:
         tree = analysis.draws.idata
+    elif isinstance(analysis.posterior, GevPosterior):
+        tree = independent_gev_draws(analysis.posterior, analysis.seed)
     elif analysis.posterior:
         tree = independent_draws(analysis.posterior, analysis.seed)
     else:

@@ -19,6 +19,7 @@ from bayes_records.analysis.summaries import Summary, grid_errors
 from bayes_records.prediction.fleet import PeriodCounts
 from bayes_records.report.words import CALIBRATED, FAR, as_chance
 from classical import Blue, Interval, TestResult
+from classical.model.gev import is_gev
 from classical.model.quantities import Quantity, ReturnLevel
 from classical.model.results import percent
 from classical.model.samples import tail_of
@@ -31,6 +32,11 @@ class Table(NamedTuple):
     header: list[str]
     rows: list[list[str]]
     notes: tuple[str, ...] = ()
+
+
+def posterior_name(analysis: Analysis, key: str) -> str:
+    """The GEV has no grid for a continuous prior to be told from."""
+    return "Posterior" if key == "continuous" and is_gev(analysis.classical.family) else POSTERIOR_NAMES[key]
 
 
 def kind_of(interval: Interval) -> str:
@@ -72,7 +78,7 @@ def side_by_side(analysis: Analysis, quantity: Quantity) -> Table:
     for name, summary in summaries.items():
         numbers = (summary.mean, summary.median, *summary.linex.values())
         cells = [figure(x, digits) for x in numbers]
-        rows.append([POSTERIOR_NAMES[name], *cells, span(summary.lower, summary.upper, digits, side)])
+        rows.append([posterior_name(analysis, name), *cells, span(summary.lower, summary.upper, digits, side)])
     middle = ["MLE or mean", "Median", *(f"LINEX {c:g}" for c in constants)] if summaries else ["MLE"]
     header = ["Method", *middle, interval_heading(part.request)]
     return Table(name_of(quantity, part.data), header, rows, _notes_on(analysis, quantity, intervals, summaries))
@@ -247,6 +253,8 @@ def sampler_tables(analysis: Analysis) -> list[Table]:
         for name, rhat in found.rhat.items()
     ]
     header = ["Statistic", "Quadrature", "Grid less it", "NUTS less it", "In standard errors"]
+    if is_gev(analysis.classical.family):  # it has no grid
+        header, *gaps = ([*row[:2], *row[3:]] for row in (header, *gaps))
     note = f"{found.divergences} divergences. Energy BFMI {found.bfmi:.2f} in the worst chain."
     return [
         Table(f"Cross-check: {'agrees' if check.agrees else 'disagrees'}", header, gaps),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.phrases import digits_for, figure, name_of, span, steps_of, with_unit
 from bayes_records.analysis.result import Analysis, answers, design_life_of, weibull_answers
+from classical.model.families import GUMBEL
 from classical.model.results import percent
 from classical.model.samples import Sample, in_words, tail_of
 
@@ -83,6 +84,8 @@ def on_the_sign(analysis: Analysis) -> list[str]:
 def on_parameters(analysis: Analysis) -> list[str]:
     if {"shape", "rate"} <= {each.quantity.label for each in answers(analysis)}:
         return ["The shape and the rate are the family's two parameters; everything else follows from them."]
+    if analysis.classical.family == GUMBEL:
+        return ["In the plots, Gumbel's shape is 1/scale, and its log rate is location/scale."]
     return on_the_sign(analysis)
 
 

@@ -136,7 +136,8 @@ def log_extreme_cdf(w: Term, maths: MathModule = np) -> Term:
     """log(1 - exp(-exp(w)))."""
     floored = maths.maximum(w, LOG_BELOW_ROUNDING)
     y = maths.exp(maths.minimum(floored, _EXTREME_TAIL_VANISHES))
-    return maths.log(-maths.expm1(-y)) + (w - floored)
+    # Beyond a GEV's end point w is infinite, and w - floored would be NaN.
+    return maths.log(-maths.expm1(-y)) + maths.minimum(w - LOG_BELOW_ROUNDING, 0.0)
 
 
 def log_expm1_exp(w: Term, maths: MathModule = np) -> Term:

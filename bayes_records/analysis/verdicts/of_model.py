@@ -1,5 +1,7 @@
 """Verdicts on the model: whether the family fits, and whether another would do better or answer otherwise."""
 
+from typing import cast
+
 from bayes_records.analysis import rivals
 from bayes_records.analysis.answers import Answer, answers_from, outside_their_intervals
 from bayes_records.analysis.cautious import code_of
@@ -13,6 +15,7 @@ from classical.extremes.likelihood import takes_gev
 from classical.model.families import GUMBEL
 from classical.model.gev import is_gev
 from classical.model.notes import Note
+from classical.model.quantities import ReturnLevel
 from classical.model.samples import series_of, tail_of
 
 #: With fewer events a test of fit has little power.
@@ -153,12 +156,27 @@ def against_rivals(analysis: Analysis) -> tuple[bool | None, str]:
         return None, " ".join(["There is no pair of maximum-likelihood fits to compare.", *_for_minima(part)])
     if objection := _objection(part, part.fit, answers(analysis), others, whole_series=False):
         return False, objection
-    text = f"No other family fits much better, or as well with another answer ({_closest(others, part.fit)})."
-    if takes_gev(part.data) and not any(is_gev(fit.family) for fit in (part.fit, *others)):
-        text += (
-            " The gev family has no MLE here, and was not compared: --family gev allows for the doubt about the tail."
-        )
-    return True, text
+    return True, f"No other family fits much better, or as well with another answer ({_closest(others, part.fit)})."
+
+
+def _against_gev(analysis: Analysis) -> tuple[bool, str]:
+    """Whether the level with ξ left free contradicts the answer, and what it is.
+
+    An MLE has been judged with those of the other families, by its AIC, so only a posterior can contradict it here.
+    """
+    part, found = analysis.classical, answers(analysis)
+    if not takes_gev(part.data) or is_gev(part.family) or not found or not isinstance(found[-1].quantity, ReturnLevel):
+        return False, ""
+    level, _, lower, upper, *_ = found[-1]
+    if (other := rivals.under_gev(part, cast(ReturnLevel, level), rival_fits(analysis))) is None:
+        return False, "The gev family could not be compared."
+    value, is_mle = other
+    whose = "the gev family" if is_mle else "the gev family has no MLE, and its posterior"
+    name, number = name_of(level, part.data), figure(value, digits_for(lower, upper, 3))
+    text = f'With the shape of the tail left free, {whose} puts "{name}" at {number}'
+    if is_mle or lower is None or upper is None or lower <= value <= upper:
+        return False, f"{text}."
+    return True, f"{text}, outside this family's interval ({span(lower, upper, 3)}). Try --family gev."
 
 
 def _against_rivals_on_the_series(analysis: Analysis) -> tuple[bool | None, str]:
@@ -183,8 +201,9 @@ def family_verdict(analysis: Analysis) -> Verdict:
     on_the_ranking = () if analysis.comparison is None else analysis.comparison.notes
     cautions = [each for each in (absurd_shape(analysis), *on_the_ranking) if each]
     cautions += [text for found, text in findings if found is False]
+    contradicts, by_gev = _against_gev(analysis)
     default, misleads = on_the_default(analysis) if chen_by_default(analysis) else ("", False)
-    if cautions or misleads:  # what passed is left out, since it would read as an all-clear
-        text = " ".join(filter(None, [default, *cautions]))
+    if cautions or misleads or contradicts:  # what passed is left out, since it would read as an all-clear
+        text = " ".join(filter(None, [default, *cautions, by_gev]))
         return Verdict("Family", False, Note("verdict-family", text), on_the_ranking)
-    return Verdict("Family", passed, " ".join(filter(None, [default, *(text for _, text in findings)])))
+    return Verdict("Family", passed, " ".join(filter(None, [default, *(text for _, text in findings), by_gev])))

@@ -1,5 +1,7 @@
 """Verdicts on the posterior: how much of it is the prior's, and whether MCMC confirms it."""
 
+import math
+
 from bayes_records.analysis.cautious import code_of
 from bayes_records.analysis.classical_part import ON_THE_SIGN, asked
 from bayes_records.analysis.phrases import digits_for, figure, name_of, span
@@ -12,6 +14,8 @@ from classical.model.notes import Note
 
 #: A smaller move, as a share of the interval's width, is hardly worth a word.
 _NOTICEABLE = 0.1
+#: The same for the prior's share of what is known of ξ.
+_NOTICEABLE_SHARE = 0.25
 #: A smaller move would be written as 0%.
 _VISIBLE = 0.01
 #: Notes of a posterior that say nothing of its prior.
@@ -23,7 +27,8 @@ def _largest_move(moved: Robustness, name: str) -> str:
         return f"No estimate moves by as much as {_VISIBLE:.0%} of the width of its interval."
     (before, *ends), (after, *_) = (moved.results[moved.quantity][prior] for prior in (STATED, moved.prior))
     start, end = (figure(value, digits_for(ends[0], ends[1], 3)) for value in (before, after))
-    size = "outside its own interval" if moved.outside else f"{moved.shift:.0%} of the width of its interval"
+    share = f"{moved.shift:.0%} of" if math.isfinite(moved.shift) else "more than"
+    size = "outside its own interval" if moved.outside else f"{share} the width of its interval"
     move = (
         f"moves {'' if moved.outside else 'by '}{size}"
         if start == end
@@ -36,9 +41,11 @@ def _on_xi(moved: Robustness, label: str, name: str) -> list[str]:
     """For the GEV: the prior's part in ξ, and what the level would be without it."""
     if (share := share_of_prior(moved)) is None:
         return []
-    sentences = [
-        f"The prior supplies {f'about {share:.0%}' if share >= _VISIBLE else 'next to none'} of what is known of ξ."
-    ]
+    sentences = []
+    if share >= _VISIBLE:
+        sentences.append(f"The prior supplies about {share:.0%} of what is known of ξ.")
+    elif not moved.sensitive:  # a prior that pulls against the data does not narrow ξ either
+        sentences.append("The prior supplies next to none of what is known of ξ.")
     if label in moved.results and moved.narrowed != (label, FLAT):
         middle, *ends = moved.results[label][FLAT]
         numbers = f"{figure(middle, digits_for(ends[0], ends[1], 3))} ({span(ends[0], ends[1], 3)})"
@@ -53,7 +60,7 @@ def how_far_it_moves(analysis: Analysis) -> str:
     names = {each.label: f'"{name_of(each, part.data)}"' for each in part.quantities}
     if moved.sensitive:
         verb = "rest on"
-    elif moved.shift >= _NOTICEABLE:
+    elif moved.shift >= _NOTICEABLE or (share_of_prior(moved) or 0.0) >= _NOTICEABLE_SHARE:
         verb = "depend somewhat on"
     else:
         verb = "hardly depend on"

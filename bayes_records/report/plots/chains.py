@@ -10,6 +10,7 @@ from bayes_records.report import style
 from bayes_records.report.schemes import look_of
 from bayes_records.sampling.sampler import Draws
 from classical.model.errors import NoEstimate, one_of
+from classical.model.gev import is_gev
 from classical.numerics.arrays import Array
 
 if TYPE_CHECKING:
@@ -17,7 +18,9 @@ if TYPE_CHECKING:
 
 
 def _chains(draws: Draws, variable: str) -> Array:
-    return draws.idata["posterior"][one_of("variable", variable, ("shape", "rate", "log_shape", "log_rate"))].values
+    names = ("shape", "rate", "log_shape", "log_rate")
+    known = ("location", "scale", "log_scale", "xi") if is_gev(draws.family) else names
+    return draws.idata["posterior"][one_of("variable", variable, known)].values
 
 
 def _colour(chain: int) -> str:
@@ -31,6 +34,7 @@ def trace(draws: Draws, variable: str = "log_shape", *, ax: "Axes | None" = None
     ----------
     draws : Draws
     variable : {"log_shape", "log_rate", "shape", "rate"}
+        For "gev": "location", "scale", "log_scale" or "xi".
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
 
@@ -64,6 +68,7 @@ def rank(draws: Draws, variable: str = "log_shape", *, ax: "Axes | None" = None)
     ----------
     draws : Draws
     variable : {"log_shape", "log_rate", "shape", "rate"}
+        For "gev": "location", "scale", "log_scale" or "xi".
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
 

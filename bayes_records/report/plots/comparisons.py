@@ -15,7 +15,7 @@ from bayes_records.inference.estimates import Estimates
 from bayes_records.losses import Linex
 from bayes_records.plain_text import printable
 from bayes_records.report import style
-from bayes_records.report.tables import POSTERIOR_NAMES
+from bayes_records.report.tables import posterior_name
 from classical.model.errors import NoEstimate, one_of
 from classical.model.quantities import Given, Quantity, as_quantity
 
@@ -100,7 +100,9 @@ def forest(analysis: Analysis, quantity: str | Quantity = "shape", *, ax: "Axes 
         for i in intervals_by_method(part, quantity)
     ]
     label = quantity.label
-    summaries = {POSTERIOR_NAMES[name]: each[label] for name, each in analysis.summaries.items() if label in each}
+    summaries = {
+        posterior_name(analysis, name): each[label] for name, each in analysis.summaries.items() if label in each
+    }
     bars += [_Bar(name, each.median, each.lower, each.upper, style.BLUE) for name, each in summaries.items()]
     return _bars(bars, analysis, quantity, ax)
 

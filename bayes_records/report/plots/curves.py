@@ -34,7 +34,7 @@ def _times(post: Estimates) -> Array:
     low, high = values.min(), values.max()
     width = high - low or abs(high) or 1.0
     if not post.family.positive:
-        return np.linspace(low - 0.3 * width, high + 0.1 * width, 80)
+        return np.linspace(max(low - 0.3 * width, 0.0 if low > 0 else -np.inf), high + 0.1 * width, 80)
     start = low - 0.5 * width if low > 0.8 * high and low < high else min(low, high / 100)
     return np.linspace(start, high + 0.1 * width, 80)
 
@@ -184,7 +184,7 @@ def _observed(data: Sample) -> tuple[Exceedances, str] | None:
     if data.timed:
         return None
     if not data.counts_events:
-        return exceedances(data), "Observed"
+        return exceedances(data), "Observed" if series_of(data) is data else "Records"
     series = series_of(data)
     return None if series is None else (exceedances(series), "Whole series")
 

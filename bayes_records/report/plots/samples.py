@@ -43,7 +43,7 @@ def _series(sample: Series, fit: Fit | None, ax: "Axes") -> "Axes":
         ax.axhline(
             fit.distribution.median(), color=style.ORANGE, ls="--", label=f"Median of the fitted {fit.family.name}"
         )
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.margins(y=0.12)
     return style.finish(ax, xlabel, style.value_label(sample))
 
@@ -63,7 +63,7 @@ def _records(sample: Records, fit: Fit | None, ax: "Axes") -> "Axes":
         ax.plot(ends[shown], series.values[shown], ".", color=style.GREY, ms=4, label="Whole series")
     ax.step(np.append(when, ends[-1]), np.append(sample.values, sample.values[-1]), where="post", color=style.BLUE)
     ax.plot(when, sample.values, "o", color=style.BLUE, ms=5, label="Records")
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     return style.finish(ax, xlabel, style.value_label(sample), legend=series is not None)
 
 

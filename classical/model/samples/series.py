@@ -183,15 +183,16 @@ class Series(Sample):
         return stages_of(np.sort(self.values), np.ones(self.units), np.zeros(self.units), upper)
 
     def _in_words(self) -> str:
-        text = f"A series of {counted(len(self.values), 'value')}"
-        more = [f"{self._floods:,} more known exactly or within a range"] if self._floods else []
+        if not self.bounded:
+            return f"A series of {counted(self.units, 'value')}"
+        more = [f"{self._floods:,} known exactly or within a range"] if self._floods else []
         for lower, upper, years in self.bounded:
             if np.isinf(upper - lower):
                 side = f"below {upper:g}" if np.isinf(lower) else f"above {lower:g}"
                 more.append(f"{years:,} known only to lie {side}")
         if len(more) > _MOST_LISTED:
-            more = [f"{self.units - len(self.values):,} more known within bounds"]
-        return f"{text}, with {' and '.join(more)}" if more else text
+            more = [f"{self.units - len(self.values):,} known within bounds"]
+        return f"A series of {self.units:,} values: {', '.join(more)}, and {len(self.values):,} gauged"
 
     def _usual_quantities(self, family: Family) -> list[Quantity]:
         """A series of lows keeps the high as well, since programs read it from the JSON."""
