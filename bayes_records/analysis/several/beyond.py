@@ -67,13 +67,14 @@ def failing_levels(data: Accelerated) -> str:
     return f"the levels {'at which units failed' if data.events else 'tested'} ({listed})"
 
 
-def in_spans(spans: float) -> str:
-    return f"{spans:.0%} of their span" if spans < 1 else f"{figure(spans, 2)} times their span"
+def in_spans(spans: float, data: Accelerated) -> str:
+    whose = "their span" if np.ptp(level_terms(data)[_failing(data)], axis=0).all() else "the span of the test"
+    return f"{spans:.0%} of {whose}" if spans < 1 else f"{figure(spans, 2)} times {whose}"
 
 
 def beyond_the_levels(data: Accelerated, use: Mapping[str, float]) -> Beyond | None:
     spans = spans_outside(data, use)
-    return Beyond(f"{in_spans(spans)} beyond", failing_levels(data)) if spans > _FAR else None
+    return Beyond(f"{in_spans(spans, data)} beyond", failing_levels(data)) if spans > _FAR else None
 
 
 def _stretched(answer: Answer, factor: float) -> Answer:

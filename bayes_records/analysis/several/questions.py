@@ -50,8 +50,11 @@ def _with_asked(usual: Iterable[Quantity], request: Request) -> list[Quantity]:
     return list(dict.fromkeys([*usual, *request.quantities]))
 
 
-def _hazards_last(request: Request) -> list[Quantity]:
-    return sorted(request.quantities, key=lambda each: isinstance(each, Hazard))
+def _asked_first(request: Request, places: Iterable[Any], then: Iterable[Quantity]) -> list[Quantity]:
+    """A hazard comes with each reliability that is asked for, wanted or not, so hazards wait."""
+    asked = [Given(each, place) for place in places for each in request.quantities]
+    hazards = [each for each in asked if isinstance(each.quantity, Hazard)]
+    return [*(each for each in asked if not isinstance(each.quantity, Hazard)), *then, *hazards]
 
 
 def of_each_group(data: Groups, family: Family, request: Request) -> list[Quantity]:
@@ -69,9 +72,10 @@ def _of_groups(data: Groups, family: Family, fit: JointFit | None, request: Requ
         ratios = []
         notes.append(Note("left-out", f"The {family.name} family allows negative values, so there are no ratios."))
     lives = [Given(each, name) for name in data.names for each in own]
-    asked = [Given(each, name) for each in _hazards_last(request) for name in data.names]
     leading = [spread, (ratios or lives)[0]]
-    return Questions([spread, *lives, *ratios], leading, [*leading, *asked, *ratios], notes, reference)
+    return Questions(
+        [spread, *lives, *ratios], leading, [*leading, *_asked_first(request, data.names, ratios)], notes, reference
+    )
 
 
 def _of_modes(data: Modes, family: Family, request: Request) -> Questions:
@@ -132,9 +136,12 @@ def _of_stresses(data: Accelerated, family: Family, fit: JointFit | None, reques
     slopes = [Slope(name) for name in data.stresses]
     lives = [Given(each, use) for each in _with_asked(usual, request)]
     factors = [Ratio(usual[0], use, level) for level in compared]
-    asked = [Given(each, use) for each in _hazards_last(request)]
     return Questions(
-        [spread, *slopes, *lives, *factors], [spread, *slopes, lives[0]], [lives[0], spread, *asked], notes, use=use
+        [spread, *slopes, *lives, *factors],
+        [spread, *slopes, lives[0]],
+        [lives[0], *_asked_first(request, [use], [spread])],
+        notes,
+        use=use,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from bayes_records.analysis.answers import outside_their_intervals
 from bayes_records.analysis.cautious import code_of
 from bayes_records.analysis.phrases import figure
 from bayes_records.analysis.result import Verdict, answers
@@ -19,7 +20,7 @@ from classical import TestResult
 from classical.model.notes import Note
 from classical.model.quantities import Ratio
 from classical.model.quantities.compound import place_in_words
-from classical.model.samples import Accelerated, Modes, cell_noun, cells_of
+from classical.model.samples import Accelerated, Groups, Modes, cell_noun, cells_of
 from classical.several.goodness import worst_mode
 
 #: A verdict quotes those of this many groups.
@@ -51,10 +52,22 @@ def _findings(analysis: SeveralAnalysis) -> Iterator[tuple[TestResult, str, str]
         yield law, "the law of stress", failure
 
 
+def _on_strays(analysis: SeveralAnalysis) -> list[str]:
+    """Each group's own scale takes up some of its spread, which the MLE of the shape does not allow for."""
+    part = analysis.classical
+    strays = [each.quantity for each in outside_their_intervals(answers(analysis))]
+    if isinstance(part.data, Groups) and analysis.posterior is None and part.leading[0] in strays:
+        return [
+            f"The MLE of the {part.leading[0]} lies outside its own interval. In many small groups it understates the "
+            "spread, and the other estimates share its bias. Use analyze, whose estimates allow for that."
+        ]
+    return on_stray_estimates(analysis)
+
+
 def _fit_verdict(analysis: SeveralAnalysis) -> Verdict:
     part, findings = analysis.classical, list(_findings(analysis))
     tests = tests_run(part)
-    failures = [failure for test, _, failure in findings if rejects(test, tests)] + on_stray_estimates(analysis)
+    failures = [failure for test, _, failure in findings if rejects(test, tests)] + _on_strays(analysis)
     if failures:
         return Verdict("Fit", False, Note("verdict-fit", " ".join([*failures, *part.untested])), part.untested)
     if not findings:
@@ -118,7 +131,7 @@ def _range_verdict(analysis: SeveralAnalysis) -> Verdict:
     if spans < _ON_THE_EDGE:
         where = f"{place} within {failing_levels(data)}."
     else:
-        where = f"{place} outside {failing_levels(data)}, by {in_spans(spans)}."
+        where = f"{place} outside {failing_levels(data)}, by {in_spans(spans, data)}."
     if not beyond_the_levels(data, use):
         ages = range_verdict(analysis)
         text = f"{where} {ages.text}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from bayes_records.analysis.classical_part import known_by_mu_and_sigma
 from bayes_records.analysis.phrases import figure, interval_heading, name_of, span, with_unit
 from bayes_records.analysis.result import Analysis, answers
 from bayes_records.analysis.several.cells import CellFit, cell_fits
@@ -19,7 +20,8 @@ def _cell_table(analysis: SeveralAnalysis, cells: list[CellFit]) -> Table:
     data, family = analysis.classical.data, analysis.classical.family
     noun, every = cell_noun(data), len(cells_of(data))
     size = with_unit("Scale", data, brackets=True) if family.log_scale else "Log rate"
-    header = [noun.capitalize(), "Units", "Failures" if data.timed else "Events", "Shape", size]
+    shape = "Shape (1/sigma)" if known_by_mu_and_sigma(family) else "Shape"
+    header = [noun.capitalize(), "Units", "Failures" if data.timed else "Events", shape, size]
     rows = [
         [x.name, f"{x.units:,}", f"{x.events:,}", figure(x.shape), figure(x.scale if family.log_scale else x.log_rate)]
         for x in cells

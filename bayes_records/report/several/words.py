@@ -8,7 +8,6 @@ from bayes_records.analysis.result import answers
 from bayes_records.analysis.several.result import SeveralAnalysis
 from bayes_records.report import words
 from classical.model.quantities import Compound, Given, Ratio, Share, Without
-from classical.model.results import percent
 from classical.model.samples import Accelerated, Groups, Modes
 
 #: The groups or modes that the answer lists. The JSON and the report's last table have them all.
@@ -86,10 +85,11 @@ def _on_the_methods(analysis: SeveralAnalysis) -> list[str]:
     methods = {each.method for each in answers(analysis)}
     sentences = []
     if "no failure" in methods:
-        level = percent(analysis.classical.level)
-        sentences.append(f"A group with no failure has no estimate, only a {level} confidence bound.")
+        sentences.append("A group with no failure has no estimate, only a confidence limit on one side.")
     if "profile" in methods:
-        sentences.append("Where no exact method holds they are by profile likelihood, and run short on few failures.")
+        sentences.append(
+            "Where no exact method holds, an unmarked one is by profile likelihood, and runs short on few failures."
+        )
     return sentences[::-1]
 
 
