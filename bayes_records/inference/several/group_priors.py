@@ -124,6 +124,6 @@ def group_law(joint: Grouped, rule: GroupPrior) -> GroupLaw:
         law = GroupLaw(joint, rule, shape_range(rule.prior))
         if law.improper:
             raise _improper(joint, rule.prior)
-        if not (places := [place for place in places if law.mixture((place,)).too_coarse[0]]):
+        if not (places := [place for place in places if np.any(law.mixture((place,)).too_coarse)]):
             break
     return law
