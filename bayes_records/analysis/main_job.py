@@ -145,7 +145,7 @@ def _with_levels(analysis: Analysis, answers: tuple[Answer, ...]) -> Analysis:
     if part.data.timed:
         return analysis
     levels = marked(return_levels(part, post, answers, notes), part.data, best_law(part, post))
-    life = post and attempt(lambda: design_life(part, post, levels), notes)
+    life = None if post is None else attempt(lambda: design_life(part, post, levels), notes)
     return replace(analysis, _levels=levels, _design_life=life, warnings=tuple(notes))
 
 

@@ -67,9 +67,9 @@ def _ordered_events(sample: Sample) -> Array:
     return way * np.sort(way * events)
 
 
-def _gauged_values(series: Sample) -> Array:
+def _gauged_values(sample: Sample) -> Array:
     """Years below a threshold have no order. They count in the distance from the model."""
-    return np.sort(series.values)
+    return np.sort(sample.values)
 
 
 def _statistics(events: Array) -> dict[str, Array]:

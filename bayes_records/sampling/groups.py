@@ -78,7 +78,8 @@ def _replicated_observations(
     drawn = family.from_axis(family.axis_at_hazard(log_hazard, shape, log_rate, upper))
     falls_below = rng.random(size) < rng.random(len(spells.end))
     tied = np.where(falls_below, np.nextafter(spells.end, -np.inf), np.nextafter(spells.end, np.inf))
-    return np.where(~spells.event & (drawn >= spells.end), tied, drawn)
+    outlived = drawn >= spells.end if upper else drawn <= spells.end
+    return np.where(~spells.event & outlived, tied, drawn)
 
 
 def _sorted_experiments(

@@ -44,10 +44,10 @@ def typical(law, size):
 def test_family_judges_the_whole_series_behind_records():
     records = br.example("rainfall-series")
     values = records.series.values
-    gumbel_aic = 4 - 2 * stats.gumbel_r(*stats.gumbel_r.fit(values)).logpdf(values).sum()
+    best_aic = 4 - 2 * stats.lognorm(*stats.lognorm.fit(values, floc=0)).logpdf(values).sum()
     found = verdict(fitted(records, None), "Family")
     assert found.passed is False and "No other family" not in found.text
-    assert f"gumbel family fits the whole series much better (AIC {gumbel_aic:.1f}," in found.text
+    assert f"lognormal family fits the whole series much better (AIC {best_aic:.1f}," in found.text
 
 
 def test_family_is_not_ok_if_it_cannot_take_the_whole_series():

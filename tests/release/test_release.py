@@ -73,6 +73,9 @@ def test_json_keys_stay_filled_with_the_same_numbers(command):
         assert key in now
         # The main job may use a better interval. The one that it replaced must still be there, under its own name.
         if now.get(f"{key.rpartition('/')[0]}/method") == "calibrated":
+            if key.endswith("/method"):  # only under "interval" is the method's name recorded
+                assert old == "profile", key
+                continue
             key = key.replace("/interval/", "/profile/")
         if isinstance(old, str):
             assert now[key] == old, key

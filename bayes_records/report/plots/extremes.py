@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 def parameter(post: GevPosterior, draws: Any, variable: str, *, ax: "Axes | None" = None) -> "Axes":
     """The posterior of the location, the scale or ξ, over any MCMC draws."""
     ax = style.axes(ax)
-    edges = np.linspace(*post.quantile(variable, [0.001, 0.999]), 41)
+    low, high = post.quantile(variable, [0.001, 0.999])
+    edges = np.linspace(low, high, 41)
     if draws:
         values = draws.idata["posterior"][variable].values.ravel()
         heights = np.histogram(values, edges)[0] / len(values) / np.diff(edges)

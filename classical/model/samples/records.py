@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self, cast
+from typing import TYPE_CHECKING, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +33,15 @@ class Records(Sample):
     positions: Array | None = None
     length: int | None = None
 
-    def __new__(cls, *_: Any, positions: ArrayLike | None = None, length: int | None = None, **__: Any) -> Self:
+    def __new__(
+        cls,
+        values: ArrayLike = (),
+        k: int = 1,
+        *,
+        positions: ArrayLike | None = None,
+        length: int | None = None,
+        source: Source = UNNAMED,
+    ) -> Self:
         """Records with their positions have another likelihood, and so a class of their own."""
         return cast(Self, object.__new__(cls if positions is None and length is None else cls._dated()))
 
