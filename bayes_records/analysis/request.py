@@ -1,7 +1,7 @@
 """What the user asks of the main job, besides the data, the family and the prior."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from classical.exact.best import Choice
@@ -26,7 +26,7 @@ class Request:
     #: For an accelerated test, the stress at which lives are wanted. Only the data can check it.
     use: Mapping[str, float] | float | None = None
     #: The budget for calibrated intervals. Samples that are analysed one by one share it.
-    calibration_work: int = limits.ROUTINE_CALIBRATION_WORK
+    calibration_work: int = field(default_factory=lambda: limits.ROUTINE_CALIBRATION_WORK)
 
     @classmethod
     def of(

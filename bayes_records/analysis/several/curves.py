@@ -34,7 +34,7 @@ class _CellFit(NamedTuple):
 def as_own_fit(sample: Sample, fit: JointFit, place: Any) -> Fit | None:
     """A sample with the law at a place, which is all that a plot asks of a `Fit`. None if that has no rate."""
     law = attempt(lambda: fit.given(place))
-    return law and cast(Fit, _CellFit(sample, fit.family, law.shape, law.log_rate))
+    return None if law is None else cast(Fit, _CellFit(sample, fit.family, law.shape, law.log_rate))
 
 
 def band_draws(post: JointEstimates | None) -> Array | None:

@@ -21,7 +21,7 @@ def _lives_to_predict(analysis: SeveralAnalysis) -> list[tuple[Hashable, str]]:
     if isinstance(data, Modes):
         return [(None, "")]
     if not isinstance(data, Groups):
-        return [(use, f" at {place_in_words(use)}")]  # type: ignore[list-item]
+        return [(use, f" at {place_in_words(use)}")]
     if len(data.names) > _FEW_GROUPS:
         return []
     with_lives = (name for name, each in data.groups.items() if each.timed and each.events and not each.counts_events)

@@ -38,7 +38,7 @@ def _rule(ax: "Axes", law: Stress, across: Array) -> None:
     """The x axis is the stress's term, turned to rise with the stress. Its inverse is only needed in view."""
     from matplotlib.ticker import MaxNLocator
 
-    fine = np.geomspace(*across[[0, -1]], 400) if law.law == "power" else np.linspace(*across[[0, -1]], 400)
+    fine = np.interp(np.linspace(0, 1, 400), np.linspace(0, 1, len(across)), across)
     way = np.sign(np.diff(law.term(across[[0, -1]])))[0]
     forward = quiet(lambda x: way * law.term(np.asarray(x, dtype=float)))
     ax.set_xscale("function", functions=(forward, lambda y: np.interp(y, forward(fine), fine)))
