@@ -52,10 +52,9 @@ class PriorChoice:
     #: Whether to use the prior on ξ for floods.
     floods: bool = False
 
-    @property
-    def proper(self) -> bool:
+    def proper_for(self, data: Sample) -> bool:
         """Whether every family gets a proper prior, so that their evidence can be compared."""
-        return bool(self.file and not is_improper(self.file))
+        return bool(self.file and not is_improper(self.file, data))
 
     def prior_for(self, data: Sample, family: str | Family) -> Prior | None:
         if self.file:
@@ -128,7 +127,7 @@ def analyze_chosen(
     ranking = None
     with _explaining_one_record(data):
         if family == ALL:
-            by = "evidence" if choice.proper else "aic"
+            by = "evidence" if choice.proper_for(data) else "aic"
             loo = not isinstance(data, Several)
             ranking = compare(data, prior=partial(choice.prior_for, data), by=by, loo=loo, seed=request.seed)
             family = ranking.best

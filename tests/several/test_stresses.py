@@ -198,7 +198,7 @@ def test_an_impossible_stress_is_refused_with_its_place(stresses, message):
 
 
 def test_a_family_or_a_quantity_that_does_not_suit_is_refused():
-    with pytest.raises(br.DataError, match="no such scale. Use weibull"):
+    with pytest.raises(br.DataError, match=r"no such scale\. Use weibull"):
         classical.mle(CLOCKED, "chen")
     fit = classical.mle(CLOCKED, "weibull")
     for quantity, message in [
