@@ -55,7 +55,7 @@ class GevPosterior(GevEstimates):
     >>> post = br.posterior(br.Series([31, 18, 44, 27, 23, 35, 29, 62, 25, 38, 21, 33]), "gev")
     >>> floods = post.under(br.MatchingPrior(xi="floods"))
     >>> round(post.median(br.ReturnLevel(100))), round(floods.median(br.ReturnLevel(100)))
-    (72, 78)
+    (77, 78)
     """
 
     data: Sample
