@@ -53,6 +53,11 @@ def under_gev(part: ClassicalPart, level: ReturnLevel, others: Iterable[Fit]) ->
     return None if median is None else (median, False)
 
 
+def is_below_zero(part: ClassicalPart, level: float) -> bool:
+    """Whether the GEV's level is one that a positive family rules out. A negative flow is no rival answer."""
+    return part.family.positive and level < 0
+
+
 def _ratio(answer: Answer, other: float) -> float:
     """How many times the larger of two estimates is the smaller. Reliabilities compare by their odds."""
     assert answer.estimate is not None
@@ -72,6 +77,8 @@ def disagreements(part: ClassicalPart, answers: Iterable[Answer], rival: Fit) ->
         try:
             other = rival.estimate(answer.quantity)
         except (DataError, NoEstimate):  # a family that allows negative values has no ratios
+            continue
+        if is_gev(rival.family) and is_below_zero(part, other):
             continue
         end = answer.upper if other > answer.estimate else answer.lower
         if end is not None and end != answer.estimate:

@@ -69,6 +69,7 @@ def test_analyze_writes_the_gev_in_hydrologists_terms(capsys):
     assert page.count("<img") == page.count("<figure>") > 10
 
     results = json.loads(Path("out/results.json").read_text(encoding="utf-8"))
+    assert "of what is known of ξ" in results["sensitivity"]["sentence"]
     assert results["grid"] is None and results["posterior"]["soland"] is None
     assert results["return_levels"]["return_level(100)"] == results["answer"]["return_level(100)"]
     with xarray.open_datatree("out/posterior.nc") as tree:
@@ -105,7 +106,7 @@ def test_with_no_mle_the_posterior_answers_and_owns_up_to_its_prior(monkeypatch)
     assert analysis.classical.fit is None and "no-maximum" in [each.code for each in analysis.warnings]
     assert analysis.headline["return_level(100)"].median > 10
     prior = verdict(analysis, "Prior")
-    assert prior.passed is False and "flat prior on ξ" in prior.text and "of what is known of ξ" in prior.text
+    assert prior.passed is False and "flat prior on ξ" in prior.text and "next to none" not in prior.text
     assert verdict(analysis, "Fit").passed is None and br.write_report(analysis, "out").exists()
     assert "has no MLE, and its posterior" in verdict(br.analyze(crowded, "gumbel", mcmc=False), "Family").text
 
@@ -119,6 +120,12 @@ def test_dates_allow_a_test_for_trend_and_bare_records_are_told_so():
     assert json.loads(as_json(rising))["design_life"]["new_record"]["by_count"] == approx(10 / 40)
     bare = br.analyze(br.UpperRecords(values[:5]), "weibull", mcmc=False)
     assert verdict(bare, "Trend").passed is None and "undated" in [each.code for each in bare.warnings]
+
+
+def test_a_negative_low_from_the_gev_is_not_held_against_weibull():
+    lows = br.LowerRecords([50, 44, 22, 3], positions=[1, 2, 5, 7], length=24)
+    found = verdict(br.analyze(lows, mcmc=False), "Family")
+    assert "allows negative values" in found.text and "Try --family gev" not in found.text
 
 
 def test_the_plot_shows_the_observations():

@@ -174,6 +174,8 @@ def _against_gev(analysis: Analysis) -> tuple[bool, str]:
     whose = "the gev family" if is_mle else "the gev family has no MLE, and its posterior"
     name, number = name_of(level, part.data), figure(value, digits_for(lower, upper, 3))
     text = f'With the shape of the tail left free, {whose} puts "{name}" at {number}'
+    if rivals.is_below_zero(part, value):
+        return False, f"{text}, but it allows negative values, and this family does not."
     if is_mle or lower is None or upper is None or lower <= value <= upper:
         return False, f"{text}."
     return True, f"{text}, outside this family's interval ({span(lower, upper, 3)}). Try --family gev."
