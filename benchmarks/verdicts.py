@@ -19,7 +19,7 @@ from scipy import stats
 import bayes_records as br
 import classical
 from bayes_records.analysis.main_job import classical_analysis
-from bayes_records.analysis.verdicts.significance import rejects
+from bayes_records.analysis.verdicts.significance import deciding, rejects
 from classical.checks.goodness import fit_tests
 
 WEIBULL = stats.weibull_min(2, scale=1000)
@@ -114,7 +114,7 @@ def classical_job(family):
 
 def fit_alone(data):
     """The Fit verdict's test, with 199 replicates and without the rest of the job."""
-    test = fit_tests(classical.mle(data, "weibull"), seed=1, replications=199)[0]
+    test = deciding(fit_tests(classical.mle(data, "weibull"), seed=1, replications=199))
     return SimpleNamespace(verdicts=[SimpleNamespace(topic="Fit", passed=not rejects(test, [test]))])
 
 

@@ -247,7 +247,7 @@ def _with_no_failure(data: Sample, family: Family, request: Request, shape: floa
     bounds = bounds_with_no_failure(data, family, quantities, shape, request, notes)
     if not any(each.best and each.mle is None for each in bounds):
         raise NoEstimate(notes[-1], code="no-bound")
-    text = "With no failure there is no estimate, only a bound. It rests wholly on the shape that was given."
+    text = "With no failure there is no estimate or test of fit, only a bound. It rests wholly on the given shape."
     if request.side is None:
         text += f" Its other end is open, so --side lower gives a closer bound on the life at {percent(request.level)}."
     warnings = (*notes, Note("no-failure", text))

@@ -32,6 +32,7 @@ def _why_no_shape(likelihood: Likelihood, prior: Prior) -> str:
     way_out = "State a belief about the shape, or a proper prior."
     if likelihood.m == 0:
         cause = "There is no failure"
+        way_out += " A known shape gives exact bounds (fit --shape)."
     elif likelihood.spread == 0:
         cause = likelihood.why_no_spread()
     elif needs_cut(likelihood) and not isinstance(prior, MatchingPrior):

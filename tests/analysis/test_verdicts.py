@@ -139,6 +139,19 @@ def test_a_large_fleet_with_few_failures_is_tested(shapes, passed):
 # Family
 
 
+def test_a_burst_of_failures_at_one_age_fails_though_anderson_darling_passes():
+    ages = np.array([0, 10, 20, 30, 35, 40, 45, 50, 60, np.inf])
+    counts = np.array([6, 13, 17, 8, 26, 2, 5, 18, 100])
+    analysis = analysed(br.Inspections(ages[:-1], ages[1:], counts))
+    fit = analysis.classical.fit
+    expected = counts.sum() * np.diff(stats.weibull_min(fit.shape, scale=fit.scale).cdf(ages))
+    assert stats.chisquare(counts, expected, ddof=2).pvalue < 0.001
+    assert analysis.classical.goodness[0].pvalue > 0.05
+    found = verdict(analysis, "Fit")
+    assert found.passed is False
+    assert "Kolmogorov-Smirnov" in found.text
+
+
 def test_a_much_better_family_is_named_with_both_numbers():
     values = typical(stats.invweibull(3, scale=100), 40)
     found = verdict(analysed(br.Lifetimes(values)), "Family")

@@ -11,7 +11,7 @@ from bayes_records.analysis.request import Request
 from bayes_records.analysis.several.questions import questions_for
 from bayes_records.analysis.several.result import SeveralPart
 from bayes_records.analysis.thinning import affordable_fit_tests
-from bayes_records.analysis.verdicts.significance import rejects
+from bayes_records.analysis.verdicts.significance import deciding, rejects
 from classical import TestResult
 from classical.exact import calibrated
 from classical.model import limits
@@ -97,7 +97,8 @@ def _with_tests(part: SeveralPart, fit: JointFit) -> SeveralPart:
 
 def tests_run(part: SeveralPart) -> list[TestResult]:
     """Those that share the Fit verdict's chance of a false alarm."""
-    return [test for test in (*part.goodness[:1], part.same_shape, part.stress_law) if test]
+    of_family = deciding(part.goodness) if part.goodness else None
+    return [test for test in (of_family, part.same_shape, part.stress_law) if test]
 
 
 def needs_own_shapes(part: SeveralPart) -> bool:

@@ -15,7 +15,7 @@ from bayes_records.analysis.verdicts import with_verdicts
 from bayes_records.analysis.verdicts.of_data import data_verdict, range_verdict
 from bayes_records.analysis.verdicts.of_model import FEW_EVENTS, against_rivals, on_stray_estimates, way_out
 from bayes_records.analysis.verdicts.of_posterior import cross_check_verdict, prior_verdict
-from bayes_records.analysis.verdicts.significance import on_sharing, p_of, rejects
+from bayes_records.analysis.verdicts.significance import deciding, named_p_of, on_sharing, p_of, rejects
 from classical import TestResult
 from classical.model.notes import Note
 from classical.model.quantities import Ratio
@@ -34,9 +34,9 @@ def _findings(analysis: SeveralAnalysis) -> Iterator[tuple[TestResult, str, str]
     part = analysis.classical
     family, noun = part.family.name, cell_noun(part.data)
     if part.goodness:
-        test = part.goodness[0]
+        test = deciding(part.goodness)
         what = f" {worst_mode(test)}" if isinstance(part.data, Modes) else ""
-        failure = f"The {family} family fits{what} poorly (Anderson-Darling {p_of(test)}), and the answer assumes it."
+        failure = f"The {family} family fits{what} poorly ({named_p_of(test)}), and the answer assumes it."
         yield test, f"the {family} family", f"{failure} {way_out(analysis, whole_series=False)}"
     if shapes := part.same_shape:
         advice = "Leave out the stated shape, to see each group with its own."
@@ -91,7 +91,7 @@ def _fit_of_groups_apart(analysis: SeveralAnalysis) -> Verdict:
         f"The groups do not share one shape ({p_of(part.same_shape)}), so each is answered alone, with its own. Which "
         "is the better then depends on the age."
     ]
-    own = {name: each.classical.goodness[0] for name, each in analysis.alone.items() if each.classical.goodness}
+    own = {name: deciding(each.classical.goodness) for name, each in analysis.alone.items() if each.classical.goodness}
     if poor := [name for name, test in own.items() if rejects(test, list(own.values()))]:
         sentences.append(f"{in_a_list(poor)}: even so, the {part.family.name} family fits poorly.")
     elif own:

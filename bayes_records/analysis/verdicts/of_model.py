@@ -9,7 +9,7 @@ from bayes_records.analysis.classical_part import ClassicalPart, whole_series_pa
 from bayes_records.analysis.phrases import digits_for, figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict, answers, chen_by_default, rival_fits, series_rival_fits
 from bayes_records.analysis.verdicts.of_chen import absurd_shape, on_the_default
-from bayes_records.analysis.verdicts.significance import on_sharing, p_of, rejects
+from bayes_records.analysis.verdicts.significance import deciding, named_p_of, on_sharing, p_of, rejects
 from classical import Fit, TestResult
 from classical.extremes.likelihood import takes_gev
 from classical.model.families import GUMBEL
@@ -53,13 +53,13 @@ def _fit_tests(analysis: Analysis) -> list[tuple[TestResult, str, str]]:
     family = part.family.name
     assumed = "and every estimate assumes it."
     if part.goodness:
-        test = part.goodness[0]
+        test = deciding(part.goodness)
         subject = "the records" if part.series_goodness else "the data"
-        failure = f"The {family} family fits poorly (Anderson-Darling {p_of(test)}), {assumed}"
+        failure = f"The {family} family fits poorly ({named_p_of(test)}), {assumed}"
         tests.append((test, subject, f"{failure} {way_out(analysis, whole_series=False)}"))
     if part.series_goodness:
-        test = part.series_goodness[0]
-        failure = f"The {family} family fits the whole series poorly (Anderson-Darling {p_of(test)}), {assumed}"
+        test = deciding(part.series_goodness)
+        failure = f"The {family} family fits the whole series poorly ({named_p_of(test)}), {assumed}"
         tests.append((test, "the whole series", f"{failure} {way_out(analysis, whole_series=True)}"))
     if test_of_systems := part.systems_alike:
         failure = (

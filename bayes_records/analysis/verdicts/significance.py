@@ -3,9 +3,18 @@
 from collections.abc import Sequence
 
 from classical import TestResult
+from classical.checks.goodness import STATISTICS
 
 #: The chance of a false alarm from a verdict that rests on tests, however many it runs.
 SIGNIFICANT = 0.05
+#: A family that fits seldom gets so small a p-value from one test of fit and passes the other.
+_FLAGRANT = 0.01
+
+
+def deciding(goodness: Sequence[TestResult]) -> TestResult:
+    """Anderson-Darling, unless only Kolmogorov-Smirnov finds a flagrant misfit, such as a burst at one age."""
+    anderson, kolmogorov = goodness
+    return kolmogorov if kolmogorov.pvalue < _FLAGRANT <= anderson.pvalue else anderson
 
 
 def rejects(test: TestResult, among: Sequence[TestResult]) -> bool:
@@ -25,3 +34,8 @@ def on_sharing(tests: Sequence[TestResult]) -> list[str]:
 
 def p_of(test: TestResult) -> str:
     return f"p = {test.pvalue:.2g}" if test.pvalue > 0 else "p < 1e-300"
+
+
+def named_p_of(test: TestResult) -> str:
+    """The p-value of a test of fit, after the name of its statistic."""
+    return f"{next(name for name in STATISTICS.values() if name in test.method)} {p_of(test)}"
