@@ -79,8 +79,8 @@ def _level_name(level: ReturnLevel, step: str) -> str:
     """A bare "1-in-100" is read as years, so any other step is spelt out."""
     way = "high" if level.tail == "upper" else "low"
     if step in ("", "year"):
-        return f"1-in-{level.period:g}{'-year' if step else ''} {way}"
-    return f"{way.capitalize()} passed once in {level.period:g} {step}s"
+        return f"1-in-{level.period:.12g}{'-year' if step else ''} {way}"
+    return f"{way.capitalize()} passed once in {level.period:.12g} {step}s"
 
 
 def _name_among_several(quantity: Compound, data: Any) -> str:
@@ -88,7 +88,7 @@ def _name_among_several(quantity: Compound, data: Any) -> str:
         words = slope_name(data.stresses[quantity.stress])
         return f"{words[0].upper()}{words[1:]}, for {quantity.stress}"
     if isinstance(quantity, Share):
-        return with_unit(f"{quantity.mode}: share of the failures by {quantity.t:g}", data)
+        return with_unit(f"{quantity.mode}: share of the failures by {quantity.t:.12g}", data)
     if isinstance(quantity, Without):
         return f"System without {quantity.mode}: {name_of(quantity.quantity, data)}"
     if isinstance(quantity, Ratio):
@@ -108,12 +108,12 @@ def name_of(quantity: Quantity, data: Sample) -> str:
     if isinstance(quantity, Compound):
         return _name_among_several(quantity, data)
     if isinstance(quantity, Reliability):
-        return with_unit(f"{'Reliability at' if data.timed else 'Chance of a value above'} {quantity.t:g}", data)
+        return with_unit(f"{'Reliability at' if data.timed else 'Chance of a value above'} {quantity.t:.12g}", data)
     if isinstance(quantity, ReturnPeriod):
         side = "above" if quantity.tail == "upper" else "below"
-        return f"Return period {side} {with_unit(f'{quantity.t:g}', data)} ({steps_of(data)})"
+        return f"Return period {side} {with_unit(f'{quantity.t:.12g}', data)} ({steps_of(data)})"
     if isinstance(quantity, Hazard):
-        return with_unit(f"Hazard at {quantity.t:g}", data)
+        return with_unit(f"Hazard at {quantity.t:.12g}", data)
     if isinstance(quantity, Quantile):
         median = "Median life" if data.timed else "Median value"
         other = f"B{100 * quantity.p:g} life" if data.timed else f"{100 * quantity.p:g}% quantile"

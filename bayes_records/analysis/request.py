@@ -12,6 +12,17 @@ from classical.model.samples import Sample, tail_of
 from classical.model.sides import misses
 
 
+def _refuse_namesakes(quantities: Sequence[Quantity]) -> None:
+    """Results are filed under their labels, which have six digits. Two with one label would get one answer."""
+    first: dict[str, Quantity] = {}
+    for quantity in quantities:
+        if first.setdefault(quantity.label, quantity) != quantity:
+            raise DataError(
+                f"Two of the values asked about agree to six digits, so both would be reported as {quantity.label}. "
+                "Ask for them in separate runs."
+            )
+
+
 @dataclass(frozen=True)
 class Request:
     #: Those to estimate beside the scheme's usual ones.
@@ -46,6 +57,7 @@ class Request:
         wanted: list[Quantity] = [kind(t) for t in several(at) for kind in (Reliability, Hazard)]
         wanted += [Quantile(number("quantile", p, above=0, below=1)) for p in several(quantiles)]
         wanted += [ReturnLevel(number("return period", t, above=1)) for t in several(return_periods)]
+        _refuse_namesakes(wanted)
         period = None if horizon is None else number("horizon", horizon, above=0)
         return cls(tuple(wanted), level, side, period, whole("seed", seed, least=0), use)
 
