@@ -63,6 +63,11 @@ class PriorChoice:
             if not is_gev(family):
                 raise DataError("--prior floods is a belief about the gev family's ξ. Add --family gev.")
             return MatchingPrior(xi="floods")
+        if self.shape_range and is_gev(family):
+            raise DataError(
+                "--shape-between is a belief about a positive shape, and the gev family has ξ instead. Give --prior "
+                "floods or a prior file with xi, or choose another --family."
+            )
         if self.shape_range:
             return MatchingPrior(shape_between(*self.shape_range))
         return example_prior(self.example, family) if self.example else None

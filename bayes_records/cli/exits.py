@@ -32,7 +32,8 @@ def _explained(error: BaseException) -> tuple[str, int]:
         place = error.filename or "A working file"
         reason = error.strerror or error
         return f"{place} cannot be read or written ({reason}). Check the free space and the permissions.", REFUSED
-    if isinstance(error, NoEstimate) and error.code in _NEEDS_PRIOR:
+    # The GEV takes no belief about a shape, and its refusals name their own ways out.
+    if isinstance(error, NoEstimate) and error.code in _NEEDS_PRIOR and not str(error).startswith("The gev "):
         return f"{error} {_PRIOR_HINT}", REFUSED
     return str(error), REFUSED
 

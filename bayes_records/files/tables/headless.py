@@ -71,6 +71,8 @@ def _refuse_doubt(
         return
     way_out = "Add a line such as time,failed,count" + ("" if one_time else ", or give --column")
     hint = " If the commas are decimal marks, give --decimal ," if table.separator == "," and not status else ""
+    if options.scheme is None and not status:
+        hint += " For years and their extremes, give --scheme maxima or minima."
     raise table.refusal(f"there is no header to say what its {len(table.columns)} columns are. {way_out}.{hint}")
 
 

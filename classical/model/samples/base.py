@@ -309,13 +309,13 @@ def stopped_by_clock(sample: Sample) -> Units | None:
     return stopped if stopped is not None and stopped.sizes.any() else None
 
 
-def require_support(sample: Sample, family: Family) -> None:
+def require_support(sample: Sample, family: Family, instead: str = "gumbel") -> None:
     if family.positive and sample.values.ndim == 1:
         sample.source.require(
             sample.values > 0,
             lambda i: (
                 f"{sample.values[i]:.15g} is not positive, and the {family.name} family takes positive values only. "
-                "Use a family on the whole line, such as gumbel."
+                f"Use a family on the whole line, such as {instead}."
             ),
         )
 

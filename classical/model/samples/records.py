@@ -61,7 +61,8 @@ class Records(Sample):
         source: Source = UNNAMED,
     ) -> None:
         x = source.numbers("the records", values)
-        way_out = "add --series" if source.lines is not None else f"use {type(self).__name__}.from_series"
+        kind = "UpperRecords" if self.upper else "LowerRecords"
+        way_out = "add --series" if source.lines is not None else f"use {kind}.from_series"
         source.require(
             x[1:] > x[:-1] if self.upper else x[1:] < x[:-1],
             lambda i: (

@@ -16,7 +16,7 @@ from classical.model.samples.history import Bounded, HistoryDesign, checked_rows
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.progressive import Progressive, ProgressiveDesign, stages_of
 from classical.model.samples.source import UNNAMED, Source
-from classical.model.samples.spacing import step_of_labels
+from classical.model.samples.spacing import first_out_of_order, step_of_labels
 from classical.numerics.arrays import Array, frozen
 
 Tail = Literal["upper", "lower"]
@@ -25,6 +25,7 @@ Rows = Sequence[Sequence[float]]
 _FAMILY_OF_EXTREMES = {"upper": "gev", "lower": "weibull"}
 #: Past so many kinds of bounded row, the description of a series only counts them.
 _MOST_LISTED = 3
+_FOR_DRY_YEARS = "; or if 0 means too small to measure, give it as a bound, such as <0.01"
 
 
 class Series(Sample):
@@ -106,6 +107,11 @@ class Series(Sample):
         return cls(values, labels, tail="lower", bounded=bounded, source=source)._of_extremes()
 
     def _of_extremes(self) -> Self:
+        if self.source.lines is None and (late := first_out_of_order(self.labels)) is not None:
+            raise DataError(
+                f"Position {late + 1}: this year or date is before the one above it. Sort the values oldest first, "
+                "since their order is tested for a trend."
+            )
         vars(self)["_default_family"] = _FAMILY_OF_EXTREMES[self.tail]
         return self
 
@@ -162,12 +168,14 @@ class Series(Sample):
 
         @private
         """
-        require_support(self, family)
+        instead = "gumbel" if self.tail == "upper" else "gev, which is mirrored for minima"
+        is_dry = self.values.min(initial=np.inf) == 0
+        require_support(self, family, instead + (_FOR_DRY_YEARS if is_dry else ""))
         for lower, upper, _ in self.bounded if family.positive else ():
             if upper <= 0 or -np.inf < lower <= 0:
                 raise DataError(
                     f"The bounded row from {lower:g} to {upper:g} has an end that is not positive, and the "
-                    f"{family.name} family takes positive values only. Give -inf for no lower end, or use gumbel."
+                    f"{family.name} family takes positive values only. Give -inf for no lower end, or use {instead}."
                 )
 
     def _observations(self) -> Observations:

@@ -76,3 +76,10 @@ def step_of_labels(labels: Any) -> str:
     """The step of years, datetime64 values, dates, timestamps or ISO strings, in any order; "" for other labels."""
     times = None if labels is None else _times_of_labels(np.asarray(labels).ravel())
     return "" if times is None else step_of(np.sort(times))
+
+
+def first_out_of_order(labels: Any) -> int | None:
+    """The index of the first year or date that is earlier than the one before it. Other labels have no order."""
+    times = None if labels is None else _times_of_labels(np.asarray(labels).ravel())
+    falls = [] if times is None else np.flatnonzero(times[1:] < times[:-1]).tolist()
+    return falls[0] + 1 if falls else None
