@@ -46,8 +46,13 @@ def is_of_highs(data: Sample, tail: str | None) -> bool:
     return one_of("tail", tail or tail_of(data), ("upper", "lower")) == "upper"
 
 
+def coming(horizon: float, data: Sample) -> str:
+    step = data.source.step or "observation"
+    return f"the next {step}" if horizon == 1 else f"the next {horizon:,g} {step}s"
+
+
 def extreme_label(data: Sample, horizon: float, highs: bool) -> str:
-    return f"{'highest' if highs else 'lowest'} value in the next {horizon:,g} {data.source.step or 'observation'}s"
+    return f"{'highest' if highs else 'lowest'} value in {coming(horizon, data)}"
 
 
 def extreme_within(mixture: Mixture, family: Family, data: Sample, horizon: float, tail: str | None) -> Prediction:

@@ -5,8 +5,9 @@ from functools import singledispatch
 from typing import NamedTuple
 
 from bayes_records.analysis.answers import Answer
-from bayes_records.analysis.phrases import digits_for, figure, name_of, span, steps_of, with_unit
+from bayes_records.analysis.phrases import digits_for, figure, name_of, span, with_unit
 from bayes_records.analysis.result import Analysis, answers, design_life_of, weibull_answers
+from bayes_records.prediction.forecasts import coming
 from classical.model.families import GUMBEL
 from classical.model.results import percent
 from classical.model.samples import Sample, in_words, tail_of
@@ -118,7 +119,7 @@ def _within_the_design_life(analysis: Analysis) -> list[str]:
     if life is None:
         return []
     side = "above" if tail_of(data) == "upper" else "below"
-    within = f"in the next {life.horizon:,g} {steps_of(data)}"
+    within = f"in {coming(life.horizon, data)}"
     sentences = [
         f"The chance of a value {side} {with_unit(f'{value:,.10g}', data)} {within} is {as_chance(chance)}."
         for value, chance in life.asked
