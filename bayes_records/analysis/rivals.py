@@ -16,6 +16,7 @@ from classical.model.families import FAMILIES, TWO_PARAMETER_FAMILIES
 from classical.model.gev import GEV, is_gev
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel
 from classical.model.quantities.compound import Ratio, plain_of
+from classical.model.samples import tail_of
 
 #: A gap in AIC that is a likelihood ratio of 20 to 1.
 MUCH_BETTER = 6.0
@@ -54,7 +55,7 @@ def under_gev(part: ClassicalPart, level: ReturnLevel, others: Iterable[Fit]) ->
 
 
 def is_below_zero(part: ClassicalPart, level: float) -> bool:
-    """Whether the GEV's level is one that a positive family rules out. A negative flow is no rival answer."""
+    """Whether a rival's level is one that a positive family rules out. A negative flow is no rival answer."""
     return part.family.positive and level < 0
 
 
@@ -78,7 +79,7 @@ def disagreements(part: ClassicalPart, answers: Iterable[Answer], rival: Fit) ->
             other = rival.estimate(answer.quantity)
         except (DataError, NoEstimate):  # a family that allows negative values has no ratios
             continue
-        if is_gev(rival.family) and is_below_zero(part, other):
+        if (is_gev(rival.family) or tail_of(part.data) == "lower") and is_below_zero(part, other):
             continue
         end = answer.upper if other > answer.estimate else answer.lower
         if end is not None and end != answer.estimate:

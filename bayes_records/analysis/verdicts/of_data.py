@@ -9,6 +9,11 @@ from classical.model.notes import Note
 from classical.model.samples import length_of, series_of, tail_of
 from classical.model.samples.base import counted
 
+#: With fewer values, no order of them fails a test: four that only rise have p = 1/12.
+_LEAST_FOR_TREND = 5
+#: With fewer values a test for a trend has little power.
+_SHORT = 20
+
 
 def _only_records(part: ClassicalPart) -> list[str]:
     data = part.data
@@ -58,7 +63,11 @@ def trend_of(part: ClassicalPart) -> Verdict:
             "The model assumes none, so its return levels do not hold, and nor do its other estimates and predictions."
         )
         return Verdict("Trend", False, Note("verdict-trend", f"The series has a trend: {found} {harm}"))
+    if length < _LEAST_FOR_TREND:
+        return Verdict("Trend", None, f"The model assumes no trend, and {counted(length, 'value')} cannot show one.")
     weak = [] if kendall else ["The number of records can show only a strong trend."]
+    if kendall and length < _SHORT:
+        weak = ["So few values can show only a strong trend."]
     return Verdict("Trend", True, " ".join([f"No trend shows: {found}", *weak, *on_sharing(tests)]))
 
 

@@ -1,12 +1,13 @@
 """Verdicts on the model: whether the family fits, and whether another would do better or answer otherwise."""
 
+from functools import partial
 from typing import cast
 
 from bayes_records.analysis import rivals
 from bayes_records.analysis.answers import Answer, answers_from, outside_their_intervals
-from bayes_records.analysis.cautious import code_of
+from bayes_records.analysis.cautious import attempt, code_of
 from bayes_records.analysis.classical_part import ClassicalPart, whole_series_part
-from bayes_records.analysis.phrases import digits_for, figure, name_of, span
+from bayes_records.analysis.phrases import digits_for, figure, name_of, span, with_unit
 from bayes_records.analysis.result import Analysis, Verdict, answers, chen_by_default, rival_fits, series_rival_fits
 from bayes_records.analysis.verdicts.of_chen import absurd_shape, on_the_default
 from bayes_records.analysis.verdicts.significance import deciding, named_p_of, on_sharing, p_of, rejects
@@ -16,10 +17,15 @@ from classical.model.families import GUMBEL
 from classical.model.gev import is_gev
 from classical.model.notes import Note
 from classical.model.quantities import ReturnLevel
-from classical.model.samples import series_of, tail_of
+from classical.model.samples import Series, series_of, tail_of
 
 #: With fewer events a test of fit has little power.
 FEW_EVENTS = 20
+#: From this ξ up the GEV has no mean, and the built-in priors have no weight.
+_NO_MEAN = 1.0
+#: From this ξ up it has no variance.
+_NO_VARIANCE = 0.5
+_MIRRORED = "Gumbel's family is for maxima, and these are minima: use --family gev, which is mirrored for them."
 
 
 def _for_minima(part: ClassicalPart) -> list[str]:
@@ -27,7 +33,42 @@ def _for_minima(part: ClassicalPart) -> list[str]:
     values = (series_of(part.data) or part.data).values
     if part.family != GUMBEL or tail_of(part.data) != "lower" or values.min() > 0:
         return []
-    return ["Gumbel's family is for maxima, and these are minima: use --family gev, which is mirrored for them."]
+    return [_MIRRORED]
+
+
+def _in_the_wrong_tail(part: ClassicalPart) -> str | None:
+    """Gumbel's lower tail is so thin that its lows are too mild, and a short series cannot show the misfit."""
+    is_minima = isinstance(part.data, Series) and part.data.tail == "lower"
+    return _MIRRORED if is_minima and part.family == GUMBEL else None
+
+
+def _on_dry_years(part: ClassicalPart) -> list[str]:
+    """A pile of values at 0, with none below, is a floor. A family on the whole line runs on through it."""
+    data = part.data
+    if not isinstance(data, Series) or data.values.min() < 0 or any(row.upper <= 0 for row in data.bounded):
+        return []
+    if (zeros := int((data.values == 0).sum())) < 2:
+        return []
+    return [
+        f"{zeros:,} of the {len(data.values):,} values are 0 and none is lower, as with dry years. The "
+        f"{part.family.name} family has no such floor, and gives values below it. If 0 means too small to measure, "
+        "write it as a bound, such as <0.01, and use a positive family such as weibull."
+    ]
+
+
+def _on_a_wild_tail(part: ClassicalPart) -> list[str]:
+    """A free ξ can stretch to any one value, so a test of fit passes a slip of the pen."""
+    xi = next((each for each in part.estimates if each.quantity.label == "xi"), None)
+    if xi is None or xi.mle is None or xi.mle < _NO_MEAN or part.fit is None or part.fit.known_shape:
+        return []
+    profile = attempt(partial(part.fit.interval, xi.quantity))
+    if profile is None or profile.lower < _NO_VARIANCE:
+        return []
+    extreme = part.data.values.max() if tail_of(part.data) == "upper" else part.data.values.min()
+    return [
+        f"The gev family fits only with ξ = {figure(xi.mle, 3)}, a tail so heavy that it has no mean. Check the "
+        f"most extreme values, such as {with_unit(f'{extreme:,.10g}', part.data)}, for a slip or another unit."
+    ]
 
 
 def way_out(analysis: Analysis, *, whole_series: bool) -> str:
@@ -98,7 +139,7 @@ def fit_verdict(analysis: Analysis) -> Verdict:
         failures.append(
             f"The whole series has values that are not positive, so the {family.name} family cannot fit it."
         )
-    failures += on_stray_estimates(analysis)
+    failures += [*_on_dry_years(part), *_on_a_wild_tail(part), *on_stray_estimates(analysis)]
     on_a_part = [note for test in results for note in test.notes if code_of(note) == "left-out"]
     if failures:
         return Verdict("Fit", False, Note("verdict-fit", " ".join([*failures, *on_a_part])))
@@ -201,7 +242,9 @@ def family_verdict(analysis: Analysis) -> Verdict:
     passed, text = against_rivals(analysis)
     findings = [(passed, text), _against_rivals_on_the_series(analysis)]
     on_the_ranking = () if analysis.comparison is None else analysis.comparison.notes
-    cautions = [each for each in (absurd_shape(analysis), *on_the_ranking) if each]
+    cautions = [
+        each for each in (absurd_shape(analysis), _in_the_wrong_tail(analysis.classical), *on_the_ranking) if each
+    ]
     cautions += [text for found, text in findings if found is False]
     contradicts, by_gev = _against_gev(analysis)
     default, misleads = on_the_default(analysis) if chen_by_default(analysis) else ("", False)
