@@ -32,6 +32,8 @@ INDEPENDENT_MODES = Note(
 )
 #: The last step in the search for a profile's limit, in standard errors.
 _PROFILE_TOLERANCE = 1e-6
+#: A cautious search of a contour moves by at most this many standard errors at a time, and this many times.
+_STRIDE, _MOST_STRIDES = 0.3, 40
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -244,15 +246,30 @@ def _extreme_on_contour(joint: Joint, best: Best, target: Target, root: float) -
     def gradient_of(function: Any) -> Any:
         return lambda x: (function(x[:, None] + step) - function(x[:, None] - step)) / (2 * step[0, 0])
 
-    found = minimize(
-        scaled_link,
-        root * slopes / error / 2,
-        jac=gradient_of(scaled_link),
-        method="SLSQP",
-        constraints={"type": "ineq", "fun": room, "jac": gradient_of(room)},
-        options={"ftol": 1e-9, "maxiter": 200},
-    )
-    return -np.sign(root) * found.fun * error if found.success else np.nan
+    def search(start: Array, reach: float) -> Any:
+        return minimize(
+            scaled_link,
+            start,
+            jac=gradient_of(scaled_link),
+            method="SLSQP",
+            bounds=list(zip(start - reach, start + reach, strict=True)),
+            constraints={"type": "ineq", "fun": room, "jac": gradient_of(room)},
+            options={"ftol": 1e-9, "maxiter": 200},
+        )
+
+    found, x = search(root * slopes / error / 2, np.inf), np.zeros(len(slopes))
+    if found.success:
+        return -np.sign(root) * found.fun * error
+    for _ in range(_MOST_STRIDES):  # a steep link throws the free search far outside the region
+        found = search(x, _STRIDE)
+        if found.fun == -np.inf and room(found.x) >= 0:
+            return np.sign(root) * np.inf
+        if not found.success:
+            break
+        if np.abs(found.x - x).max() < 0.99 * _STRIDE:
+            return -np.sign(root) * found.fun * error
+        x = found.x
+    return np.nan
 
 
 @fit_of.register

@@ -1,6 +1,7 @@
 """From the data to their model, and from a user's quantity to a function of that model's parameters."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from classical.model.family import Family, has_exponential_tail, is_location_sca
 from classical.model.likelihood import likelihood_of
 from classical.model.quantities import NAMED, Hazard, MeanLife, Quantile, Quantity, ReturnLevel, Scale, plain_quantity
 from classical.model.quantities.compound import Given, Ratio, Share, Slope, Without
+from classical.model.quantities.parameters import Mu
 from classical.model.samples import Accelerated, Groups, Modes, Several, cell_noun, cells_of
 from classical.model.samples.several import position_of
-from classical.numerics.arrays import Array
+from classical.numerics.arrays import Array, Floats
 from classical.several.competing import Competing
 from classical.several.grouped import Grouped
 from classical.several.joint import Joint, Target
@@ -22,6 +24,19 @@ from classical.several.stressed import Stressed
 from classical.several.system import OF_A_SYSTEM, share_link, system_link
 
 LIVES = (Quantile, ReturnLevel, MeanLife, Scale)
+
+
+@dataclass(frozen=True)
+class _MuPerUnit(Mu):
+    """The change in the log life between two stresses whose terms are `step` apart, for each unit of that step."""
+
+    step: float
+
+    def link(self, family: Family, shape: Floats, log_rate: Floats) -> Array:
+        return super().link(family, shape, log_rate) / self.step
+
+    def log_rate_at(self, family: Family, shape: Floats, link: Floats) -> Floats:
+        return super().log_rate_at(family, shape, link * self.step)
 
 
 def joint_of(data: Several, family: str | Family, known_shape: float | None = None) -> Joint:
@@ -87,6 +102,13 @@ def _of_a_difference(joint: Joint, quantity: Quantity, plain: Quantity, first: A
     return Target(quantity, link, (first, second), plain, index, _solver(index, difference, wanted))
 
 
+def _slope(joint: Stressed, slope: Slope) -> Target:
+    """It is measured over a step of the test's own size. Beside pascals or hertz, a step of 1 is lost in rounding."""
+    index = position_of(slope.stress, tuple(joint.data.stresses), "stress")
+    step = np.eye(len(joint.centre))[index] / joint.slope_units
+    return _of_a_difference(joint, slope, _MuPerUnit(float(step[index])), joint.centre + step, joint.centre)
+
+
 def _stands_for_ratio(quantity: Quantity, family: Family) -> Quantity | None:
     """With a shared shape, most ratios depend on the rates only through theirs. This is then the ratio's formula."""
     if isinstance(quantity, LIVES) and family.positive and is_location_scale(family):
@@ -138,6 +160,8 @@ def _of_the_system(joint: Competing, quantity: Quantity) -> Target:
     inner = quantity.quantity if isinstance(quantity, Without) else quantity
     if not isinstance(inner, OF_A_SYSTEM):
         raise DataError(f"Each mode has its own {inner}. Name one, as in Given('{inner}', {joint.data.names[0]!r}).")
+    if isinstance(quantity, Without) and len(modes) == 1:  # what is left is an ordinary sample
+        return _at(joint, quantity, inner, modes[0])
     return Target(quantity, lambda point: system_link(inner, family, laws(point)), tuple(modes))
 
 
@@ -150,8 +174,7 @@ def target_of(joint: Joint, given: str | Quantity) -> Target:
     if isinstance(quantity, Slope):
         if not isinstance(joint, Stressed):
             raise DataError(f"These data have no stress, and so no {quantity}. Compare {data.scheme} with Ratio.")
-        step = np.eye(len(joint.centre))[position_of(quantity.stress, tuple(joint.data.stresses), "stress")]
-        return _of_a_difference(joint, quantity, NAMED["mu"], joint.centre + step, joint.centre)
+        return _slope(joint, quantity)
     if isinstance(joint, Competing):
         if isinstance(quantity, Given):
             return _at(joint, quantity, quantity.quantity, joint.place_of(quantity.place))
