@@ -49,9 +49,10 @@ class Comparison(Tabular):
     def best(self) -> str:
         """The name of the best family."""
         if self._table["rank"].isna().all():
-            raise NoEstimate(
-                f"No family could be ranked. {self._table.index[0]}: {self._table['note'].iloc[0]}", code="none-ranked"
-            )
+            text = f"No family could be ranked. {self._table.index[0]}: {self._table['note'].iloc[0]}"
+            if self.by == "aic":
+                text += " A prior does not help a ranking by AIC: to use one, name the family."
+            raise NoEstimate(text, code="none-ranked")
         return self._table.index[0]
 
 
@@ -119,6 +120,7 @@ def _row(
         row |= {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
     except (DataError, NoEstimate) as refusal:
         notes.append(str(refusal))
+        row["unsuited"] = isinstance(refusal, DataError)
     try:
         prior = prior_for(family)
         if isinstance(prior, MatchingPrior) and prior.xi is not None and not is_gev(family):
@@ -213,6 +215,8 @@ def compare(
     built_in = FAMILIES if takes_gev(data) else TWO_PARAMETER_FAMILIES
     chosen = [as_family(family) for family in (built_in if families is None else several(families))]
     rows = {family.name: _row(data, family, prior_for, loo or by == "loo", seed) for family in chosen}
+    if not any(column in row for row in rows.values()):  # the first cause is quoted, so it must be a fitting family's
+        rows = dict(sorted(rows.items(), key=lambda named: named[1].get("unsuited", False)))
     table = pandas.DataFrame(list(rows.values()), index=pandas.Index(list(rows), name="family"), columns=_COLUMNS)
     table["rank"] = table[column].astype(float).rank(method="min", ascending=by == "aic")
     notes = _shared_prior_notes(given)

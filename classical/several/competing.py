@@ -26,7 +26,8 @@ def about_mode(data: Modes, place: int, refusal: NoEstimate) -> NoEstimate:
     name = data.names[place]
     failures = counted(data.samples[name].events, "failure")
     cause = str(refusal).partition(". ")[0].removesuffix(".")
-    return type(refusal)(f"Mode {name!r} has {failures}. {cause}. {TOO_FEW}", code=refusal.code)
+    way_out = f"Try another family first. {TOO_FEW}" if refusal.code == "no-maximum" else TOO_FEW
+    return type(refusal)(f"Mode {name!r} has {failures}. {cause}. {way_out}", code=refusal.code)
 
 
 @dataclass(frozen=True, eq=False)

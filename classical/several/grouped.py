@@ -78,7 +78,8 @@ class Grouped(Joint):
     def _no_maximum(self) -> NoEstimate:
         if not self.data.events:
             return NoEstimate(
-                "No group has a failure, so the likelihood has no maximum. Bound each group alone, at a known shape.",
+                "No group has a failure, so the likelihood has no maximum. Bound each group alone, at a known shape: "
+                "fit with --where COLUMN=GROUP and --shape, in place of --group.",
                 code="no-failure",
             )
         way_out = "State the shape, or a belief about it."

@@ -22,7 +22,7 @@ from classical.numerics.summit import climb, derivatives
 from classical.several.cosine_slices import CosineGrid, CosineQuadrature, CosineSlices
 from classical.several.joint import COVARIANCE_STEP, FLAT
 from classical.several.mixtures import JointLaw, ShapeRange
-from classical.several.stressed import Stressed
+from classical.several.stressed import SLOPE_BELIEF, Stressed
 
 #: The lattice reaches to where the density is this far below its peak, in logs: about one part in a million.
 _DROP = 14.0
@@ -56,8 +56,11 @@ class StressBelief:
 
 
 def improper(joint: Stressed) -> NoEstimate:
-    cause = joint.why_no_slope() or "The failures are too few to bound the shape and the slope"
-    way_out = "State a belief about the slope with StressPrior, or about the shape."
+    if (cause := joint.why_no_slope()) is not None:
+        way_out = f"State {SLOPE_BELIEF}. A belief about the shape may be needed too, but cannot stand in for it."
+    else:
+        cause = "The failures are too few to bound the shape and the slope"
+        way_out = f"State a belief about the shape; or {SLOPE_BELIEF}."
     return NoEstimate(f"{cause}, and this prior gives no posterior. {way_out}", code="improper-posterior")
 
 

@@ -17,6 +17,7 @@ from classical.several.joint import AT_THE_PEAK, COVARIANCE_STEP, FLAT, Best, Jo
 
 #: At the start, log(rate·G) spans this much over the data, so that no term overflows.
 _FIRST_SPAN = 4.0
+SLOPE_BELIEF = "a belief about the slope, with StressPrior or with a [slopes.NAME] table in the file of analyze --prior"
 
 
 def _log_failure_ages(cell: Likelihood) -> tuple[Array, Array]:
@@ -98,7 +99,7 @@ class Stressed(Joint):
         bends, ways = np.linalg.eigh(np.nan_to_num(-hessian[0, free, free]))
         if not (settled[0] and bends[0] > FLAT):
             if (cause := self.why_no_slope()) is not None:
-                way_out = "Test at more levels, or state a belief about the slope with StressPrior."
+                way_out = f"Test at more levels, or state {SLOPE_BELIEF}."
                 raise NoEstimate(f"{cause}, and the likelihood has no maximum. {way_out}", code="no-slope")
             raise NoEstimate(
                 f"The {self.family.name} likelihood has no maximum: the law can pass through every failure, or the "
