@@ -88,7 +88,8 @@ def group_by_group(analysis: SeveralAnalysis, job: Callable[[Sample, Request], A
             f"{in_a_list(lacking)}: too few failures for a shape of its own, and so no answer. Analyse it alone, at "
             "a shape that you can defend: --where with --shape or --shape-between."
         )
-        notes.append(Note("too-few-events", text))
+        notes = [note for note in notes if code_of(note) != "no-failure" or note not in analysis.warnings]
+        notes.append(Note("too-few-events", text))  # the bound at the shared shape is no longer offered
     wanted = [spread_of(part.family), *of_each_group(data, part.family, request)]
     found: dict[Quantity, Answer] = {}
     for name, own in alone.items():

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-from bayes_records.analysis.answers import answers_from
+from bayes_records.analysis.answers import Answer, answers_from
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.main_job import (
     USUAL_LINEX,
@@ -35,7 +35,7 @@ from bayes_records.sampling.check import cross_check
 from classical.model.errors import InferenceWarning
 from classical.model.family import Family
 from classical.model.notes import Note
-from classical.model.quantities import Given, Quantity, Ratio
+from classical.model.quantities import Given, Quantity, Ratio, Without
 from classical.model.results import ReadOnly
 from classical.model.samples import Groups, Modes, Sample, Several, cells_of
 
@@ -69,16 +69,38 @@ def _with_summaries(analysis: SeveralAnalysis) -> SeveralAnalysis:
     return replace(analysis, summaries=summaries)
 
 
+def _of_the_other_mode(found: tuple[Answer, ...], data: Sample) -> tuple[Answer, ...]:
+    """Without one of two modes, the system is the other. One quantity must not show two intervals."""
+    if not isinstance(data, Modes) or len(data.names) != 2:
+        return found
+    other = dict(zip(data.names, reversed(data.names), strict=True))
+    twins: dict[Quantity, Answer] = {
+        Without(each.quantity.quantity, other[each.quantity.place]): each
+        for each in found
+        if isinstance(each.quantity, Given)
+    }
+    return tuple(twins.get(each.quantity, each)._replace(quantity=each.quantity) for each in found)
+
+
+def _ratios_without_failures(part: SeveralPart) -> set[str]:
+    if not isinstance(part.data, Groups):
+        return set()
+    groups, ratios = part.data.groups, (each for each in part.quantities if isinstance(each, Ratio))
+    return {each.label for each in ratios if not (groups[each.numerator].events and groups[each.denominator].events)}
+
+
 def _with_answers(analysis: SeveralAnalysis) -> SeveralAnalysis:
     """Under a vague rate, a group with no failure keeps its classical bound. The posterior's misses too often."""
     part, post = analysis.classical, analysis.posterior
     bounded = {each.quantity.label for each in part.estimates if each.best and each.best.method == "no failure"}
+    bounded |= _ratios_without_failures(part)  # with no fit, they have no classical bound to go by
     summaries = {
         label: summary
         for label, summary in analysis.headline.items()
         if summary.median is not None and (label not in bounded or (post and post.prior.proper))
     }
-    return replace(analysis, _answers=marked_for_several(answers_from(part, summaries, post), analysis))
+    found = _of_the_other_mode(answers_from(part, summaries, post), part.data)
+    return replace(analysis, _answers=marked_for_several(found, analysis))
 
 
 def _from_the_posterior(analysis: SeveralAnalysis) -> list[Quantity]:

@@ -15,6 +15,7 @@ from classical.model.quantities.compound import place_in_words
 from classical.model.samples import Accelerated, Groups, Modes, Several, cells_of, usual_quantities
 from classical.model.samples.accelerated import terms_at
 from classical.model.samples.base import counted
+from classical.model.samples.stresses import Arrhenius
 from classical.several.competing import TOO_FEW
 from classical.several.fit import JointFit
 
@@ -120,10 +121,20 @@ def _mildest_first(data: Accelerated, fit: JointFit | None) -> list[dict[str, fl
     return sorted(data.levels, key=lambda level: -fit.estimate(Given("mu", level)))
 
 
+def _on_reversed_laws(data: Accelerated, fit: JointFit | None) -> list[str]:
+    """Heat nearly always shortens life. Other stresses may act either way."""
+    heats = [name for name, stress in data.stresses.items() if isinstance(stress, Arrhenius)]
+    text = (
+        "The fitted activation energy for {} is negative: life grows with the temperature. Few ways of failing do "
+        "that. Check the column, and whether the levels differ in something else."
+    )
+    return [Note("reversed-law", text.format(name)) for name in heats if fit and fit.estimate(Slope(name)) < 0]
+
+
 def _of_stresses(data: Accelerated, family: Family, fit: JointFit | None, request: Request) -> Questions:
     levels, usual, spread = _mildest_first(data, fit), _usual(data, family), spread_of(family)
     use = levels[0] if request.use is None else _stated_use(data, request.use)
-    notes: list[str] = []
+    notes = _on_reversed_laws(data, fit)
     if request.use is None:
         flags = " ".join(f"--use {name}=VALUE" for name in data.stresses)
         text = (
