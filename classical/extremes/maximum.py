@@ -189,6 +189,7 @@ def local_maximum(likelihood: GevLikelihood) -> Peak:
 def _why_no_peak(likelihood: GevLikelihood, heights: Array, top: float) -> NoEstimate:
     near, far = ("smallest", "largest")[:: likelihood.way]
     ties = int(likelihood.ties(at_low=True)[0])
+    mirrored = "" if likelihood.way > 0 else ", mirrored for minima"
     ways = []
     if heights[0] >= heights[1]:
         ways.append(f"as ξ falls to -1, where the end point meets the {far} value")
@@ -197,7 +198,7 @@ def _why_no_peak(likelihood: GevLikelihood, heights: Array, top: float) -> NoEst
         ways.append(f"as ξ rises to {top:.3g}{tied}")
     return NoEstimate(
         f"The gev likelihood has no maximum: it climbs {', and '.join(ways)}. That is common on few values. Use the "
-        "posterior, a known ξ (shape=), or gumbel.",
+        f"posterior (analyze), or a known ξ (--shape, or shape=), such as 0 for Gumbel's law{mirrored}.",
         code="no-maximum",
     )
 

@@ -105,6 +105,8 @@ def test_years_out_of_order_are_refused():
 def test_refusals_name_ways_out_that_exist(capsys):
     tied = [3, 3, 3, 4, 3, 5, 3]
     assert "--shape-between" not in refusal(capsys, "analyze", tied, "--scheme", "maxima", "--no-mcmc")
+    no_mle = refusal(capsys, "fit", PEAKS, "--scheme", "minima", "--family", "gev")
+    assert "--shape" in no_mle and "mirrored for minima" in no_mle
     assert "--prior floods" in refusal(capsys, "analyze", PEAKS, "--scheme", "maxima", "--shape-between", "1", "2")
     assert "--scheme maxima" in refusal(capsys, "fit", [int(x) for x in PEAKS], header="")
     with pytest.raises(br.DataError, match=r"use UpperRecords\.from_series"):

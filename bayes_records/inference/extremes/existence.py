@@ -34,8 +34,9 @@ def require_proper(likelihood: GevLikelihood, law: XiLaw) -> None:
             f"collapse on to them. The prior reaches {xi:.3g}."
         )
         way_out = (
-            "If they stand for values beyond a bound, such as dry years, give them as a bounded row. Or keep ξ well "
-            "short of that with MatchingPrior(xi=...), or use gumbel."
+            "If they stand for values beyond a bound, such as dry years, give them as a bounded row, or in a file as "
+            "<0.01. Or keep ξ well short of that with a prior file or MatchingPrior(xi=...), or use "
+            f"{'gumbel' if likelihood.way > 0 else 'weibull'}."
         )
         if fall <= 0:
             raise NoEstimate(f"The gev posterior is improper: {cause} {way_out}", code="improper-posterior")
