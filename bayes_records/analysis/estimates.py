@@ -12,6 +12,7 @@ from classical.exact.best import Choice, interval_from_fit
 from classical.exact.calibrated import work_of
 from classical.extremes import intervals as of_gev
 from classical.model import limits
+from classical.model.errors import NoEstimate, NotComputed, TooLarge
 from classical.model.family import Family
 from classical.model.notes import Note
 from classical.model.quantities import NAMED, Hazard, Quantile, Quantity
@@ -89,8 +90,13 @@ def calibrated_in_turn(
             left.append(str(quantity))
             continue
         budget -= cost
-        if interval := attempt(partial(calibrated, quantity), causes):
-            found[quantity] = replace(found[quantity], best=interval)
+        try:
+            found[quantity] = replace(found[quantity], best=calibrated(quantity))
+        except NotComputed:  # its own advice, to use another method, is already taken
+            text = f"The calibrated interval for the {quantity} could not be computed, so the other intervals stand."
+            causes.append(Note("not-computed", text))
+        except (NoEstimate, TooLarge) as refusal:
+            causes.append(Note.of(refusal))
     if left:
         listed = ", ".join(left[:_LISTED]) + (f" and {len(left) - _LISTED} more" if left[_LISTED:] else "")
         text = (

@@ -11,7 +11,7 @@ import classical
 from bayes_records.analysis import rivals
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.classical_part import ClassicalPart, with_trend
-from bayes_records.analysis.estimates import ClassicalEstimate
+from bayes_records.analysis.estimates import ClassicalEstimate, calibrated_in_turn
 from bayes_records.analysis.phrases import name_of
 from bayes_records.analysis.request import Request
 from bayes_records.analysis.result import Analysis
@@ -116,3 +116,13 @@ def test_refusals_name_ways_out_that_exist(capsys):
 def test_a_horizon_of_one_is_singular():
     post = br.posterior(br.Series.maxima(PEAKS, range(2001, 2009)), "gumbel")
     assert post.predict_extreme(1).label == "highest value in the next year"
+
+
+def test_a_calibration_that_fails_names_its_quantity_and_leaves_the_other_intervals():
+    def fails(quantity):
+        raise br.NotComputed("Use method='profile'.")
+
+    level, causes = br.ReturnLevel(100), []
+    before = ClassicalEstimate(level, 70.0, None, None, None)
+    assert calibrated_in_turn({level: before}, {level: 1}, fails, 1, causes) == (before,)
+    assert "return_level(100) could not be computed" in causes[0] and "method=" not in causes[0]
