@@ -5,13 +5,17 @@ BIN = $(abspath $(VENV))/bin
 # One thread for each worker, since the tests run on two.
 PYTEST = PATH="$(BIN):$$PATH" OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 "$(BIN)/python" -m pytest -q -n 2 --dist loadgroup
 
-.PHONY: demo test lint test-browser test-manual test-package test-lowest notebooks api benchmark
+.PHONY: demo test test-slow lint test-browser test-manual test-package test-lowest notebooks api benchmark
 
 demo: $(VENV)/has-core
 	"$(BIN)/bayes-records" analyze --example rainfall --at 20 --out rainfall-results
 
 test: $(VENV)/has-test
 	$(PYTEST)
+
+# Long simulations, and NUTS on the rarer models.
+test-slow: $(VENV)/has-test
+	$(PYTEST) -m slow
 
 lint: $(VENV)/has-dev
 	"$(BIN)/ruff" check .

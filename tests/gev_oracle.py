@@ -47,7 +47,7 @@ def loglik(kind, location, scale, xi):
 @cache
 def weighed_points(kind):
     """Quasi-random (location, scale, xi), with weights for a prior flat in the location, the log scale and ξ."""
-    u = stats.qmc.Sobol(3, seed=0).random(2**17)
+    u = stats.qmc.Sobol(3, seed=0).random(2**19 if kind == "history" else 2**17)  # its posterior is the narrowest
     t = stats.cauchy.ppf(u[:, :2])
     wide = 1.0 if kind in ("series", "history") else 2.5
     xi, scale = 2 * u[:, 2] - 1, 8 * np.exp(np.clip(0.3 * wide * t[:, 1], -8, 8))

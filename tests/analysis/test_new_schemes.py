@@ -123,6 +123,7 @@ def test_the_posterior_and_its_prediction(trial):
     assert post.predict_life().sf(8) == approx(np.average(weibull(shape, log_rate).sf(8), weights=weights), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_study_keeps_its_level(trial):
     plan = trial[0].plan()
     options = {"shape": SHAPE, "rate": RATE, "quantities": ["shape"], "progress": False, "seed": 1}

@@ -81,6 +81,7 @@ def test_a_pair_with_no_closed_form_agrees():
     ],
     ids=["inspections", "a bounded life"],
 )
+@pytest.mark.slow
 def test_field_data_agree(name, family, prior):
     draws = br.mcmc(sample(name), family, prior, seed=1, progress=False)
     assert br.cross_check(br.posterior(draws.data, family, prior), draws).agrees
@@ -181,6 +182,7 @@ def test_a_disagreement_exits_3_and_still_writes_the_files(tmp_path, monkeypatch
     assert json.loads((tmp_path / "results.json").read_text())["cross_check"]["agrees"] is False
 
 
+@pytest.mark.slow
 def test_a_users_family_gets_mcmc_and_the_report(tmp_path):
     own = br.Family("own", lambda x, s, xp: s * xp.log(x), lambda x, s, xp: xp.log(s) + (s - 1) * xp.log(x))
     analysis = br.analyze(RAIN, own, progress=False)

@@ -49,6 +49,7 @@ def test_the_repairs_pivot_keeps_its_level(design):
     assert within_error(row["coverage"], 0.95, np.sqrt(0.95 * 0.05 / 8000))
 
 
+@pytest.mark.slow
 def test_generalised_intervals_cover_94_to_96_percent():
     """An independent simulation of Chen samples of 5 to 15 events found 94.4 to 95.6%."""
     quantities = ["rate", br.Reliability(10), br.Quantile(0.1)]

@@ -155,6 +155,7 @@ def test_draws_follow_the_posterior_and_keep_the_data_inside(kind):
 
 
 @pytest.mark.xdist_group("pymc")
+@pytest.mark.slow
 def test_nuts_agrees_and_never_meets_the_end_point():
     draws = br.mcmc(sample("history", -1), "gev", seed=1, progress=False)
     assert draws.diagnostics.divergences == 0

@@ -85,7 +85,7 @@ def test_a_proper_prior_gives_a_posterior_where_there_is_no_mle(capsys, no_pictu
 def test_fit_writes_nothing_and_labels_every_interval(capsys):
     results = results_of(capsys, "fit", INPUTS / "censor-flag.csv", "--failed-code", 0, "--family", "weibull")
     assert (results["mle"]["shape"], results["mle"]["scale"]) == approx((1.753443, 2780.243))
-    assert results["exact"] is None and results["classical"]["shape"]["interval"]["method"] == "profile"
+    assert results["exact"] is None and results["classical"]["shape"]["interval"]["method"] == "calibrated"
     assert main(["fit", "--example", "sultan", "--shape", "3"]) == 0
     assert "0.7320 to 1.353" in capsys.readouterr().out and not list(Path().iterdir())
 

@@ -62,6 +62,7 @@ def test_a_group_that_entered_late_is_tabulated_finely_enough():
     assert post.quantile(quantity, levels) == approx(post.on_grid().quantile(quantity, levels), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_groups_of_every_kind():
     draws = sampled(GROUPS, "weibull", MATCHING)
     post = br.posterior(GROUPS, "weibull", MATCHING)
@@ -79,6 +80,7 @@ def test_groups_of_every_kind():
         br.cross_check(br.posterior(br.Groups(RECORDS), "weibull"), draws)
 
 
+@pytest.mark.slow
 def test_a_slope_between_walls():
     draws = sampled(STRESSED, "weibull", WALLED)
     post = br.posterior(STRESSED, "weibull", WALLED)
@@ -90,7 +92,7 @@ def test_a_slope_between_walls():
     assert not br.cross_check(br.posterior(STRESSED, "weibull", MATCHING), draws).agrees
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_modes_are_reweighted_for_the_system():
     draws, post = sampled(MODES, "weibull", MATCHING), br.posterior(MODES, "weibull", MATCHING)
     assert br.cross_check(post, draws).agrees
@@ -99,7 +101,7 @@ def test_modes_are_reweighted_for_the_system():
     assert draws.cdf(reliability, post.quantile(reliability, [0.1, 0.5])) == approx([0.1, 0.5], abs=0.04)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_a_group_with_no_posterior_is_left_out_and_refused():
     draws = sampled(GROUPS, "weibull", None)
     assert br.cross_check(br.posterior(GROUPS, "weibull"), draws).agrees
@@ -122,7 +124,7 @@ HARD = {
 }
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize("case", HARD)
 def test_hard_cases_agree(case):
     check = br.cross_check(br.posterior(*HARD[case]), sampled(*HARD[case]))

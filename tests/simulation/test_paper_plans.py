@@ -89,11 +89,13 @@ def gaps_in_power(number):
     return angles / np.sqrt((1 / printed_runs + 1 / table["replications"].iloc[0]) / 4)
 
 
+@pytest.mark.slow
 def test_wus_power():
     gaps = np.concatenate([gaps_in_power(number) for number in (2, 3, 4)])
     assert_only_noise(gaps, simulations=7 * 10)  # seven schemes, each at ten shapes
 
 
+@pytest.mark.slow
 def test_asgharzadehs_corrected_lengths():
     corrected = {  # mean-ratio, chi2, and F with j = m // 2, from an independent run of 20,000
         0.5: [[0.441, 0.414, 0.481], [0.360, 0.327, 0.399], [0.292, 0.257, 0.340], [0.231, 0.199, 0.260]],

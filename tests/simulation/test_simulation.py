@@ -123,6 +123,7 @@ def test_one_seed_gives_the_same_bits_on_any_executor():
     assert not alone.table.equals(br.study(**LONG | {"seed": 4}).table)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_bits(tmp_path):
     from distributed import Client, LocalCluster
 
