@@ -1,4 +1,4 @@
-"""How often the main job's 95% intervals miss when the clock ends the data: python benchmarks/clock.py [SAMPLES].
+"""How often the matching posterior misses when the clock ends the data: python benchmarks/clock.py [SAMPLES].
 
 The main job's answer is the posterior under the matching prior. An interval lies below the truth when the posterior
 puts over 97.5% below it, so no interval need be computed. Samples on which the main job has no posterior are left out.

@@ -19,8 +19,13 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_examples_run_and_its_links_resolve(page, tmp_path):
+def test_a_pages_examples_run(page, tmp_path):
     """Python blocks run in order as one script. Commands run if they need none of the reader's own files."""
     (tmp_path / "plans").symlink_to(ROOT / "plans")
     (script := tmp_path / "examples.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
@@ -35,10 +40,18 @@ def test_a_pages_examples_run_and_its_links_resolve(page, tmp_path):
         (path := tmp_path / "example.toml").write_text(text)
         if "family =" in text:
             assert len(br.study(**br.read_plan(path) | {"replications": 20}).table)
+        elif re.search(r"^\[(slopes|modes)\.", text, re.MULTILINE):
+            assert br.read_prior(path, "weibull")
         else:
             assert br.read_prior(path, "chen", br.example("rainfall-century"))
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_resolve(page):
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
