@@ -38,11 +38,12 @@ def by_surpyval() -> tuple[float, float]:
     return shape, -slope
 
 
-def by_reliability() -> tuple[float, float]:
+def by_reliability() -> float:
+    """Its log-likelihood. Its search can stop short of the maximum, so its estimates are not compared."""
     times, failed, kelvin = (np.repeat(each, COUNTS) for each in (fresh(DATA.sample.times), FAILED, CELSIUS + 273.15))
     silent = {"show_probability_plot": False, "show_life_stress_plot": False, "print_results": False}
     fit = Fit_Weibull_Exponential(times[failed], kelvin[failed], times[~failed], kelvin[~failed], **silent)
-    return fit.beta, fit.a / KELVIN_PER_EV
+    return fit.loglik
 
 
 def posterior() -> br.Interval:
@@ -51,8 +52,11 @@ def posterior() -> br.Interval:
 
 def stress_rows() -> list[bool]:
     peers = {"SurPyval": by_surpyval, "reliability": by_reliability}
-    for name, fit in peers.items():
-        np.testing.assert_allclose(fit(), ours(), rtol=1e-3, err_msg=name)
+    np.testing.assert_allclose(by_surpyval(), ours(), rtol=1e-3)
+    shortfall = classical.mle(DATA, "weibull").loglik - by_reliability()
+    if shortfall < -1e-4:
+        raise SystemExit("reliability finds a higher likelihood.")
+    print(f"<!-- reliability's log-likelihood is {shortfall:.2f} below the maximum -->")
     nuts = partial(br.mcmc, DATA, "weibull", br.MatchingPrior(), seed=1, progress=False)
     if not br.cross_check(br.posterior(DATA, "weibull", br.MatchingPrior()), nuts()).agrees:
         raise SystemExit("PyMC does not agree with the lattice.")

@@ -13,9 +13,18 @@ import numpy as np
 from scipy.special import ndtri_exp
 
 from classical.numerics import normal
-from classical.numerics.arrays import MathModule, Term, log1mexp, log_expm1_exp, log_extreme_cdf, log_softplus, softplus
+from classical.numerics.arrays import (
+    EXTREME_TAIL_VANISHES,
+    MathModule,
+    Term,
+    log1mexp,
+    log_expm1_exp,
+    log_extreme_cdf,
+    log_softplus,
+    softplus,
+)
 from classical.numerics.floats import HUGE, LOG_BELOW_ROUNDING
-from classical.numerics.jets import value_of
+from classical.numerics.jets import Jet, value_of
 
 
 @dataclass(frozen=True)
@@ -73,6 +82,15 @@ _SMALL_EXPOSURE = 1e-5
 _NEWTON_STEPS = 6
 
 
+def _log_extreme_cdf(w: Term, xp: MathModule) -> Term:
+    """`log_extreme_cdf`, whose guards a jet would carry through eight steps. Inspections need it on every row."""
+    if type(w) is not Jet:
+        return log_extreme_cdf(w, xp)
+    y = np.exp(np.minimum(np.maximum(w.value, LOG_BELOW_ROUNDING), EXTREME_TAIL_VANISHES))
+    slope = y * np.exp(-y) / -np.expm1(-y)
+    return w.chain(log_extreme_cdf(w.value), slope, slope * (1 - slope - y))
+
+
 @dataclass(frozen=True)
 class SmallestExtremeValue(Law):
     """The law of the log of a unit exponential: the tail above is ``exp(-exp(w))``."""
@@ -83,7 +101,7 @@ class SmallestExtremeValue(Law):
         return -xp.exp(w)
 
     def log_tail(self, w: Term, above: bool, xp: MathModule = np) -> Term:
-        return -xp.exp(w) if above else log_extreme_cdf(w, xp)
+        return -xp.exp(w) if above else _log_extreme_cdf(w, xp)
 
     def log_cumulative_hazard(self, w: Term, above: bool) -> Term:
         if above:
@@ -121,7 +139,7 @@ class SmallestExtremeValue(Law):
 
     def log_between(self, low: Term, high: Term, xp: MathModule = np) -> Term:
         # The law has no memory: given that w is past `low`, the rest is a fresh exposure of exp(high) - exp(low).
-        return -xp.exp(low) + log_extreme_cdf(high + xp.log(-xp.expm1(low - high)), xp)
+        return -xp.exp(low) + _log_extreme_cdf(high + xp.log(-xp.expm1(low - high)), xp)
 
 
 def _toward(above: bool, w: Term) -> Term:

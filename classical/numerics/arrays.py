@@ -36,7 +36,7 @@ BLOCK = 2**15
 #: From this many numbers to a row, a Python loop over the rows is quicker than `np.cumsum`.
 _LONG_ROW = 200
 #: exp(-exp(w)) has underflowed to 0 by here, so capping w changes nothing and keeps derivatives finite.
-_EXTREME_TAIL_VANISHES = 7.0
+EXTREME_TAIL_VANISHES = 7.0
 #: About log(1/2). Below it p is the more accurate of p and 1 - p, and above it 1 - p is.
 LOG_HALF = -0.7
 
@@ -135,7 +135,7 @@ def log_softplus(w: Term, maths: MathModule = np) -> Term:
 def log_extreme_cdf(w: Term, maths: MathModule = np) -> Term:
     """log(1 - exp(-exp(w)))."""
     floored = maths.maximum(w, LOG_BELOW_ROUNDING)
-    y = maths.exp(maths.minimum(floored, _EXTREME_TAIL_VANISHES))
+    y = maths.exp(maths.minimum(floored, EXTREME_TAIL_VANISHES))
     # Beyond a GEV's end point w is infinite, and w - floored would be NaN.
     return maths.log(-maths.expm1(-y)) + maths.minimum(w - LOG_BELOW_ROUNDING, 0.0)
 

@@ -174,7 +174,7 @@ class GeneralLikelihood(Likelihood):
 
     def shape_terms(self, shape: Term, offset: Term) -> Term:
         """The part of the log-likelihood that does not depend on w."""
-        return self.log_v(shape) - offset * self.rate_power
+        return (self.log_v(shape) if len(self.events.z) else self.log_constant) - offset * self.rate_power
 
     def row_terms(self, term: Callable[..., Term], shape: Term, w: Term, offset: Term) -> Callable[..., Term]:
         """A term at log rate ``w - offset``, as a function of a row's values."""
