@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 import surpyval
-from timing import fresh, row, seconds
+from timing import fresh, in_turn, row, seconds
 
 import bayes_records as br
 import classical
@@ -44,7 +44,7 @@ def field_rows() -> list[bool]:
     np.testing.assert_allclose(inspected_fit(), inspected_by_surpyval(), rtol=1e-3)
     print("\n| job | Weibull | against | ratio | floor |\n|---|--:|---|--:|--:|")
     table = partial(row, columns=("weibull",))
-    ours, theirs = seconds(inspected_fit), seconds(inspected_by_surpyval)
+    ours, theirs = in_turn(inspected_fit, inspected_by_surpyval)
     met = [table("MLE, eight inspections", {"weibull": ours}, "SurPyval", theirs, 15)]
     twenty_fits = 20 * seconds(clocked_by_surpyval)
     for job, survivors in (("calibrated B10, 20 units", 15), ("the same, a million survivors", 10**6)):

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import surpyval
 from reliability.ALT_fitters import Fit_Weibull_Exponential
-from timing import fresh, row, seconds
+from timing import fresh, in_turn, row, seconds
 
 import bayes_records as br
 import classical
@@ -62,10 +62,11 @@ def stress_rows() -> list[bool]:
         raise SystemExit("PyMC does not agree with the lattice.")
     posterior()
     print("\n| job | Weibull | against | ratio | floor |\n|---|--:|---|--:|--:|")
-    fastest = min(((name, seconds(fit)) for name, fit in peers.items()), key=lambda item: item[1])
+    own, *theirs = in_turn(ours, *peers.values())
+    fastest = min(zip(peers, theirs, strict=True), key=lambda item: item[1])
     one = ("weibull",)
     return [
-        row("MLE, one stress", {"weibull": seconds(ours)}, *fastest, 15, one),
+        row("MLE, one stress", {"weibull": own}, *fastest, 15, one),
         row("its posterior and one interval", {"weibull": seconds(posterior)}, "warm PyMC", seconds(nuts), 10, one),
     ]
 

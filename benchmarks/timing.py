@@ -24,6 +24,11 @@ def seconds(call: Callable[[], object], budget: float = 1.5, least: int = 3) -> 
     return statistics.median(spent)
 
 
+def in_turn(*calls: Callable[[], object], rounds: int = 9) -> list[float]:
+    """The median time of each call. They take turns, so that a machine whose speed drifts treats them alike."""
+    return np.median([[seconds(call, 0.1, 1) for call in calls] for _ in range(rounds)], axis=0).tolist()
+
+
 def shown(time: float) -> str:
     return f"{time * 1e6:.3g} µs" if time < 1e-3 else f"{time * 1e3:.3g} ms" if time < 1 else f"{time:.3g} s"
 

@@ -45,13 +45,20 @@ class Stressed(Joint):
         log_ages = np.where(failures > 0, log_ages, [np.log(cell.sample.values.max()) for cell in cells])
         centre, anchor = np.average(terms, 0, weights), np.average(log_ages, 0, weights)
         roots = np.sqrt(weights)
-        slopes = np.linalg.lstsq((terms - centre) * roots[:, None], (log_ages - anchor) * roots)[0]
-        stretches = (terms - centre) @ slopes
+
+        def slopes_of(log_lives: Array) -> Array:
+            return np.linalg.lstsq((terms - centre) * roots[:, None], (log_lives - anchor) * roots)[0]
+
+        stretches = (terms - centre) @ slopes_of(log_ages)
         rest = np.concatenate(
             [np.log(cell.sample.values[cell.sample.values > 0]) - x for cell, x in zip(cells, stretches, strict=True)]
         )
         shape = known_shape or _FIRST_SPAN / max(np.ptp(rest), 1e-3)
-        w = float(w_at_hazard(family, np.log(max(failures.sum(), 1) / data.units) - 1, True))
+        # Where only a small share has failed, lives are longer than the ages at failure suggest.
+        log_shares = np.log(np.maximum(failures, 0.5) / [cell.sample.units for cell in cells])
+        level_ws = w_at_hazard(family, log_shares - 1, True)
+        w = np.average(level_ws, weights=weights)
+        slopes = slopes_of(log_ages - (level_ws - w) / family.log_G_on_axis(1.0, shape))
         units = 1 / (shape * terms.std(0))
         return cls(
             data,
