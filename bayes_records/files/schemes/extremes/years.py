@@ -34,7 +34,8 @@ def _days_between_rows(times: Array, step: str) -> float | None:
 
 def _rows_due(years: Array, first_month: int, days: float) -> Array:
     starts = (12 * (years - 1970) - (13 - first_month) % 12).astype("datetime64[M]")
-    lengths = ((starts + 12).astype("datetime64[D]") - starts.astype("datetime64[D]")).astype(float)
+    ends = starts + np.timedelta64(12, "M")
+    lengths = (ends.astype("datetime64[D]") - starts.astype("datetime64[D]")).astype(float)
     return np.rint(lengths / days).astype(int)
 
 
