@@ -74,3 +74,12 @@ def test_a_system_has_a_profile_interval_where_its_life_falls_steeply():
 def test_groups_with_no_failure_have_no_ratio_even_with_no_fit():
     passed = br.Groups({"a": br.Lifetimes([100], [0]), "b": br.Lifetimes([200], [0])})
     assert _ratios_without_failures(several_part(passed, "weibull", Request.of())) == {"quantile(0.1)[b / a]"}
+
+
+def test_a_new_systems_chance_of_lasting_is_that_of_known_shapes():
+    # At shape 1 each mode's rate is Gamma(2 + its failures, 100 + the total time), so R is a product of Lomax tails.
+    data = br.Modes([10, 20, 30, 40, 50], ["a", "b", "a", "a", None])
+    life = br.posterior(data, "weibull", br.SolandPrior([1.0], a=2, b=100)).predict_life()
+    expected = (250 / (250 + 30)) ** (5 + 3)
+    assert abs(life.sf(30) - expected) < 0.005
+    assert abs(life.cdf(30) - (1 - expected)) < 0.005

@@ -23,12 +23,12 @@ class _SystemLife(Prediction):
         return -np.expm1(-np.exp(log_cumulative_hazard(self._arrival.family, self._laws, log_age[:, None]))).mean(-1)
 
     @quiet
-    def cdf(self, x: ArrayLike) -> AsGiven:
-        """The probability that the life is at most x."""
+    def _chance(self, x: ArrayLike, *, below: bool) -> AsGiven:
         ages = np.atleast_1d(np.asarray(x, dtype=float))
         if np.isnan(ages).any():
             raise DataError("x is missing. Give a number.")
-        return like(self._failed_by(np.log(np.maximum(ages, 0))), x)
+        failed = self._failed_by(np.log(np.maximum(ages, 0)))
+        return like(failed if below else 1 - failed, x)
 
     @quiet
     def quantile(self, p: ArrayLike) -> AsGiven:
