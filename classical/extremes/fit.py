@@ -14,12 +14,13 @@ from classical.extremes.maximum import Peak, at_known_xi, local_maximum
 from classical.extremes.quantities import PARAMETERS, gev_quantity, link_at, value_of
 from classical.extremes.roots import GevTest, link_slopes, standard_moves
 from classical.fitting.fit import WALD_CUT, fit_in
+from classical.fitting.maximised import Maximised
 from classical.model.errors import DataError, NoEstimate, NotComputed, number, one_of
 from classical.model.family import Family
 from classical.model.gev import GEV, Gev, Parameters, gev_at
 from classical.model.notes import Note
 from classical.model.quantities import MeanLife, Quantity
-from classical.model.results import Interval, Readable, with_notes
+from classical.model.results import Interval
 from classical.model.samples import Sample, tail_of
 from classical.model.sides import sided
 from classical.numerics.arrays import Array, frozen, quiet
@@ -57,7 +58,7 @@ def way_note(way: int) -> Note:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class GevFit(Readable):
+class GevFit(Maximised):
     """A maximum-likelihood fit of the "gev" family: the highest local maximum with ξ above -1. `mle` makes one.
 
     For maxima, ``F(x) = exp(-(1 + xi·(x - location)/scale)^(-1/xi))``. For minima and record lows, the same with
@@ -120,16 +121,6 @@ class GevFit(Readable):
     def parameters(self) -> int:
         """The number of free parameters."""
         return 2 if self.known_shape else 3
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion. Lower is better."""
-        return 2 * self.parameters - 2 * self.loglik
-
-    @property
-    def bic(self) -> float:
-        """BIC, with the number of events as the sample size."""
-        return self.parameters * math.log(self.data.events) - 2 * self.loglik
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -202,9 +193,7 @@ class GevFit(Readable):
             ("scale", self.scale),
             ("xi (known)" if self.known_shape else "xi", self.xi),
         ]
-        rows += [("log-likelihood", self.loglik), ("AIC", self.aic)]
-        title = f"Maximum likelihood: gev, {self.data.scheme}, {self.data.events} events"
-        return with_notes("\n".join([title, *(f"  {name:<16}{value:.7g}" for name, value in rows)]), self.notes)
+        return self._text([(name, f"{value:.7g}") for name, value in rows])
 
 
 def likelihood_and_peak(fit: GevFit) -> tuple[GevLikelihood, Peak]:

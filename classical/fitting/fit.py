@@ -10,6 +10,7 @@ import numpy as np
 from classical.fitting import maximum_likelihood as kernels
 from classical.fitting.condensed import condensed
 from classical.fitting.intervals import link_error, profile_links, wald_ends
+from classical.fitting.maximised import Maximised, family_notes
 from classical.fitting.wald_ellipse import WaldEllipse
 from classical.model.distributions import Distribution
 from classical.model.errors import NoEstimate, NotComputed, number, one_of, tails
@@ -18,7 +19,7 @@ from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.notes import Note
 from classical.model.quantities import Quantity, as_quantity
-from classical.model.results import Interval, Readable, range_notes, with_notes
+from classical.model.results import Interval, range_notes
 from classical.model.samples import Sample
 from classical.model.sides import sided
 from classical.numerics.arrays import Array, frozen, quiet
@@ -29,7 +30,7 @@ WALD_CUT = Note("wald-cut", "The Wald interval was cut at the quantity's bound, 
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Readable):
+class Fit(Maximised):
     """A maximum-likelihood fit.
 
     Attributes
@@ -69,23 +70,12 @@ class Fit(Readable):
     @property
     def notes(self) -> tuple[str, ...]:
         """Cautions that go with the fit."""
-        of_family = (Note("family-caution", self.family.caution),) if self.family.caution else ()
-        return of_family + range_notes("rate", self.log_rate)
+        return family_notes(self.family) + range_notes("rate", self.log_rate)
 
     @property
     def parameters(self) -> int:
         """The number of free parameters."""
         return 1 if self.known_shape else 2
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion. Lower is better."""
-        return 2 * self.parameters - 2 * self.loglik
-
-    @property
-    def bic(self) -> float:
-        """BIC, with the number of events as the sample size, since censored units add little information."""
-        return self.parameters * math.log(self._likelihood.m) - 2 * self.loglik
 
     @property
     def distribution(self) -> Distribution:
@@ -189,9 +179,7 @@ class Fit(Readable):
         rows = [("shape (known)" if self.known_shape else "shape", self.shape)]
         rows += [("log rate", self.log_rate) if range_notes("rate", self.log_rate) else ("rate", self.rate)]
         rows += [("scale", self.scale)] if self.scale is not None else []
-        rows += [("log-likelihood", self.loglik), ("AIC", self.aic)]
-        title = f"Maximum likelihood: {self.family.name}, {self.data.scheme}, {self.data.events} events"
-        return with_notes("\n".join([title, *(f"  {name:<16}{value:.7g}" for name, value in rows)]), self.notes)
+        return self._text([(name, f"{value:.7g}") for name, value in rows])
 
 
 def likelihood_behind(fit: Fit) -> Likelihood:

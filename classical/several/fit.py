@@ -10,12 +10,13 @@ from scipy.special import ndtri
 
 from classical.exact.calibration import link_at_root
 from classical.fitting.fit import Fit, fit_of, mle
+from classical.fitting.maximised import Maximised, family_notes
 from classical.model.distributions import Distribution
 from classical.model.errors import NoEstimate, NotComputed, one_of
 from classical.model.family import Family
 from classical.model.notes import Note
 from classical.model.quantities import Given, Quantity, Slope
-from classical.model.results import Interval, Readable, with_notes
+from classical.model.results import Interval
 from classical.model.samples import Accelerated, Modes, Several, cell_names, cell_noun, cells_of
 from classical.model.sides import misses, sided
 from classical.numerics.arrays import Array, quiet
@@ -37,7 +38,7 @@ _STRIDE, _MOST_STRIDES = 0.3, 40
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class JointFit(Readable):
+class JointFit(Maximised):
     """A maximum-likelihood fit of `Groups`, `Modes` or `Accelerated` data. `mle` makes one.
 
     Attributes
@@ -85,19 +86,9 @@ class JointFit(Readable):
         return self._joint.size - (shapes if self.known_shape else 0)
 
     @property
-    def aic(self) -> float:
-        """Akaike's criterion. Lower is better."""
-        return 2 * self.parameters - 2 * self.loglik
-
-    @property
-    def bic(self) -> float:
-        """BIC, with the number of events as the sample size."""
-        return self.parameters * math.log(self.data.events) - 2 * self.loglik
-
-    @property
     def notes(self) -> tuple[str, ...]:
         """Cautions that go with the fit."""
-        notes = [Note("family-caution", self.family.caution)] if self.family.caution else []
+        notes = list(family_notes(self.family))
         if isinstance(self.data, Modes):
             notes.append(INDEPENDENT_MODES)
         for place in without_rate(self._joint, tuple(range(len(self._joint.cells)))):
@@ -168,10 +159,7 @@ class JointFit(Readable):
             rows += [(str(Slope(name)), f"{self.estimate(Slope(name)):.7g}") for name in data.stresses]
         else:
             rows += [(name, self._in_words(place)) for place, name in enumerate(cell_names(data))]
-        rows += [("log-likelihood", f"{self.loglik:.7g}"), ("AIC", f"{self.aic:.7g}")]
-        width = max(len(name) for name, _ in rows) + 2
-        title = f"Maximum likelihood: {self.family.name}, {data.scheme}, {data.events} events"
-        return with_notes("\n".join([title, *(f"  {name:<{width}}{value}" for name, value in rows)]), self.notes)
+        return self._text(rows)
 
     @quiet
     def _in_words(self, place: int) -> str:

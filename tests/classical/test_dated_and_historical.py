@@ -50,6 +50,13 @@ def test_the_fit_is_scipys_and_the_clock_plays_no_part(data, family):
     assert matching == approx(default)
 
 
+def test_bic_counts_the_same_floods_under_every_family():
+    # Ten gauged values, one exact flood and one within a range. The 97 years below a threshold are censored.
+    gumbel, gev_at_zero = classical.mle(FLOODS, "gumbel"), classical.mle(FLOODS, "gev", shape=0)
+    expected = 2 * np.log(12) - 2 * by_scipy(FLOODS, stats.gumbel_r(gumbel.estimate("mu"), gumbel.scale))
+    assert (gumbel.bic, gev_at_zero.bic) == approx((expected, expected))
+
+
 def test_dates_move_the_rainfall_level_toward_that_of_the_whole_series():
     samples = br.UpperRecords(HIGHS.values), HIGHS, RAIN
     levels = [classical.mle(each, "gumbel").estimate(br.ReturnLevel(100)) for each in samples]
