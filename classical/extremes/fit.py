@@ -14,6 +14,7 @@ from classical.extremes.maximum import Peak, at_known_xi, local_maximum
 from classical.extremes.quantities import PARAMETERS, gev_quantity, link_at, value_of
 from classical.extremes.roots import GevTest, link_slopes, standard_moves
 from classical.fitting.fit import WALD_CUT, fit_in
+from classical.fitting.intervals import PROFILE_TOLERANCE
 from classical.fitting.maximised import Maximised
 from classical.model.errors import DataError, NoEstimate, NotComputed, number, one_of
 from classical.model.family import Family
@@ -25,8 +26,6 @@ from classical.model.samples import Sample, tail_of
 from classical.model.sides import sided
 from classical.numerics.arrays import Array, frozen, quiet
 
-#: The last step in the search for a profile's limit, in standard errors.
-_PROFILE_TOLERANCE = 1e-6
 #: Below this ξ the MLE is not asymptotically normal (Smith, 1985).
 _IRREGULAR_BELOW = -0.5
 
@@ -183,7 +182,7 @@ class GevFit(Maximised):
         if self.known_shape and quantity.label == "xi":
             return Interval(self.xi, self.xi, level, "profile", False, quantity.label)
         test = root_test(self, quantity)
-        links = np.array([link_at_root(test, way, ndtri((1 + level) / 2), _PROFILE_TOLERANCE) for way in (1, -1)])
+        links = np.array([link_at_root(test, way, ndtri((1 + level) / 2), PROFILE_TOLERANCE) for way in (1, -1)])
         notes = ((_OPEN_END,) if np.isinf(links).any() else ()) + self.notes[1:]
         return interval_between(self, test, links, Interval(0.0, 0.0, level, "profile", False, quantity.label, notes))
 

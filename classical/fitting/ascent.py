@@ -16,18 +16,18 @@ from classical.model.samples import watches_upper
 from classical.numerics import jets
 from classical.numerics.arrays import Array, Bools, Floats
 from classical.numerics.jets import Jet
+from classical.numerics.summit import has_risen
 
 #: The error after a Newton step is about the step's square, so one this short leaves twelve digits.
 SHORT_STEP = 2e-6
 #: Enough for a start that is wrong by a factor of a thousand, with some halvings. A sample that needs more has no
 #: maximum, or is left to the slower search.
 _MOST_PASSES = 40
-#: A step may take this share off the shape, which keeps it positive.
-GREATEST_CUT = 0.75
+#: A step may multiply or divide the shape by this, which keeps it positive. The second is the share that it may lose.
+GREATEST_FACTOR = 4.0
+GREATEST_CUT = 1 - 1 / GREATEST_FACTOR
 #: Far from the peak a tail is nearly straight in w, and Newton's step is then far too long.
 LONGEST_MOVE_IN_W = 5.0
-#: A fall smaller than this share of the log-likelihood is rounding, not an overshoot.
-_ROUNDING = 1e-13
 #: Derivatives are taken along the shape, along w, and along both together, which gives the mixed one.
 _ALONG_SHAPE, _ALONG_W = np.array([1.0, 0.0, 1.0]), np.array([0.0, 1.0, 1.0])
 
@@ -89,7 +89,11 @@ def _shortened(shape: Floats, step_in_shape: Floats, step_in_w: Floats) -> Array
 
 
 def ascend(likelihood: GeneralLikelihood) -> Summit:
-    """Climb from a crude start, for each sample of a batch."""
+    """Climb from a crude start, for each sample of a batch.
+
+    An MLE needs the peak's place, so this stops at a short step; the climbs in `suprema` and `summit` need only its
+    height. It keeps the whole batch to the end, since on a concave function the members finish nearly together.
+    """
     shape, w = _start(likelihood)
     state = np.array([shape, w, *_newton_step(likelihood, shape, w)])
     share = _shortened(shape, state[3], state[4])
@@ -100,7 +104,7 @@ def ascend(likelihood: GeneralLikelihood) -> Summit:
             break
         trial_shape, trial_w = shape + share * step_in_shape, w + share * step_in_w
         trial = np.array([trial_shape, trial_w, *_newton_step(likelihood, trial_shape, trial_w)])
-        rose = trial[2] >= loglik - _ROUNDING * np.abs(loglik)
+        rose = has_risen(loglik, trial[2])
         state = np.where(rose, trial, state)
         share = np.where(rose, _shortened(trial_shape, trial[3], trial[4]), share / 2)
     # So short a last step needs no pass over the data.

@@ -19,6 +19,8 @@ _REACH = 60.0
 _OPEN_REACH = 25.0
 #: A link that moves by more than the first over the contour's last stretch, of the second, has no bound either.
 _STILL_MOVING, _LAST_STRETCH = 1e-3, 5.0
+#: For a model of more than two parameters: the last step in the search for a profile's limit, in standard errors.
+PROFILE_TOLERANCE = 1e-6
 
 
 @quiet

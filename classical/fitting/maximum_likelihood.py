@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from classical.fitting.ascent import SHORT_STEP, ascend, is_linear_in_shape
+from classical.fitting.ascent import GREATEST_FACTOR, SHORT_STEP, ascend, is_linear_in_shape
 from classical.model.errors import NoEstimate
 from classical.model.likelihood import ClosedFormLikelihood, GeneralLikelihood, Likelihood
 from classical.numerics.arrays import Array, AsGiven, Floats, Mask, nan_as_lowest, pick, quiet
@@ -20,15 +20,13 @@ from classical.numerics.roots import find_root
 _FLAT = 1e-8
 #: Newton's method on the profile takes two to four steps from a family's guess. More are a sign of no maximum.
 _MOST_NEWTON_STEPS = 9
-#: One step may multiply or divide the shape by this.
-_GREATEST_FACTOR = 4.0
 #: On more events than the first, a fit to about the second saves most of the passes over them all.
 _MANY_EVENTS, _THINNED_EVENTS = 50_000, 10_000
 #: This far from the first guess, in the log shape, a profile with no peak has shown which way it climbs.
 _FAR = 8.0
 _RUNGS = 9
-#: Steps in the log shape, fine near the guess and reaching a factor of 800 either way.
-_SCAN = np.sinh(np.linspace(-2.6, 2.6, 27))
+#: Steps in the log shape, among which a search takes its start: fine near a guess, and reaching a factor of 800.
+LOG_SHAPE_SCAN = np.sinh(np.linspace(-2.6, 2.6, 27))
 
 
 class Maximum(NamedTuple):
@@ -52,7 +50,7 @@ class Curvature(NamedTuple):
 
 def _scanned(likelihood: Likelihood) -> Floats:
     """The best of a ladder of log shapes about the first guess, for a profile that may have several peaks."""
-    grid = np.add.outer(_SCAN, likelihood.first_guess())
+    grid = np.add.outer(LOG_SHAPE_SCAN, likelihood.first_guess())
     return pick(grid, np.nan_to_num(likelihood.profile(np.exp(grid)).loglik, nan=-np.inf, posinf=-np.inf).argmax(0))
 
 
@@ -69,7 +67,7 @@ def _newton(likelihood: Likelihood, log_shape: Floats) -> tuple[Maximum, Mask]:
         moving = abs(step) > SHORT_STEP
         if not np.count_nonzero(moving):
             break
-        shape = shape / (1 + np.minimum(np.maximum(step, 1 / _GREATEST_FACTOR - 1), _GREATEST_FACTOR - 1))
+        shape = shape / (1 + np.minimum(np.maximum(step, 1 / GREATEST_FACTOR - 1), GREATEST_FACTOR - 1))
     # So short a last step needs no pass over the data.
     move = -shape * step / (1 + step)
     settled = ~moving & _is_peaked(likelihood, loglik.second, shape)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from classical.fitting.ascent import GREATEST_CUT, LONGEST_MOVE_IN_W, along_three_ways
-from classical.fitting.maximum_likelihood import Maximum
+from classical.fitting.ascent import GREATEST_CUT, GREATEST_FACTOR, LONGEST_MOVE_IN_W, along_three_ways
+from classical.fitting.maximum_likelihood import LOG_SHAPE_SCAN, Maximum
 from classical.model.family import Family
 from classical.model.likelihood import ClosedFormLikelihood, GeneralLikelihood, Likelihood
 from classical.model.likelihood.general import drift_and_bend
@@ -25,12 +25,10 @@ from classical.numerics.roots import find_root
 _LAST_GAIN = 1e-3
 #: Toward a limit each pass gains a steady share of what is left, so this many reach it from any sensible start.
 _MOST_PASSES = 60
-#: One step may multiply the shape by this. A shape that has grown or shrunk by the second is at its limit.
-_GREATEST_FACTOR, _AT_THE_LIMIT = 4.0, 1e6
+#: A shape that has grown or shrunk by this factor is at its limit.
+_AT_THE_LIMIT = 1e6
 #: The step of the differences that give a constraint's slope, as a share of the shape.
 _DIFFERENCE = 1e-4
-#: Multiples of a rough shape, among which a climb from afar takes its start.
-_LADDER = np.exp(np.sinh(np.linspace(-2.6, 2.6, 27)))
 
 
 class _Outlook(NamedTuple):
@@ -48,7 +46,7 @@ Look = Callable[[Likelihood, Array, Array], _Outlook]
 def _step_in_shape(shape: Array, slope: Array, bend: Array) -> Array:
     """Newton's step, kept to a modest factor. Where the curve is not concave, it is the longest step uphill."""
     step = np.where(bend < 0, -slope / bend, np.sign(slope) * np.inf)
-    return np.clip(step, -GREATEST_CUT * shape, (_GREATEST_FACTOR - 1) * shape)
+    return np.clip(step, -GREATEST_CUT * shape, (GREATEST_FACTOR - 1) * shape)
 
 
 def _along_a_curve(loglik: Jet, shape: Array) -> _Outlook:
@@ -83,7 +81,11 @@ def _in_w(likelihood: GeneralLikelihood, shape: Array, w: Array) -> _Outlook:
 
 
 def _climb(look: Look, likelihood: Likelihood, start: Array, w: Array) -> tuple[Array, Array, Array]:
-    """The shape, w and log-likelihood at which each member stops. A step that does not rise is halved."""
+    """The shape, w and log-likelihood at which each member stops. A step that does not rise is halved.
+
+    `ascend` stops at a short step, which never comes on the way to a limit, so this stops at a small gain. `climb`
+    does so too, but by differences, and knows nothing of a shape that must stay positive.
+    """
     found = np.empty((3, len(start)))
     members = np.arange(len(start))
     state = np.array([start, w, *look(likelihood, start, w)])
@@ -91,9 +93,10 @@ def _climb(look: Look, likelihood: Likelihood, start: Array, w: Array) -> tuple[
     for passes_left in range(_MOST_PASSES, -1, -1):
         shape, w, loglik, step_in_shape, step_in_w, gain = state
         # At a tiny shape any step gains little, however much there is to gain further up.
-        striding_up = step_in_shape >= (_GREATEST_FACTOR - 1) * shape
+        striding_up = step_in_shape >= (GREATEST_FACTOR - 1) * shape
         within_limits = np.abs(np.log(shape / start[members])) < np.log(_AT_THE_LIMIT)
-        going = ((share * gain > _LAST_GAIN) | (striding_up & (share == 1))) & within_limits & (passes_left > 0)
+        worth_a_step = (share * gain > _LAST_GAIN) | (striding_up & (share == 1))
+        going = worth_a_step & within_limits & (passes_left > 0)
         if not going.all():
             # A last step that promises so little is taken on trust.
             last = (gain <= _LAST_GAIN) & (np.abs(step_in_w) < LONGEST_MOVE_IN_W)
@@ -159,7 +162,7 @@ def constrained(
 ) -> Maximum:
     """The highest point on the curve that gives the log rate at each shape. `from_afar` first scans for a start."""
     if from_afar:
-        ladder = np.multiply.outer(_LADDER, shape)
+        ladder = np.multiply.outer(np.exp(LOG_SHAPE_SCAN), shape)
         shape = pick(ladder, nan_as_lowest(likelihood.at(ladder, log_rate_at(ladder))).argmax(0))
     shape, _, loglik = _climb(partial(_on_a_constraint, log_rate_at), likelihood, shape, 0 * shape)
     return Maximum(shape, log_rate_at(shape), loglik)

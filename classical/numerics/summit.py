@@ -26,6 +26,8 @@ _MOST_PASSES = 80
 _LEAST_BEND = 1e-7
 #: A step that has been cut to this share, and still does not rise, never will.
 _LEAST_SHARE = 1e-6
+#: A fall smaller than this share of the height is rounding, not an overshoot.
+_ROUNDING = 1e-13
 
 
 class Summit(NamedTuple):
@@ -71,11 +73,17 @@ def _outlook(heights: Heights, point: Array, members: Indices) -> tuple[Array, A
     return np.where(known, height, np.nan), np.einsum("nij,nj->in", ways, moves), gain
 
 
+def has_risen(before: Array, after: Array) -> Mask:
+    """Whether a step may be kept. One to a place with no height may not."""
+    return after >= before - _ROUNDING * np.abs(before)
+
+
 @quiet
 def climb(heights: Heights, start: Array, last_gain: float) -> Summit:
     """Climb from `start`, with axes (variable, member), until a step promises no more than `last_gain`.
 
-    That last step is taken on trust. A step that does not rise is halved.
+    That last step is taken on trust. A step that does not rise is halved. One sample's shape and rate have exact
+    derivatives, and so have quicker climbs of their own, in `classical.fitting`.
     """
     members: Array = np.arange(start.shape[1])
     if not len(start):
@@ -98,7 +106,7 @@ def climb(heights: Heights, start: Array, last_gain: float) -> Summit:
             )
         trial = point + share * step
         trial_height, trial_step, trial_gain = _outlook(heights, trial, members)
-        rose = trial_height >= height - 1e-13 * np.abs(height)  # a smaller fall is rounding
+        rose = has_risen(height, trial_height)
         point, height = np.where(rose, trial, point), np.where(rose, trial_height, height)
         step, gain = np.where(rose, trial_step, step), np.where(rose, trial_gain, gain)
         share = np.where(rose, 1.0, share / 2)

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from classical.exact.calibration import link_at_root
 from classical.fitting.fit import Fit, fit_of, mle
+from classical.fitting.intervals import PROFILE_TOLERANCE
 from classical.fitting.maximised import Maximised, family_notes
 from classical.model.distributions import Distribution
 from classical.model.errors import NoEstimate, NotComputed, one_of
@@ -31,8 +32,6 @@ INDEPENDENT_MODES = Note(
     "The modes are taken to act independently. No test on these data can show that, and the life with a mode removed "
     "rests on it wholly.",
 )
-#: The last step in the search for a profile's limit, in standard errors.
-_PROFILE_TOLERANCE = 1e-6
 #: A cautious search of a contour moves by at most this many standard errors at a time, and this many times.
 _STRIDE, _MOST_STRIDES = 0.3, 40
 
@@ -142,7 +141,7 @@ class JointFit(Maximised):
             links = target.link(point) + np.linalg.norm(slopes) * np.array([-z, z])
         elif not isinstance(self._joint, Competing):
             test = JointTest(self._joint, self._best, target)
-            links = np.array([link_at_root(test, way, z, _PROFILE_TOLERANCE) for way in (1, -1)])
+            links = np.array([link_at_root(test, way, z, PROFILE_TOLERANCE) for way in (1, -1)])
         elif target.plain is not None:
             return relabelled(fit_of_mode(self, target.places[0]).interval(target.plain, level=level), quantity)
         else:
@@ -208,7 +207,7 @@ def _bound_without_rate(fit: JointFit, target: Target, level: float, side: str |
     links = np.array([-np.inf, np.inf])
     for end, (way, miss) in enumerate(zip((1, -1), misses(level, side), strict=True)):
         if miss and way * (test.link_at_best - test.estimate) > 0:
-            links[end] = link_at_root(test, way, np.sqrt(-2 * np.log(miss)), _PROFILE_TOLERANCE)
+            links[end] = link_at_root(test, way, np.sqrt(-2 * np.log(miss)), PROFILE_TOLERANCE)
     cause = _why_no_rate(fit._joint, without_rate(fit._joint, target.places)[0])
     notes = (Note("unbounded", f"{cause}, so one end is open."),)
     return interval_of(links, target.quantity, fit.family, level, "no failure", notes=notes, side=side)

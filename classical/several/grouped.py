@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from classical.fitting.maximum_likelihood import LOG_SHAPE_SCAN
 from classical.model.errors import NoEstimate
 from classical.model.likelihood import Likelihood, Profile
 from classical.model.samples import Groups
@@ -13,9 +14,6 @@ from classical.numerics import jets
 from classical.numerics.arrays import Array, Bools, Term, nan_as_lowest
 from classical.numerics.summit import derivatives
 from classical.several.joint import AT_THE_PEAK, COVARIANCE_STEP, FLAT, Best, Joint
-
-#: Steps in the log shape from the first guess, among which the climb takes its start.
-_SCAN = np.sinh(np.linspace(-2.6, 2.6, 27))
 
 
 def has_no_rate(cell: Likelihood) -> Bools:
@@ -92,7 +90,7 @@ class Grouped(Joint):
     def best(self) -> Best:
         if not self.data.events:
             raise self._no_maximum()
-        scan = self.first_guess() + _SCAN if self.known_shape is None else np.log([self.known_shape])
+        scan = self.first_guess() + LOG_SHAPE_SCAN if self.known_shape is None else np.log([self.known_shape])
         start = np.zeros((self.size, 1))
         start[0] = scan[nan_as_lowest(self._height(scan[None], ())).argmax()]
         point, loglik, settled = self.supremum(start, AT_THE_PEAK)
