@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from classical.checks.distances import before_steps
+from classical.checks.distances import Distances, before_steps
 from classical.checks.lives import lives_of, require_lives
 from classical.checks.positions import plotting_positions
 from classical.checks.replicates import Experiment, experiment_of, rows_by_unit
@@ -28,7 +28,7 @@ from classical.model.likelihood import Likelihood, likelihood_of
 from classical.model.results import TestResult
 from classical.model.samples import Sample, has_plain_rows, watches_upper
 from classical.model.samples.base import counted
-from classical.numerics.arrays import Array, Floats, frozen, quiet
+from classical.numerics.arrays import Array, Floats, Mask, frozen, quiet
 
 STATISTICS = {"ad": "Anderson-Darling", "ks": "Kolmogorov-Smirnov"}
 
@@ -54,11 +54,15 @@ def _require_events(size: Floats) -> None:
         )
 
 
-def _require_testable(fit: Fit) -> None:
-    if fit.data.events <= fit.parameters:
+def require_spare_events(events: int, parameters: int) -> None:
+    if events <= parameters:
         raise NoEstimate(
-            f"The fit cannot be tested: that needs at least {fit.parameters + 1} events.", code="too-few-events"
+            f"The fit cannot be tested: that needs at least {parameters + 1} events.", code="too-few-events"
         )
+
+
+def _require_testable(fit: Fit) -> None:
+    require_spare_events(fit.data.events, fit.parameters)
     if not has_plain_rows(fit.data):
         require_lives(fit.data, "With inspections or late entry, the test of fit")
         if (chances := measured_chances(lives_of(fit.data))) <= fit.parameters:
@@ -121,7 +125,7 @@ def _before_rounding(fit: Fit, experiment: Experiment, rng: np.random.Generator)
     return shape, log_rate
 
 
-def at_the_fit(simulated: Array, departures: Array) -> Array:
+def _at_the_fit(simulated: Array, departures: Array) -> Array:
     """The replicates' distances as they would be had each been fitted as the data were, by regression.
 
     Much of a rounded sample's distance comes from the step's size beside its spread. That varies between replicates,
@@ -133,6 +137,27 @@ def at_the_fit(simulated: Array, departures: Array) -> Array:
     predictors = np.column_stack([np.ones(usable.sum()), departures[usable]])
     slopes = np.linalg.lstsq(predictors, np.log(simulated[usable]))[0][1:]
     return np.where(usable, simulated * np.exp(-departures @ slopes), simulated)
+
+
+def statistics_where(testable: Mask, distances: Distances) -> Array:
+    """The `STATISTICS` of a batch of replicates, with axes (statistic, replicate). NaN leaves a replicate out."""
+    return np.array([np.where(testable, getattr(distances, key), np.nan) for key in STATISTICS])
+
+
+def tests_against(
+    experiment: Experiment, seen: Distances, blocks: list[Array], departures: list[Array], basis: str, tied: float = 0.0
+) -> dict[str, TestResult]:
+    """Each statistic of the data against its replicates. `basis` follows its name, and `tied` is as `TIED`.
+
+    For rounded data, `departures` says how far the refits in each block are from the fit.
+    """
+    tests = {}
+    for (key, name), simulated in zip(STATISTICS.items(), np.hstack(blocks), strict=True):
+        if experiment.rounding:
+            simulated = _at_the_fit(simulated, np.vstack(departures))
+        test = simulated_test(name + basis, float(getattr(seen, key)), simulated * (1 + tied))
+        tests[key] = replace(test, notes=experiment.notes + test.notes)
+    return tests
 
 
 def _tests(fit: Fit, experiment: Experiment, sizes: list[int], seed: int) -> dict[str, TestResult]:
@@ -152,20 +177,13 @@ def _tests(fit: Fit, experiment: Experiment, sizes: list[int], seed: int) -> dic
         testable = np.isfinite(refit.loglik)
         if experiment.is_fleet or not plain:  # data with so few failures would not have been tested
             testable &= likelihood.m > fit.parameters
-        blocks.append([np.where(testable, getattr(distances, key), np.nan) for key in STATISTICS])
+        blocks.append(statistics_where(testable, distances))
         if experiment.rounding:
             departures.append(_departures(fit, refit.shape, refit.log_rate))
-    if not plain:
-        require_freedom(seen.ad, np.hstack(blocks)[0])
-    tests = {}
-    for (key, name), simulated in zip(STATISTICS.items(), np.hstack(blocks), strict=True):
-        if experiment.rounding:
-            simulated = at_the_fit(simulated, np.vstack(departures))
-        if not plain:
-            name, simulated = f"{name} on failures by age", simulated * (1 + TIED)
-        test = simulated_test(name, float(getattr(seen, key)), simulated)
-        tests[key] = replace(test, notes=experiment.notes + test.notes)
-    return tests
+    if plain:
+        return tests_against(experiment, seen, blocks, departures, "")
+    require_freedom(seen.ad, np.hstack(blocks)[0])
+    return tests_against(experiment, seen, blocks, departures, " on failures by age", TIED)
 
 
 def _tests_within_limit(fit: Fit, replications: int, seed: int) -> dict[str, TestResult]:

@@ -1,5 +1,7 @@
 """What simulated tests share: a budget of work, blocks that bound the memory, and the p-value."""
 
+import math
+
 import numpy as np
 
 from classical.model import limits
@@ -9,7 +11,7 @@ from classical.model.results import TestResult
 from classical.numerics.arrays import Array
 
 #: With fewer replicates than this, a p-value near 0.05 is too rough for a verdict.
-_FEWEST_AFFORDED = 199
+FEWEST_AFFORDED = 199
 #: With fewer replicates than this, no p-value reaches 0.05.
 FEWEST_REPLICATES = 19
 
@@ -17,10 +19,10 @@ FEWEST_REPLICATES = 19
 def affordable_replications(wanted: int, rows: int) -> int:
     """As many replicates of so many rows as the budget allows, up to the number wanted."""
     affordable = limits.ROUTINE_TEST_ROWS // rows
-    if affordable < min(wanted, _FEWEST_AFFORDED):
+    if affordable < min(wanted, FEWEST_AFFORDED):
         raise TooLarge(
             f"Each simulated sample would have {rows:,} rows, and the limit for a routine check is "
-            f"{limits.ROUTINE_TEST_ROWS // _FEWEST_AFFORDED:,}. Test a random part of the data."
+            f"{limits.ROUTINE_TEST_ROWS // FEWEST_AFFORDED:,}. Test a random part of the data."
         )
     return min(wanted, affordable)
 
@@ -29,6 +31,12 @@ def block_sizes(replications: int, rows: int, block_rows: int = 2**18) -> list[i
     """The replicates in each batch, so that a batch has about `block_rows` rows in all."""
     step = max(block_rows // rows, 1)
     return [min(step, replications - start) for start in range(0, replications, step)]
+
+
+def equal_block_sizes(replications: int, rows: int, block_rows: int) -> list[int]:
+    """The same in batches of one size, which may add up to a few more replicates."""
+    blocks = math.ceil(replications * rows / block_rows)
+    return [math.ceil(replications / blocks)] * blocks
 
 
 def simulated_test(name: str, observed: float, simulated: Array) -> TestResult:

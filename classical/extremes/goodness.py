@@ -1,28 +1,27 @@
 """The tests and the plot of a GEV's fit. The replicates and the distances are those of any family at the fitted ξ."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from classical.checks.goodness import (
     PILOT_ROUNDS,
     PILOT_SIZE,
     PILOT_STEP,
-    STATISTICS,
     PlotPoints,
-    at_the_fit,
     points_of,
+    require_spare_events,
+    statistics_where,
+    tests_against,
     tests_of,
 )
 from classical.checks.replicates import Experiment, experiment_of
-from classical.checks.simulated import block_sizes, simulated_test
+from classical.checks.simulated import block_sizes
 from classical.extremes.fit import GevFit, likelihood_and_peak
 from classical.extremes.intervals import work_of
 from classical.extremes.likelihood import GevLikelihood, way_of
 from classical.extremes.maximum import ROUGHLY, inside_limits, supremum, xi_limit
 from classical.fitting.fit import Fit
 from classical.model import limits
-from classical.model.errors import NoEstimate, TooLarge
+from classical.model.errors import TooLarge
 from classical.model.gev import Parameters, gev_at
 from classical.model.likelihood import likelihood_of
 from classical.model.results import TestResult
@@ -62,10 +61,7 @@ def _before_rounding(fit: GevFit, experiment: Experiment, rng: np.random.Generat
 
 
 def _require_testable(fit: GevFit, replications: int) -> None:
-    if fit.data.events <= fit.parameters:
-        raise NoEstimate(
-            f"The fit cannot be tested: that needs at least {fit.parameters + 1} events.", code="too-few-events"
-        )
+    require_spare_events(fit.data.events, fit.parameters)
     if (work := work_of(fit) * replications) > limits.FIT_TEST_ROWS:
         raise TooLarge(
             f"The test would cost {work:,} rows, and the limit is {limits.FIT_TEST_ROWS:,}. Ask for fewer "
@@ -86,16 +82,10 @@ def _tests_of_gev(fit: GevFit, replications: int, seed: int) -> dict[str, TestRe
         refit = _refitted(fit, batch, size)
         family = gev_at(refit.xi[:, None], refit.location[:, None], way)
         distances = experiment.distances(batch, family, 1 / refit.scale, np.zeros(size))
-        blocks.append([np.where(np.isnan(refit.xi), np.nan, getattr(distances, key)) for key in STATISTICS])
+        blocks.append(statistics_where(~np.isnan(refit.xi), distances))
         departures.append(_departures(fit, refit))
-    tests = {}
-    for (key, name), simulated in zip(STATISTICS.items(), np.hstack(blocks), strict=True):
-        if experiment.rounding:
-            simulated = at_the_fit(simulated, np.vstack(departures))
-        name += "" if has_plain_rows(fit.data) else " on the counts below each level"
-        test = simulated_test(name, float(getattr(seen, key)), simulated)
-        tests[key] = replace(test, notes=experiment.notes + test.notes)
-    return tests
+    basis = "" if has_plain_rows(fit.data) else " on the counts below each level"
+    return tests_against(experiment, seen, blocks, departures, basis)
 
 
 @points_of.register

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from classical.checks.simulated import equal_block_sizes
 from classical.exact.calibration import RootTest, signed_root
 from classical.extremes.likelihood import GevLikelihood, Point
 from classical.extremes.maximum import AT_THE_LIMIT, IN_THE_DATA, ROUGHLY, Peak, held, member, supremum, xi_limit
@@ -109,5 +110,5 @@ class GevTest(RootTest):
         return signed_root(link_at(self.quantity, free.parameters, way), link, free.loglik, constrained.loglik)
 
     def simulated(self, link: float, rng: np.random.Generator, size: int) -> Array:
-        blocks = -(-size * self._data.plan().size // _BLOCK_ROWS)
-        return np.concatenate([self._roots(link, rng, -(-size // blocks)) for _ in range(blocks)])
+        sizes = equal_block_sizes(size, self._data.plan().size, _BLOCK_ROWS)
+        return np.concatenate([self._roots(link, rng, each) for each in sizes])

@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from classical.checks.goodness import STATISTICS, TIED, require_freedom, tests_of
+from classical.checks.goodness import STATISTICS, TIED, require_freedom, require_spare_events, tests_of
 from classical.checks.lives import lives_of
 from classical.checks.replicates import Experiment, experiment_of
 from classical.checks.residuals import greatest_gap, measured_chances, pooled_tally, weighted_gap
-from classical.checks.simulated import affordable_replications, block_sizes, simulated_test
+from classical.checks.simulated import FEWEST_AFFORDED, affordable_replications, block_sizes, simulated_test
 from classical.fitting.fit import Fit
 from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge
@@ -28,8 +28,8 @@ from classical.several.fit import JointFit, fit_of_mode, model_of, without_rate
 from classical.several.grouped import Grouped
 from classical.several.roots import IN_A_REPLICATE
 
-#: The replicates of a routine test. Those of a large one are cut to this many rows in all, but to no fewer than 199.
-_ROUTINE, _ROUTINE_ROWS, _FEWEST = 999, 400_000, 199
+#: The replicates of a routine test. Those of a large one are cut to this many rows in all, as far as they can be.
+_ROUTINE, _ROUTINE_ROWS = 999, 400_000
 
 
 def _distances(
@@ -50,10 +50,7 @@ def _distances(
 
 
 def _require_testable(samples: Sequence[Sample], parameters: int) -> None:
-    if sum(sample.events for sample in samples) <= parameters:
-        raise NoEstimate(
-            f"The fit cannot be tested: that needs at least {parameters + 1} events.", code="too-few-events"
-        )
+    require_spare_events(sum(sample.events for sample in samples), parameters)
     chances = (np.inf if each.counts_events else measured_chances(lives_of(each)) for each in samples if each.events)
     if sum(chances) <= parameters:
         raise NoEstimate(
@@ -149,6 +146,6 @@ def routine_pooled_tests(fit: JointFit, seed: int) -> dict[str, TestResult]:
     """For groups or levels, within a budget of a few seconds."""
 
     def afford(rows: int) -> int:
-        return affordable_replications(min(max(_ROUTINE_ROWS // rows, _FEWEST), _ROUTINE), rows)
+        return affordable_replications(min(max(_ROUTINE_ROWS // rows, FEWEST_AFFORDED), _ROUTINE), rows)
 
     return _pooled_tests(fit, afford, seed)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtrc
 
-from classical.checks.simulated import FEWEST_REPLICATES, block_sizes, simulated_test
+from classical.checks.simulated import FEWEST_AFFORDED, FEWEST_REPLICATES, block_sizes, simulated_test
 from classical.fitting.fit import fit_of
 from classical.fitting.maximum_likelihood import maximise
 from classical.fitting.suprema import supremum
@@ -27,16 +27,15 @@ from classical.several.fit import JointFit, model_of
 from classical.several.grouped import Grouped
 from classical.several.intervals import work_of
 from classical.several.joint import Joint
-from classical.several.roots import IN_A_REPLICATE, cell_designs, replicates_of
+from classical.several.roots import IN_A_REPLICATE, cell_designs, finite, replicates_of
 from classical.several.targets import joint_of
 
 #: With more levels than this, few units are at each, and the law is tested against one that may bend.
 _MOST_FREE_LEVELS = 12
 #: With this many events in each cell, or a simulation past its budget, the ratio is taken to be chi2.
 _MANY_EVENTS = 100
-#: Rows that one test may simulate: a second or two.
-_WORK = 1_500_000
-_FEWEST_AFFORDED = 199
+#: Rows that one test may simulate: a second or two. To reach the fewest replicates it may go up to the second.
+_WORK, _MOST_WORK = 1_500_000, 15_000_000
 
 
 def _as_groups(data: Groups | Accelerated, kept: list[int]) -> Groups:
@@ -47,8 +46,8 @@ def _tested(
     name: str, observed: float, degrees: int, joint: Joint, ratios: Callable[[int], Array], replications: int
 ) -> TestResult:
     work = work_of(joint)
-    afforded = min(replications, max(_WORK // work, _FEWEST_AFFORDED))
-    if min(cell.m for cell in joint.cells) >= _MANY_EVENTS or work * afforded > 10 * _WORK:
+    afforded = min(replications, max(_WORK // work, FEWEST_AFFORDED))
+    if min(cell.m for cell in joint.cells) >= _MANY_EVENTS or work * afforded > _MOST_WORK:
         note = Note("approximate", "The data are too many to simulate, so the p-value is from the chi2 law.")
         return TestResult(observed, float(chdtrc(degrees, observed)), f"{name}, chi2", False, (note,))
     return simulated_test(name, observed, np.concatenate([ratios(size) for size in block_sizes(afforded, work)]))
@@ -191,7 +190,8 @@ def stress_law_test(data: Sample, family: str | Family, *, replications: int = 9
     start = np.zeros(larger.size) if isinstance(larger, Grouped) else larger.start.copy()  # type: ignore[attr-defined]
     start[0] = best.point[0]
     start, loglik, _ = larger.supremum(start[:, None], IN_A_REPLICATE / 100)
-    start, designs = np.where(np.isfinite(start), start, 0.0), cell_designs(joint)
+    start = finite(start)
+    designs = cell_designs(joint)
 
     def ratios(size: int) -> Array:
         replicates = replicates_of(joint, designs, best.point, rng, size)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from classical.checks.simulated import equal_block_sizes
 from classical.exact.calibrated import MOST_COHORTS
 from classical.exact.calibration import RootTest, signed_root
 from classical.model.likelihood import likelihood_of
@@ -52,7 +53,9 @@ class JointTest(RootTest):
         self.joint, self.best, self.target = joint, best, target
         self._designs: list[Design] = []
         start = finite(best.point)
-        slopes = link_slopes(target, start, np.column_stack([best.moves, np.diag(start != best.point) * 1.0]))
+        # A group that has no rate has no standard error either, so a move of 1 stands in.
+        stand_ins = np.diag(np.where(start == best.point, 0.0, 1.0))
+        slopes = link_slopes(target, start, np.column_stack([best.moves, stand_ins]))
         self.estimate, self.error = float(target.link(start)), float(np.linalg.norm(slopes))
         self.reach = _REACH if target.places else min(_REACH, _REACH_OF_LOG_SHAPE / self.error)
         #: The link at the MLE itself, which is infinite if it depends on a group that has no rate.
@@ -93,5 +96,5 @@ class JointTest(RootTest):
 
     def simulated(self, link: float, rng: np.random.Generator, size: int) -> Array:
         self._designs = self._designs or cell_designs(self.joint)
-        blocks = -(-size * max(design.size for design in self._designs) // _BLOCK_ROWS)
-        return np.concatenate([self._roots(link, rng, -(-size // blocks)) for _ in range(blocks)])
+        sizes = equal_block_sizes(size, max(design.size for design in self._designs), _BLOCK_ROWS)
+        return np.concatenate([self._roots(link, rng, each) for each in sizes])
