@@ -10,6 +10,7 @@ from bayes_records.plain_text import printable
 from bayes_records.signals import STOP_SIGNALS, Stopped, end_child_processes, stopping_on
 from bayes_records.streams import GuardedStream
 from classical.model.errors import DataError, NoEstimate
+from classical.model.gev import GevRefusal
 
 DONE = 0
 REFUSED = 2
@@ -32,8 +33,7 @@ def _explained(error: BaseException) -> tuple[str, int]:
         place = error.filename or "A working file"
         reason = error.strerror or error
         return f"{place} cannot be read or written ({reason}). Check the free space and the permissions.", REFUSED
-    # The GEV takes no belief about a shape, and its refusals name their own ways out.
-    if isinstance(error, NoEstimate) and error.code in _NEEDS_PRIOR and not str(error).startswith("The gev "):
+    if isinstance(error, NoEstimate) and error.code in _NEEDS_PRIOR and not isinstance(error, GevRefusal):
         return f"{error} {_PRIOR_HINT}", REFUSED
     return str(error), REFUSED
 

@@ -9,7 +9,7 @@ import numpy as np
 from bayes_records.priors import MatchingPrior, Prior
 from bayes_records.priors.matching import matching_behind, needs_cut, proper_in_shape
 from bayes_records.priors.quantile import life_belief
-from classical.model.errors import NoEstimate, NotComputed
+from classical.model.errors import NoEstimate, NotComputed, with_way_out
 from classical.model.likelihood import Likelihood
 from classical.model.likelihood.plateaus import levels_off_at_short_lives, none_lasted_from_new
 from classical.numerics.arrays import Bools
@@ -28,7 +28,8 @@ def may_be_proper(likelihood: Likelihood, prior: Prior) -> Bools:
     return bounds_rate & bounds_shape_below & (likelihood.spread > 0)
 
 
-def _why_no_shape(likelihood: Likelihood, prior: Prior) -> str:
+def _why_no_shape(likelihood: Likelihood, prior: Prior) -> tuple[str, str]:
+    """The cause, and the way out."""
     way_out = "State a belief about the shape, or a proper prior."
     if likelihood.m == 0:
         cause = "There is no failure"
@@ -42,30 +43,30 @@ def _why_no_shape(likelihood: Likelihood, prior: Prior) -> str:
     else:
         cause = "There is one event" if likelihood.m == 1 else "The likelihood does not bound the shape"
     name = "matching" if isinstance(prior, MatchingPrior) else "default"
-    return f"{cause}, so the improper {name} prior gives no usable posterior. {way_out}"
+    return f"{cause}, so the improper {name} prior gives no usable posterior.", way_out
 
 
 def why_improper(likelihood: Likelihood, prior: Prior) -> NoEstimate:
     """The refusal for a posterior that does not integrate, with its likeliest cause."""
     name = likelihood.family.name
     if life_belief(prior) is not None:
-        return NotComputed(
+        cause = (
             f"The posterior could not be computed: the {name} likelihood overflows, or is too steep, at shapes that "
-            "the prior allows. Check the beliefs against the family and the unit of the data."
+            "the prior allows."
         )
+        return with_way_out(NotComputed(cause), "Check the beliefs against the family and the unit of the data.")
     if not prior.proper and not likelihood.bounds_rate():
-        text = f"Every unit had failed by its first inspection, so nothing bounds the rate. {_PROPER_PRIOR}."
+        cause = "Every unit had failed by its first inspection, so nothing bounds the rate."
+        way_out = f"{_PROPER_PRIOR}."
     elif not prior.proper and levels_off_at_short_lives(likelihood):
-        text = (
+        cause = (
             f"No unit was watched from new, so under the {name} family the data cannot rule out that nearly all units "
-            f"fail before they could enter, and a prior that is vague in the rate gives no posterior. {_PROPER_PRIOR}, "
-            "or use the Weibull or the lognormal family."
+            "fail before they could enter, and a prior that is vague in the rate gives no posterior."
         )
+        way_out = f"{_PROPER_PRIOR}, or use the Weibull or the lognormal family."
     elif proper_in_shape(prior):
-        text = (
-            f"The {name} likelihood overflows, or does not decay, over the shapes that the prior allows. Check the "
-            "prior's range against the unit of the data."
-        )
+        cause = f"The {name} likelihood overflows, or does not decay, over the shapes that the prior allows."
+        way_out = "Check the prior's range against the unit of the data."
     else:
-        text = _why_no_shape(likelihood, prior)
-    return NoEstimate(text, code="improper-posterior")
+        cause, way_out = _why_no_shape(likelihood, prior)
+    return with_way_out(NoEstimate(cause, code="improper-posterior"), way_out)

@@ -18,7 +18,7 @@ from classical.fitting.intervals import PROFILE_TOLERANCE
 from classical.fitting.maximised import Maximised
 from classical.model.errors import DataError, NoEstimate, NotComputed, number, one_of
 from classical.model.family import Family
-from classical.model.gev import GEV, Gev, Parameters, gev_at
+from classical.model.gev import GEV, Gev, GevRefusal, Parameters, gev_at
 from classical.model.notes import Note
 from classical.model.quantities import MeanLife, Quantity
 from classical.model.results import Interval
@@ -220,7 +220,7 @@ def interval_between(fit: GevFit, test: GevTest, links: Array, blank: Interval) 
 def require_spread(likelihood: GevLikelihood) -> None:
     """Refuse data that leave the scale free to be 0, or of any size."""
     if not likelihood.high > likelihood.low or likelihood.events + likelihood.kinds.starts.total() < 2:
-        raise NoEstimate(
+        raise GevRefusal(
             "The gev family needs at least two different values, and these data have fewer. Give a longer series.",
             code="no-spread",
         )

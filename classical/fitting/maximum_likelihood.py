@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from classical.fitting.ascent import GREATEST_FACTOR, SHORT_STEP, ascend, is_linear_in_shape
-from classical.model.errors import NoEstimate
+from classical.model.errors import NoEstimate, with_way_out
 from classical.model.likelihood import ClosedFormLikelihood, GeneralLikelihood, Likelihood
 from classical.numerics.arrays import Array, AsGiven, Floats, Mask, nan_as_lowest, pick, quiet
 from classical.numerics.jets import Jet
@@ -147,26 +147,27 @@ def climbs_with_shape(likelihood: Likelihood) -> Mask:
 def why_no_maximum(likelihood: Likelihood, known_shape: float | None = None) -> NoEstimate:
     name = likelihood.family.name
     if likelihood.m == 0:
+        cause = NoEstimate("There is no failure, so the likelihood has no maximum.", code="no-failure")
         way_out = (
             "A known shape gives bounds (fit --shape, or classical.interval with shape), and a belief about the shape "
             "gives a posterior."
         )
-        return NoEstimate(f"There is no failure, so the likelihood has no maximum. {way_out}", code="no-failure")
-    if not likelihood.bounds_rate():
-        cause = "Every unit had failed by its first inspection, so nothing bounds the rate"
-        return NoEstimate(f"{cause}. Only a proper prior gives estimates.", code="no-maximum")
-    if known_shape is not None:
+    elif not likelihood.bounds_rate():
+        cause = NoEstimate(
+            "Every unit had failed by its first inspection, so nothing bounds the rate.", code="no-maximum"
+        )
+        way_out = "Only a proper prior gives estimates."
+    elif known_shape is not None:
+        cause = NoEstimate(f"At shape {known_shape:g} the {name} likelihood overflows.", code="overflow")
         way_out = "Check the shape and the unit."
-        return NoEstimate(f"At shape {known_shape:g} the {name} likelihood overflows. {way_out}", code="overflow")
-    if likelihood.spread == 0:
+    elif likelihood.spread == 0:
+        cause = NoEstimate(f"{likelihood.why_no_spread()}, so the likelihood has no maximum.", code="no-spread")
         way_out = "Only a known shape, or a proper prior, gives estimates."
-        cause = likelihood.why_no_spread()
-        return NoEstimate(f"{cause}, so the likelihood has no maximum. {way_out}", code="no-spread")
-    limit = "grows without bound" if climbs_with_shape(likelihood) else "falls to 0"
-    way_out = "Try another family, or state the shape or a belief about it."
-    return NoEstimate(
-        f"The {name} likelihood has no maximum: it climbs as the shape {limit}. {way_out}", code="no-maximum"
-    )
+    else:
+        limit = "grows without bound" if climbs_with_shape(likelihood) else "falls to 0"
+        cause = NoEstimate(f"The {name} likelihood has no maximum: it climbs as the shape {limit}.", code="no-maximum")
+        way_out = "Try another family, or state the shape or a belief about it."
+    return with_way_out(cause, way_out)
 
 
 @quiet

@@ -36,6 +36,8 @@ class NoEstimate(_Refusal):
     """
 
     code = "no-estimate"
+    #: The message less its way out, if the two are known apart.
+    _cause: str | None = None
 
 
 class NotComputed(NoEstimate):
@@ -51,6 +53,18 @@ class InferenceWarning(UserWarning):
     def code(self) -> str:
         """The code of the note that was raised."""
         return getattr(self.args[0], "code", "") if self.args else ""
+
+
+def with_way_out(cause: NoEstimate, way_out: str) -> NoEstimate:
+    """A refusal with advice added. A caller who has better advice can drop it again, with `cause_of`."""
+    refusal = type(cause)(f"{cause} {way_out}", code=cause.code)
+    refusal._cause = str(cause)
+    return refusal
+
+
+def cause_of(refusal: NoEstimate) -> str:
+    """A refusal's message, less any advice that `with_way_out` added."""
+    return refusal._cause or str(refusal)
 
 
 def _is_number(value: Any) -> bool:

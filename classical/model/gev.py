@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 from scipy.special import gammaln
 
-from classical.model.errors import DataError
+from classical.model.errors import DataError, NoEstimate
 from classical.model.family import Family
 from classical.numerics.arrays import Array, AsGiven, Floats, MathModule, Term
 
@@ -20,6 +20,10 @@ _NEARLY_ZERO = 2.0**-300
 _LEAST_BASE, _GREATEST_LOG_G = 1e-15, 100.0
 #: Below this size of ξ, log Γ(1 - ξ) loses more digits than two terms of its series do.
 _SERIES_BELOW = 1e-5
+
+
+class GevRefusal(NoEstimate):
+    """Data that give the GEV no fit or no posterior. Unlike other families, it takes no belief about a shape."""
 
 
 def two_parameters_only() -> DataError:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from classical.fitting.maximum_likelihood import curvature, maximise, why_no_maximum
-from classical.model.errors import NoEstimate
+from classical.model.errors import NoEstimate, cause_of
 from classical.model.samples import Modes
 from classical.model.samples.base import counted
 from classical.model.samples.several import position_of
@@ -25,9 +25,8 @@ def about_mode(data: Modes, place: int, refusal: NoEstimate) -> NoEstimate:
     """One mode's refusal, as that of the whole."""
     name = data.names[place]
     failures = counted(data.samples[name].events, "failure")
-    cause = str(refusal).partition(". ")[0].removesuffix(".")
     way_out = f"Try another family first. {TOO_FEW}" if refusal.code == "no-maximum" else TOO_FEW
-    return type(refusal)(f"Mode {name!r} has {failures}. {cause}. {way_out}", code=refusal.code)
+    return type(refusal)(f"Mode {name!r} has {failures}. {cause_of(refusal)} {way_out}", code=refusal.code)
 
 
 @dataclass(frozen=True, eq=False)

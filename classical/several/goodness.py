@@ -5,7 +5,7 @@ So the cells pool these residuals, and the distance is calibrated by repeating e
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -97,6 +97,11 @@ def _pooled_tests(fit: JointFit, afford: Callable[[int], int], seed: int) -> dic
     return {key: replace(test, notes=rounded + test.notes) for key, test in tests.items()}
 
 
+@dataclass(frozen=True, repr=False)
+class _TestOfWorstMode(TestResult):
+    _mode: str = ""
+
+
 def tests_by_mode(fit: JointFit, test: Callable[[Fit], Sequence[TestResult]]) -> dict[str, TestResult]:
     """For each statistic, the test of the mode that fits worst. The modes share the level, by Bonferroni's rule."""
     found, untested = {}, []
@@ -112,7 +117,7 @@ def tests_by_mode(fit: JointFit, test: Callable[[Fit], Sequence[TestResult]]) ->
         name, worst = min(((name, own[index]) for name, own in found.items()), key=lambda pair: pair[1].pvalue)
         method = f"{worst.method}; mode {name!r}, the worst of {len(found)}"
         pvalue = min(worst.pvalue * len(found), 1.0)
-        tests[key] = replace(worst, pvalue=pvalue, method=method, notes=(*untested, *worst.notes))
+        tests[key] = _TestOfWorstMode(worst.statistic, pvalue, method, worst.exact, (*untested, *worst.notes), name)
     return tests
 
 
@@ -121,8 +126,9 @@ def on_untested_modes(test: TestResult) -> list[str]:
 
 
 def worst_mode(test: TestResult) -> str:
-    """The words by which `tests_by_mode` names it."""
-    return test.method.partition("; ")[2].rpartition(", ")[0]
+    """The name of the mode that one of the `tests_by_mode` is about."""
+    assert isinstance(test, _TestOfWorstMode)
+    return test._mode
 
 
 def _within_limit(replications: int, rows: int) -> int:

@@ -35,8 +35,8 @@ def _findings(analysis: SeveralAnalysis) -> Iterator[tuple[TestResult, str, str]
     family, noun = part.family.name, cell_noun(part.data)
     if part.goodness:
         test = deciding(part.goodness)
-        what = f" {worst_mode(test)}" if isinstance(part.data, Modes) else ""
-        failure = f"The {family} family fits{what} poorly ({named_p_of(test)}), and the answer assumes it."
+        what = f" mode {worst_mode(test)!r}" if isinstance(part.data, Modes) else ""
+        failure = f"The {family} family fits{what} poorly ({named_p_of(part.goodness)}), and the answer assumes it."
         yield test, f"the {family} family", f"{failure} {way_out(analysis, whole_series=False)}"
     if shapes := part.same_shape:
         advice = "Leave out the stated shape, to see each group with its own."

@@ -96,11 +96,11 @@ def _fit_tests(analysis: Analysis) -> list[tuple[TestResult, str, str]]:
     if part.goodness:
         test = deciding(part.goodness)
         subject = "the records" if part.series_goodness else "the data"
-        failure = f"The {family} family fits poorly ({named_p_of(test)}), {assumed}"
+        failure = f"The {family} family fits poorly ({named_p_of(part.goodness)}), {assumed}"
         tests.append((test, subject, f"{failure} {way_out(analysis, whole_series=False)}"))
     if part.series_goodness:
         test = deciding(part.series_goodness)
-        failure = f"The {family} family fits the whole series poorly ({named_p_of(test)}), {assumed}"
+        failure = f"The {family} family fits the whole series poorly ({named_p_of(part.series_goodness)}), {assumed}"
         tests.append((test, "the whole series", f"{failure} {way_out(analysis, whole_series=True)}"))
     if test_of_systems := part.systems_alike:
         failure = (

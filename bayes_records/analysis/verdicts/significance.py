@@ -36,6 +36,7 @@ def p_of(test: TestResult) -> str:
     return f"p = {test.pvalue:.2g}" if test.pvalue > 0 else "p < 1e-300"
 
 
-def named_p_of(test: TestResult) -> str:
-    """The p-value of a test of fit, after the name of its statistic."""
-    return f"{next(name for name in STATISTICS.values() if name in test.method)} {p_of(test)}"
+def named_p_of(goodness: Sequence[TestResult]) -> str:
+    """The p-value of the `deciding` test of fit, after the name of its statistic."""
+    test = deciding(goodness)
+    return f"{STATISTICS['ad' if test is goodness[0] else 'ks']} {p_of(test)}"

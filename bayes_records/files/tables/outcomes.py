@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_records.files.options import Options, says_none
-from bayes_records.files.tables.status import FLAGS, failures_in, plain_code
+from bayes_records.files.tables.status import FLAGS, failures_in, note_status, plain_code
 from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text import names
 from bayes_records.files.text.cells import INTERVAL_WORDS, LEFT_WORDS, RUNNING_WORDS
@@ -137,7 +137,7 @@ def _failures_among(table: Table, column: Column, rows: Array, options: Options,
         codes = set(map(plain_code, others.columns[0].levels()))
         if len(codes) == 1 or codes <= RUNNING_WORDS:
             shown = listed(map(quoted, others.columns[0].levels()))
-            table.notes.append(Note("read", f"The status is {column}: {shown} is {_RUNNING}."))
+            note_status(table, column, f"{shown} is {_RUNNING}")
             return np.zeros(len(others.lines), bool)
     options = replace(options, failed_code=",".join(sorted(wanted - bracketed)) or None)
     return failures_in(others, list(others.columns), options, _RUNNING)

@@ -277,6 +277,14 @@ def _codes_in(table: Table, column: Column, options: Options) -> dict[str, str]:
     return codes
 
 
+class StatusNote(Note):
+    """What the codes of a status were taken to mean."""
+
+
+def note_status(table: Table, column: Column, meanings: str) -> None:
+    table.notes.append(StatusNote("read", f"The status is {column}: {meanings}."))
+
+
 def _decode(table: Table, column: Column, options: Options, otherwise: str) -> Array:
     codes = _codes_in(table, column, options)
     if options.failed_code is None:
@@ -287,7 +295,7 @@ def _decode(table: Table, column: Column, options: Options, otherwise: str) -> A
     others = [cell for cell in codes if cell not in failures]
     sides = [(failures, "a failure"), (others, otherwise)]
     told = "; ".join(f"{listed(map(quoted, cells))} is {meaning}" for cells, meaning in sides if cells)
-    table.notes.append(Note("read", f"The status is {column}: {told}."))
+    note_status(table, column, told)
     return column.among(failures)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from bayes_records.priors.xi import XiLaw
 from classical.extremes.likelihood import GevLikelihood
 from classical.extremes.quantities import is_level, pin_of
-from classical.model.errors import NoEstimate, NotComputed
-from classical.model.gev import GEV, gev_at
+from classical.model.errors import NotComputed
+from classical.model.gev import GEV, GevRefusal, gev_at
 from classical.model.quantities import MeanLife, Quantity, Scale
 
 #: A density that falls more slowly than this in the span, for each unit of |ξ|, reaches beyond the range of a float.
@@ -39,7 +39,7 @@ def require_proper(likelihood: GevLikelihood, law: XiLaw) -> None:
             f"{'gumbel' if likelihood.way > 0 else 'weibull'}."
         )
         if fall <= 0:
-            raise NoEstimate(f"The gev posterior is improper: {cause} {way_out}", code="improper-posterior")
+            raise GevRefusal(f"The gev posterior is improper: {cause} {way_out}", code="improper-posterior")
         raise NotComputed(f"The gev posterior is all but improper: {cause} {way_out}")
 
 

@@ -132,7 +132,7 @@ def read(table: Table, found: Dated, options: Options) -> Sample:
     moments = moments_in(table, dates.used, options)
     _refuse_early_dates(table, dates, moments)
     unit = options.unit or "days"
-    ends = listed(column for column in (dates.failure, dates.end) if column).replace(", ", " or ")
+    ends = " or ".join(str(column) for column in (dates.failure, dates.end) if column)
     table.notes.append(Note("read", f"The ages are the {unit} from {dates.start} to {ends}."))
     if others := [column for column in table.without(used).columns if column.dated]:
         table.warnings.append(Note("unused-column", f"The dates in {listed(others)} are not used."))

@@ -14,7 +14,7 @@ from bayes_records.files.schemes.several.labels import (
 )
 from bayes_records.files.tables.columns import named_column
 from bayes_records.files.tables.parts import rows_of, with_account
-from bayes_records.files.tables.status import plain_code, status_columns
+from bayes_records.files.tables.status import StatusNote, plain_code, status_columns
 from bayes_records.files.tables.table import TEXT, Column, Table
 from bayes_records.files.text.cells import INTERVAL_WORDS, LEFT_WORDS, RUNNING_WORDS, is_missing
 from bayes_records.files.text.names import Role, phrases
@@ -113,7 +113,7 @@ def _by_modes_alone(table: Table, column: Column, labels: list[str], options: Op
     table = replace(table, columns=tuple(status if each is column else each for each in table.columns))
     sample = _timed(table, replace(options, failed_code=None, status_column=str(column.position)))
     # That status is of our own making, and the user would not know its codes.
-    table.notes[:] = [note for note in table.notes if not note.startswith(f"The status is {column}")]
+    table.notes[:] = [note for note in table.notes if not isinstance(note, StatusNote)]
     if running := [label for label in labels if label not in modes]:
         table.notes.append(Note("read", f"In {column}, {listed(map(quoted, running))} is a unit still running."))
     elif options.failed_code is None:
