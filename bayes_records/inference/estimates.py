@@ -6,6 +6,7 @@ import warnings
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +14,13 @@ from numpy.typing import ArrayLike
 from bayes_records.losses import AbsoluteError, Loss, as_loss
 from bayes_records.priors import Prior
 from classical.integration.marginal import Marginal
-from classical.integration.replies import like, probabilities, settled
-from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed, one_of, tails
+from classical.integration.replies import like, numbers, probabilities, settled
+from classical.model import limits
+from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed, one_of, tails, whole
 from classical.model.family import Family
 from classical.model.likelihood import likelihood_of
 from classical.model.quantities import Quantity, as_quantity
-from classical.model.results import Interval, Readable, range_notes
+from classical.model.results import Interval, Readable, range_notes, with_notes
 from classical.model.samples import Sample
 from classical.model.sides import sided
 from classical.numerics.arrays import Array, AsGiven, quiet
@@ -36,6 +38,9 @@ class Estimates(Readable, ABC):
     data: Sample
     family: Family
     prior: Prior
+    notes: tuple[str, ...]
+    #: The significant digits that are printed.
+    _DIGITS: ClassVar[int] = 6
 
     @abstractmethod
     def _law(self, quantity: Quantity) -> Marginal: ...
@@ -76,8 +81,7 @@ class Estimates(Readable, ABC):
 
     def _compute(self, quantity: Quantity, loss: Loss, risk: bool) -> float:
         judge = self._judge_of_existence()
-        always_exists = isinstance(loss, AbsoluteError) and not risk
-        if judge is not self and not always_exists:
+        if judge is not self and not is_median(loss, risk):
             judge._decide(quantity, loss, risk)
         law = self._law(quantity)
         value = loss.estimate(law)
@@ -144,9 +148,7 @@ class Estimates(Readable, ABC):
     def cdf(self, quantity: str | Quantity, value: ArrayLike) -> AsGiven:
         """The posterior probability that a quantity is at most a value, or each of a list."""
         quantity = self._quantity(quantity)
-        values = np.atleast_1d(np.asarray(value, dtype=float))
-        if np.isnan(values).any():
-            raise DataError("value is missing. Give a number.")
+        values = numbers("value", value)
         if (constant := quantity.constant(self.family)) is not None:
             return like(np.where(values >= constant, 1.0, 0.0), value)
         return like(settled(self._law(quantity).cdf(values)[:, 0], f"probability for the {quantity}"), value)
@@ -180,17 +182,38 @@ class Estimates(Readable, ABC):
         size = max(_CLOUD // likelihood_of(self.data, self.family).cost, _SMALLEST_CLOUD)
         return self._draw(size, np.random.default_rng(0))
 
+    def _printed_parameters(self) -> tuple[str, ...]:
+        return "shape", "rate" if abs(self.median("log_rate")) < LOG_HUGE else "log_rate"
+
     def _table(self) -> list[str]:
         rows = [f"  {'':<10}{'mean':>13}{'median':>13}{'95% interval':>28}"]
+        form = f".{self._DIGITS}g"
         with warnings.catch_warnings(action="ignore", category=InferenceWarning):
-            for name in ("shape", "rate" if abs(self.median("log_rate")) < LOG_HUGE else "log_rate"):
+            for name in self._printed_parameters():
                 try:
-                    mean = f"{self.estimate(name):.6g}"
+                    mean = format(self.estimate(name), form)
                 except NoEstimate:
                     mean = "none"
-                lower, median, upper = self.quantile(name, [0.025, 0.5, 0.975])
-                rows.append(f"  {name:<10}{mean:>13}{median:>13.6g}{f'{lower:.6g} to {upper:.6g}':>28}")
+                lower, median, upper = (format(each, form) for each in self.quantile(name, [0.025, 0.5, 0.975]))
+                rows.append(f"  {name:<10}{mean:>13}{median:>13}{f'{lower} to {upper}':>28}")
         return rows
+
+    def _text(self, title: str, *footer: str) -> str:
+        return with_notes("\n".join([title, f"  Prior: {self.prior}", *self._table(), *footer]), self.notes)
+
+    def __str__(self) -> str:
+        return self._text(f"Posterior: {self.family.name}, {self.data.scheme}, {self.data.events} events")
+
+
+def is_median(loss: Loss, risk: bool) -> bool:
+    """Whether the question is for the median, the one answer that needs no mean and so always exists."""
+    return isinstance(loss, AbsoluteError) and not risk
+
+
+def sample_size(draws: int, chains: int, parameters: int = 1) -> tuple[int, int]:
+    """A user's number of chains, and the draws in them all, checked against the limit on memory."""
+    chains = whole("chains", chains, most=limits.DRAWS)
+    return chains, chains * whole("draws", draws, most=limits.DRAWS // (chains * parameters))
 
 
 def marginal_of(source: Estimates, quantity: Quantity) -> Marginal:

@@ -53,7 +53,7 @@ class Discrete(Kind):
 
     @property
     def nodes(self) -> int:
-        return len(_possible_shapes(self.prior))
+        return len(possible_shapes(self.prior))
 
     def typical_shapes(self) -> Array:
         return self.grid
@@ -63,7 +63,7 @@ class Discrete(Kind):
 
     @staticmethod
     def mixture(rule: BayesRule) -> tuple[Mixture, Array]:
-        shapes = np.stack([_possible_shapes(prior) for prior in rule.priors], axis=-1)
+        shapes = np.stack([possible_shapes(prior) for prior in rule.priors], axis=-1)
         mixture = GridMixture(rule.at(shapes[:, None] + np.zeros(rule.members)))
         return mixture, np.isfinite(mixture.log_normaliser)
 
@@ -96,10 +96,17 @@ class Continuous(Kind):
         return mixture, ~mixture.improper
 
 
-def _possible_shapes(prior: Prior) -> Array:
+def possible_shapes(prior: Prior) -> Array:
     """A grid's shapes that have weight. One with none must not decide whether an estimate exists."""
     assert prior.grid is not None
     return prior.grid[prior.terms(prior.grid).log_weight > -np.inf]
+
+
+def grid_of(prior: Prior) -> Array:
+    """The grid, for a posterior's `shapes`. A continuous posterior has no such attribute."""
+    if prior.grid is None:
+        raise AttributeError("A continuous posterior has no grid of shapes and weights. Use on_grid or cdf.")
+    return prior.grid
 
 
 def grid_weights(grid: Array, mixture: Mixture) -> Array:

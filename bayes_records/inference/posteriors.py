@@ -9,9 +9,9 @@ import numpy as np
 
 from bayes_records.inference import cautions
 from bayes_records.inference.draws import parameter_tree
-from bayes_records.inference.estimates import Estimates
+from bayes_records.inference.estimates import Estimates, sample_size
 from bayes_records.inference.extremes.posterior import gev_posterior
-from bayes_records.inference.kinds import grid_weights, kind_of
+from bayes_records.inference.kinds import grid_of, grid_weights, kind_of
 from bayes_records.inference.mixtures import posterior_mixture, proper_mixture
 from bayes_records.inference.predicting import Predicting
 from bayes_records.inference.propriety import why_improper
@@ -25,12 +25,17 @@ from classical.model.errors import DataError, InferenceWarning, NoEstimate, whol
 from classical.model.family import Family
 from classical.model.gev import is_gev
 from classical.model.likelihood import likelihood_of
-from classical.model.results import with_notes
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, frozen, quiet
 
 #: A grid laid over a continuous posterior leaves out this much probability at each end.
-BEYOND_THE_GRID = 1e-5
+_BEYOND_THE_GRID = 1e-5
+
+
+def grid_over(post: Estimates, prior: Prior, points: int) -> LaidGrid:
+    """A continuous prior on a grid that spans the posterior's shapes."""
+    low, high = post.quantile("shape", [_BEYOND_THE_GRID, 1 - _BEYOND_THE_GRID])
+    return LaidGrid(prior, low, high, whole("points", points, least=2, most=limits.GRID_POINTS))
 
 
 def no_evidence() -> NoEstimate:
@@ -88,9 +93,7 @@ class Posterior(Predicting):
     @property
     def shapes(self) -> Array:
         """The shapes of a Soland prior."""
-        if self.prior.grid is None:
-            raise AttributeError("A continuous posterior has no grid of shapes and weights. Use on_grid or cdf.")
-        return self.prior.grid
+        return grid_of(self.prior)
 
     @property
     def weights(self) -> Array:
@@ -101,23 +104,14 @@ class Posterior(Predicting):
         """Soland's method on a grid laid over this posterior's range. It lacks whatever means this one lacks."""
         if self.prior.grid is not None:
             return self
-        low, high = self.quantile("shape", [BEYOND_THE_GRID, 1 - BEYOND_THE_GRID])
-        prior = LaidGrid(self.prior, low, high, whole("points", points, least=2, most=limits.GRID_POINTS))
+        prior = grid_over(self, self.prior, points)
         mixture, _ = posterior_mixture(likelihood_of(self.data, self.family), [prior])
         return Posterior(self.data, self.family, prior, self.notes, mixture, self)
 
     def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
         """Independent draws, `draws` in each of `chains`, as an ArviZ DataTree. No sampler runs."""
-        chains = whole("chains", chains, most=limits.DRAWS)
-        size = chains * whole("draws", draws, most=limits.DRAWS // chains)
+        chains, size = sample_size(draws, chains)
         return parameter_tree(*(each.reshape(chains, -1) for each in self._draw(size, np.random.default_rng(seed))))
-
-    def __str__(self) -> str:
-        title = [
-            f"Posterior: {self.family.name}, {self.data.scheme}, {self.data.events} events",
-            f"  Prior: {self.prior}",
-        ]
-        return with_notes("\n".join(title + self._table()), self.notes)
 
 
 def mixture_of(post: Posterior) -> Mixture:

@@ -1,6 +1,7 @@
-"""What a law for one shape and one rate can estimate and predict, when it is held as a mixture."""
+"""What the posterior of one law can predict, when it is held as a mixture."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,38 @@ from classical.model.quantities import Quantity
 from classical.numerics.arrays import Array, AsGiven, quiet
 
 
-class Predicting(Estimates):
+class PredictingValues(Estimates):
+    """The next values of a series or of its records, under any family."""
+
+    _mixture: Any
+
+    def _predicted(self, question: Callable[..., Prediction], *details: Any) -> Prediction:
+        return question(self._mixture, self.family, self.data, *details)
+
+    def predict_record(self, ahead: int = 1) -> Prediction:
+        """The next record, or a later one. ``.sf(x)`` is the chance that it is above x, and ``.cdf(x)`` below."""
+        return self._predicted(forecasts.next_record, ahead)
+
+    def predict_life(self) -> Prediction:
+        """The life of a new unit, or one more value of a series."""
+        return self._predicted(forecasts.new_life)
+
+    def predict_extreme(self, horizon: float, *, tail: str | None = None) -> Prediction:
+        """The highest of the next `horizon` values; for minima, record lows or a "lower" `tail`, the lowest."""
+        return self._predicted(forecasts.extreme_within, horizon, tail)
+
+    def chance_of_passing(self, value: ArrayLike, horizon: float, *, tail: str | None = None) -> AsGiven:
+        """The chance that a value is passed at least once in the next `horizon` values, such as a design life in years.
+
+        It allows for the doubt about the parameters. The `tail` is as in `predict_extreme`.
+        """
+        extreme = self.predict_extreme(horizon, tail=tail)
+        return extreme.sf(value) if forecasts.is_of_highs(self.data, tail) else extreme.cdf(value)
+
+
+class Predicting(PredictingValues):
+    """A law with one shape and one rate, which can also predict the failures of running units."""
+
     _mixture: Mixture
 
     def _law(self, quantity: Quantity) -> Marginal:
@@ -25,26 +57,6 @@ class Predicting(Estimates):
     def _draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         shape, log_rate = self._mixture.draw(size, rng)
         return shape[:, 0], log_rate[:, 0]
-
-    def predict_record(self, ahead: int = 1) -> Prediction:
-        """The next record, or a later one. ``.sf(x)`` is the chance that it is above x, and ``.cdf(x)`` below."""
-        return forecasts.next_record(self._mixture, self.family, self.data, ahead)
-
-    def predict_life(self) -> Prediction:
-        """The life of a new unit, or one more value of a series."""
-        return forecasts.new_life(self._mixture, self.family, self.data)
-
-    def predict_extreme(self, horizon: float, *, tail: str | None = None) -> Prediction:
-        """The highest of the next `horizon` values; for minima, record lows or a "lower" `tail`, the lowest."""
-        return forecasts.extreme_within(self._mixture, self.family, self.data, horizon, tail)
-
-    def chance_of_passing(self, value: ArrayLike, horizon: float, *, tail: str | None = None) -> AsGiven:
-        """The chance that a value is passed at least once in the next `horizon` values, such as a design life in years.
-
-        It allows for the doubt about the parameters. The `tail` is as in `predict_extreme`.
-        """
-        extreme = self.predict_extreme(horizon, tail=tail)
-        return extreme.sf(value) if forecasts.is_of_highs(self.data, tail) else extreme.cdf(value)
 
     def predict_failure(
         self, order: int = 1, *, age: float | None = None, system: Hashable | None = None

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bayes_records.inference.drawn import DrawnLaw
 from classical.integration.marginal import Marginal
 from classical.integration.replies import settled
 from classical.numerics.arrays import Array
@@ -25,6 +26,12 @@ def among_points(values: Array, weights: Array, level: float) -> tuple[float, fl
     starts = np.flatnonzero(ends < len(values))
     best = starts[np.argmin(values[ends[starts]] - values[starts])]
     return float(values[best]), float(values[ends[best]])
+
+
+def among_draws(law: Marginal, level: float) -> tuple[float, float]:
+    assert isinstance(law, DrawnLaw)
+    values = law.values()
+    return among_points(values, np.full(len(values), 1 / len(values)), level)
 
 
 def of_continuous(law: Marginal, level: float) -> tuple[float, float]:

@@ -23,7 +23,7 @@ from classical.integration.marginal import Marginal
 from classical.model.family import Family
 from classical.model.notes import Note
 from classical.model.quantities import NAMED, Given, Quantity, Ratio, Slope
-from classical.model.results import ReadOnly, with_notes
+from classical.model.results import ReadOnly
 from classical.model.samples import Accelerated, Groups, Modes, Several, cell_names, cells_of
 from classical.numerics.arrays import Array, quiet
 from classical.several.competing import Competing
@@ -96,14 +96,12 @@ class JointDraws(JointEstimates):
         return self._reference
 
     def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
-        assert isinstance(law, DrawnLaw)
-        values = law.values()
-        return shortest.among_points(values, np.full(len(values), 1 / len(values)), level)
+        return shortest.among_draws(law, level)
 
     def __str__(self) -> str:
         _, chains, draws = self._chains.shape
-        title = f"NUTS: {self.family.name}, {self.data.scheme}, {chains} chains of {draws} draws\n  Prior: {self.prior}"
-        return with_notes("\n".join([title, *self._table(), str(self.diagnostics)]), self.notes)
+        title = f"NUTS: {self.family.name}, {self.data.scheme}, {chains} chains of {draws} draws"
+        return self._text(title, str(self.diagnostics))
 
 
 def _shapes_and_slopes(post: JointPosterior) -> dict[str, Quantity]:

@@ -29,7 +29,6 @@ from classical.model.family import Family
 from classical.model.gev import is_gev
 from classical.model.notes import Note
 from classical.model.quantities import Quantity
-from classical.model.results import with_notes
 from classical.model.samples import Sample, Several
 from classical.numerics.arrays import Array
 
@@ -68,8 +67,7 @@ class Draws(Estimates):
         return self._reference
 
     def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
-        values = self._law(law.quantity).values()
-        return shortest.among_points(values, np.full(len(values), 1 / len(values)), level)
+        return shortest.among_draws(law, level)
 
     def _draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         shape, log_rate = (self.idata["posterior"][name].values.ravel() for name in ("shape", "log_rate"))
@@ -78,8 +76,8 @@ class Draws(Estimates):
 
     def __str__(self) -> str:
         sizes = self.idata["posterior"].sizes
-        title = f"NUTS: {self.family.name}, {sizes['chain']} chains of {sizes['draw']} draws\n  Prior: {self.prior}"
-        return with_notes("\n".join([title, *self._table(), str(self.diagnostics)]), self.notes)
+        title = f"NUTS: {self.family.name}, {sizes['chain']} chains of {sizes['draw']} draws"
+        return self._text(title, str(self.diagnostics))
 
 
 def unknowns(prior: Prior) -> tuple[str, ...]:

@@ -19,6 +19,14 @@ def probabilities(p: ArrayLike) -> Array:
     return values
 
 
+def numbers(name: str, given: ArrayLike) -> Array:
+    """One number or a list of them, none missing, as an array."""
+    values = np.atleast_1d(np.asarray(given, dtype=float))
+    if np.isnan(values).any():
+        raise DataError(f"{name} is missing. Give a number.")
+    return values
+
+
 def settled(values: Array, what: str) -> Array:
     """The values, or a refusal if any of them would not settle."""
     if np.isnan(values).any():

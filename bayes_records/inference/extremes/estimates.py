@@ -9,8 +9,7 @@ import numpy as np
 from bayes_records.inference.draws import tree_of
 from bayes_records.inference.estimates import Estimates
 from classical.extremes.likelihood import way_of
-from classical.extremes.quantities import PARAMETERS, gev_quantity, link_at, value_of
-from classical.model.errors import NoEstimate
+from classical.extremes.quantities import gev_quantity, link_at, value_of
 from classical.model.gev import Parameters, two_parameters_only
 from classical.model.quantities import Quantity
 from classical.numerics.arrays import Array, quiet
@@ -20,6 +19,8 @@ _CLOUD = 20_000
 
 
 class GevEstimates(Estimates):
+    _DIGITS = 5
+
     @abstractmethod
     def _parameters(self, size: int, rng: np.random.Generator) -> Parameters:
         """Draws of the location, the scale and ξ."""
@@ -34,16 +35,8 @@ class GevEstimates(Estimates):
     def _gev_cloud(self) -> Parameters:
         return self._parameters(_CLOUD, np.random.default_rng(0))
 
-    def _table(self) -> list[str]:
-        rows = [f"  {'':<10}{'mean':>13}{'median':>13}{'95% interval':>28}"]
-        for quantity in PARAMETERS:
-            try:
-                mean = f"{self.estimate(quantity):.5g}"
-            except NoEstimate:
-                mean = "none"
-            lower, median, upper = self.quantile(quantity, [0.025, 0.5, 0.975])
-            rows.append(f"  {quantity.label:<10}{mean:>13}{median:>13.5g}{f'{lower:.5g} to {upper:.5g}':>28}")
-        return rows
+    def _printed_parameters(self) -> tuple[str, ...]:
+        return Parameters._fields
 
 
 def gev_draws(source: GevEstimates, size: int, rng: np.random.Generator) -> Parameters:

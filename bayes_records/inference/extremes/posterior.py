@@ -1,33 +1,32 @@
 """The posterior of a GEV, as users see it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bayes_records.inference import shortest
+from bayes_records.inference.estimates import sample_size
 from bayes_records.inference.extremes.estimates import GevEstimates, gev_tree
 from bayes_records.inference.extremes.existence import require_proper
 from bayes_records.inference.extremes.marginal import GevMarginal
 from bayes_records.inference.extremes.mixture import GevMixture
 from bayes_records.inference.extremes.predictions import GevPrediction
-from bayes_records.prediction import forecasts
+from bayes_records.inference.predicting import PredictingValues
 from bayes_records.prediction.arrivals import Prediction
 from bayes_records.priors import Prior
 from bayes_records.priors.matching import GevPrior, gev_prior
 from classical.extremes.fit import require_spread, way_note
 from classical.extremes.likelihood import gev_likelihood
 from classical.integration.marginal import Marginal
-from classical.model import limits
-from classical.model.errors import NoEstimate, whole
+from classical.model.errors import NoEstimate
 from classical.model.family import Family
 from classical.model.gev import GEV, Parameters, gev_at, two_parameters_only
 from classical.model.notes import Note
 from classical.model.quantities import Quantity
-from classical.model.results import with_notes
 from classical.model.samples import Sample
-from classical.numerics.arrays import AsGiven, quiet
+from classical.numerics.arrays import quiet
 
 #: The data pull against the prior on ξ if they put half of the posterior in a tail that holds this share of the prior.
 _PRIOR_TAIL = 0.01
@@ -36,7 +35,7 @@ _PILED, _EDGE, _TIMES_THE_PRIOR = 0.25, 0.05, 4.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class GevPosterior(GevEstimates):
+class GevPosterior(GevEstimates, PredictingValues):
     """The posterior of the "gev" family, by quadrature. `posterior` makes one, and it answers as a `Posterior` does.
 
     Its parameters are "location", "scale" and "xi". Probabilities are good to about 0.0005, and at worst 0.002.
@@ -91,31 +90,13 @@ class GevPosterior(GevEstimates):
 
     def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
         """Independent draws of location, scale, log_scale and xi, as an ArviZ DataTree. No sampler runs."""
-        chains = whole("chains", chains, most=limits.DRAWS)
-        size = chains * whole("draws", draws, most=limits.DRAWS // chains)
+        chains, size = sample_size(draws, chains)
         drawn = self._parameters(size, np.random.default_rng(seed))
         return gev_tree(Parameters(*(each.reshape(chains, -1) for each in drawn)))
 
-    def _predicted(self, question: Any, *details: Any) -> Prediction:
+    def _predicted(self, question: Callable[..., Prediction], *details: Any) -> Prediction:
         """The questions in `forecasts` only pick an arrival, whatever the mixture is."""
-        return GevPrediction(*vars(question(self._mixture, GEV, self.data, *details)).values())
-
-    def predict_life(self) -> Prediction:
-        """One more value of the series."""
-        return self._predicted(forecasts.new_life)
-
-    def predict_record(self, ahead: int = 1) -> Prediction:
-        """The next record, or a later one. ``.sf(x)`` is the chance that it is above x, and ``.cdf(x)`` below."""
-        return self._predicted(forecasts.next_record, ahead)
-
-    def predict_extreme(self, horizon: float, *, tail: str | None = None) -> Prediction:
-        """The highest of the next `horizon` values; for minima, record lows or a "lower" `tail`, the lowest."""
-        return self._predicted(forecasts.extreme_within, horizon, tail)
-
-    def chance_of_passing(self, value: ArrayLike, horizon: float, *, tail: str | None = None) -> AsGiven:
-        """The chance that a value is passed at least once in the next `horizon` values, such as a design life."""
-        extreme = self.predict_extreme(horizon, tail=tail)
-        return extreme.sf(value) if forecasts.is_of_highs(self.data, tail) else extreme.cdf(value)
+        return GevPrediction(*vars(super()._predicted(question, *details)).values())
 
     def predict_count(self, *_: Any, **__: Any) -> NoReturn:
         """A series has no running units, so this raises `NoEstimate`, as do `predict_failure` and `predict_periods`."""
@@ -130,10 +111,6 @@ class GevPosterior(GevEstimates):
     def on_grid(self, points: int = 61) -> NoReturn:
         """There is no grid of shapes, so this raises `DataError`."""
         raise two_parameters_only()
-
-    def __str__(self) -> str:
-        title = [f"Posterior: gev, {self.data.scheme}, {self.data.events} events", f"  Prior: {self.prior}"]
-        return with_notes("\n".join(title + self._table()), self.notes)
 
 
 def _conflict(mixture: GevMixture) -> tuple[Note, ...]:

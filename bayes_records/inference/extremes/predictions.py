@@ -10,8 +10,7 @@ from scipy.special import gammainc, gammaincc
 from bayes_records.inference.extremes.lattice import Lattice
 from bayes_records.inference.extremes.mixture import GevMixture
 from bayes_records.prediction.arrivals import Prediction
-from classical.integration.replies import like, probabilities, settled
-from classical.model.errors import DataError
+from classical.integration.replies import like, numbers, probabilities, settled
 from classical.numerics.arrays import Array, AsGiven, quiet
 
 #: The logs of three typical hazards at an arrival, beside its mean.
@@ -57,8 +56,6 @@ class GevPrediction(Prediction):
 
     @quiet
     def _chance(self, x: ArrayLike, *, below: bool) -> AsGiven:
-        values = np.atleast_1d(np.asarray(x, dtype=float))
-        if np.isnan(values).any():
-            raise DataError("x is missing. Give a number.")
+        values = numbers("x", x)
         found = self._mixture.probability(lambda mixture, at: self._parts(mixture, at, below), values)
         return like(settled(found, self.label), x)

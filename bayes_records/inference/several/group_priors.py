@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 from bayes_records.inference.bayes_rule import BayesRule
 from bayes_records.inference.mixtures import FINENESS
 from bayes_records.inference.propriety import why_improper
-from bayes_records.inference.several.vagueness import needs_cut, pinned_events, shape_range
+from bayes_records.inference.several.vagueness import joint_needs_cut, pinned_events, shape_range
 from bayes_records.priors import DefaultPrior, MatchingPrior, Prior
 from bayes_records.priors.matching import hazard_power, matched, of_several, proper_in_shape
 from classical.fitting.condensed import condensed
@@ -109,7 +109,7 @@ def group_prior(joint: Grouped, prior: Prior) -> GroupPrior:
     )
     kappas = np.array([2 * hazard_power(own) for own in each])
     power_at_zero = sum(pinned_events(cells[k]) - 1 + kappas[k] for k in voters)
-    cut = needs_cut(prior, joint.family, power_at_zero)
+    cut = joint_needs_cut(prior, joint.family, power_at_zero)
     spread = any(cells[k].spread > 0 for k in voters)
     if not any(priors) or not (proper_in_shape(prior) or (spread and (isinstance(prior, MatchingPrior) or not cut))):
         raise _improper(joint, prior)

@@ -9,19 +9,18 @@ import numpy as np
 
 from bayes_records.inference import shortest
 from bayes_records.inference.drawn import DrawnLaw, law_of_links
+from bayes_records.inference.estimates import is_median, sample_size
 from bayes_records.inference.kinds import kind_of
 from bayes_records.inference.predicting import Predicting
 from bayes_records.inference.several.joint_estimates import JointEstimates
-from bayes_records.losses import AbsoluteError, Loss
+from bayes_records.losses import Loss
 from bayes_records.prediction.arrivals import Prediction
 from bayes_records.priors import Prior
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import Mixture
-from classical.model import limits
-from classical.model.errors import DataError, NoEstimate, NotComputed, whole
+from classical.model.errors import DataError, NoEstimate, NotComputed
 from classical.model.family import Family
 from classical.model.quantities import Quantity
-from classical.model.results import with_notes
 from classical.model.samples import Accelerated, Modes, Sample, Several, cell_names, cell_noun
 from classical.numerics.arrays import Array, quiet
 from classical.several.joint import Joint, Target
@@ -48,7 +47,7 @@ class PlacePosterior(Predicting):
         return kind_of(self.prior).shortest_interval(law, level)
 
     def __str__(self) -> str:
-        return with_notes("\n".join([self._title, f"  Prior: {self.prior}", *self._table()]), self.notes)
+        return self._text(self._title)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -136,8 +135,8 @@ class JointPosterior(JointEstimates):
         return self._drawn[quantity]
 
     def _compute(self, quantity: Quantity, loss: Loss, risk: bool) -> float:
-        is_median = isinstance(loss, AbsoluteError) and not risk
-        if not is_median and quantity.bounds(self.family) != (0, 1) and isinstance(self._law(quantity), DrawnLaw):
+        is_a_chance = quantity.bounds(self.family) == (0, 1)  # its mean is bounded
+        if not is_median(loss, risk) and not is_a_chance and isinstance(self._law(quantity), DrawnLaw):
             raise NotComputed(
                 f"The posterior of {quantity} is known from draws, which cannot tell whether its {loss.label} exists. "
                 "Use the median and the interval."
@@ -146,7 +145,7 @@ class JointPosterior(JointEstimates):
 
     def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
         if isinstance(law, DrawnLaw):
-            return shortest.among_points(law.values(), np.full(DRAWS, 1 / DRAWS), level)
+            return shortest.among_draws(law, level)
         return kind_of(self.prior).shortest_interval(law, level)
 
     def _independent_points(self, size: int, rng: np.random.Generator) -> Array:
@@ -155,18 +154,9 @@ class JointPosterior(JointEstimates):
     @quiet
     def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
         """Independent draws, `draws` in each of `chains`, as an ArviZ DataTree. No sampler runs."""
-        chains = whole("chains", chains, most=limits.DRAWS)
-        size = chains * whole("draws", draws, most=limits.DRAWS // (chains * self._joint.size))
-        return joint_tree(
-            self._joint, self._independent_points(size, np.random.default_rng(seed)).reshape(-1, chains, draws)
-        )
-
-    def __str__(self) -> str:
-        title = [
-            f"Posterior: {self.family.name}, {self.data.scheme}, {self.data.events} events",
-            f"  Prior: {self.prior}",
-        ]
-        return with_notes("\n".join(title + self._table()), self.notes)
+        chains, size = sample_size(draws, chains, self._joint.size)
+        points = self._independent_points(size, np.random.default_rng(seed))
+        return joint_tree(self._joint, points.reshape(len(points), chains, -1))
 
 
 @quiet

@@ -7,20 +7,18 @@ from typing import Any
 import numpy as np
 
 from bayes_records.inference import cautions
-from bayes_records.inference.estimates import Estimates
-from bayes_records.inference.kinds import grid_weights
-from bayes_records.inference.posteriors import BEYOND_THE_GRID, as_prior, silent_posterior
+from bayes_records.inference.estimates import Estimates, is_median
+from bayes_records.inference.kinds import grid_of, grid_weights
+from bayes_records.inference.posteriors import as_prior, grid_over, silent_posterior
 from bayes_records.inference.several.conflicts import conflict
 from bayes_records.inference.several.group_priors import GroupPrior, group_law, group_prior
 from bayes_records.inference.several.joint_estimates import no_rate
 from bayes_records.inference.several.joint_posterior import DRAWS, JointPosterior, PlacePosterior
 from bayes_records.inference.several.stress_priors import StressTerms, stress_terms
-from bayes_records.losses import AbsoluteError, Loss
+from bayes_records.losses import Loss
 from bayes_records.priors import Prior, StressPrior
-from bayes_records.priors.soland import LaidGrid
 from classical.integration.mixture import Mixture
-from classical.model import limits
-from classical.model.errors import NoEstimate, whole
+from classical.model.errors import NoEstimate
 from classical.model.family import Family, is_location_scale
 from classical.model.notes import Note
 from classical.model.quantities import Quantity
@@ -47,8 +45,7 @@ class _AtAStress(PlacePosterior):
 
 def _require_mean(prior: Prior, plain: Quantity | None, quantity: Quantity, loss: Loss, risk: bool) -> None:
     """The lattice covers only the bulk of the shape, and a life's mean is lost far below that."""
-    is_median = isinstance(loss, AbsoluteError) and not risk
-    if not is_median and isinstance(plain, LIVES) and prior.grid is None and prior.bounds[0] == 0:
+    if not is_median(loss, risk) and isinstance(plain, LIVES) and prior.grid is None and prior.bounds[0] == 0:
         raise NoEstimate(
             f"The posterior {loss.label} of {quantity} is not given: a life grows without limit as the shape falls to "
             "0, which the prior allows. Use the median and the interval.",
@@ -105,9 +102,7 @@ class SharedShape(JointPosterior):
     @property
     def shapes(self) -> Array:
         """The shapes of a Soland prior."""
-        if self.prior.grid is None:
-            raise AttributeError("A continuous posterior has no grid of shapes and weights. Use on_grid or cdf.")
-        return self.prior.grid
+        return grid_of(self.prior)
 
     @property
     def weights(self) -> Array:
@@ -119,8 +114,7 @@ class SharedShape(JointPosterior):
         """Soland's method on a grid laid over this posterior's shapes."""
         if self.prior.grid is not None:
             return self
-        low, high = self.quantile("shape", [BEYOND_THE_GRID, 1 - BEYOND_THE_GRID])
-        laid = LaidGrid(self._terms.prior, low, high, whole("points", points, least=2, most=limits.GRID_POINTS))
+        laid = grid_over(self, self._terms.prior, points)
         shown = (
             StressPrior(laid, slopes=self.prior.slopes, at=self.prior.at)
             if isinstance(self.prior, StressPrior)

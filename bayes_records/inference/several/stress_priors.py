@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bayes_records.inference.posteriors import as_prior
-from bayes_records.inference.several.vagueness import needs_cut, pinned_events, shape_range
+from bayes_records.inference.several.vagueness import joint_needs_cut, pinned_events, shape_range
 from bayes_records.priors import MatchingPrior, Prior, StressPrior
 from bayes_records.priors.matching import hazard_power, of_several, proper_in_shape
 from bayes_records.priors.quantile import life_belief
@@ -118,7 +118,7 @@ def stress_terms(joint: Stressed, given: Prior | None) -> tuple[StressTerms, Pri
         place = np.average(level_terms(joint.data), 0, [cell.sample.units for cell in joint.cells])
     kappa = _kappa(joint) if isinstance(prior, MatchingPrior) else 0.0
     flat = 1 + sum(law is None for law in slopes)
-    cut = needs_cut(prior, joint.family, sum(map(pinned_events, joint.cells)) - flat * (1 - kappa))
+    cut = joint_needs_cut(prior, joint.family, sum(map(pinned_events, joint.cells)) - flat * (1 - kappa))
     if isinstance(prior, MatchingPrior):
         prior = of_several(prior, kappa, cut)
     elif cut:

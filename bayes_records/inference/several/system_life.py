@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from bayes_records.prediction.arrivals import Arrival, Prediction
-from classical.integration.replies import like, probabilities
-from classical.model.errors import DataError
+from classical.integration.replies import like, numbers, probabilities
 from classical.model.family import Family
 from classical.numerics.arrays import Array, AsGiven, quiet
 from classical.numerics.roots import find_root
@@ -24,9 +23,7 @@ class _SystemLife(Prediction):
 
     @quiet
     def _chance(self, x: ArrayLike, *, below: bool) -> AsGiven:
-        ages = np.atleast_1d(np.asarray(x, dtype=float))
-        if np.isnan(ages).any():
-            raise DataError("x is missing. Give a number.")
+        ages = numbers("x", x)
         failed = self._failed_by(np.log(np.maximum(ages, 0)))
         return like(failed if below else 1 - failed, x)
 
@@ -35,12 +32,11 @@ class _SystemLife(Prediction):
         """The life that is not exceeded with probability p, or one for each of a list of probabilities."""
         scores = ndtri(probabilities(p))
         start = min(np.median(self._arrival.family.axis_at_hazard(0.0, *law, True)) for law in self._laws)
-        return like(
-            np.exp(
-                start + np.sinh(find_root(lambda x: ndtri(self._failed_by(start + np.sinh(x))) - scores, 0 * scores))
-            ),
-            p,
-        )
+
+        def gap(x: Array) -> Array:  # the log age can be of any size, so the search runs on its arcsinh
+            return ndtri(self._failed_by(start + np.sinh(x))) - scores
+
+        return like(np.exp(start + np.sinh(find_root(gap, 0 * scores))), p)
 
 
 def system_life(family: Family, laws: Laws) -> Prediction:

@@ -1,7 +1,6 @@
 """Where a joint prior lets the shape lie, and whether a vague one must be cut short of 0."""
 
-import numpy as np
-
+from bayes_records.inference.kinds import possible_shapes
 from bayes_records.priors import Prior
 from bayes_records.priors.matching import proper_in_shape
 from classical.model.family import Family
@@ -16,9 +15,8 @@ _LEAST_POWER = 0.99
 
 
 def shape_range(prior: Prior) -> ShapeRange:
-    """A grid's shapes that have no weight are left out, so that they do not decide whether an estimate exists."""
     if prior.grid is not None:
-        return ShapeRange(prior.grid[prior.terms(prior.grid).log_weight > -np.inf])
+        return ShapeRange(possible_shapes(prior))
     return ShapeRange(None, prior.bounds, tuple(prior.breaks))
 
 
@@ -29,6 +27,6 @@ def pinned_events(cell: Likelihood) -> float:
     return 0.0 if none_lasted_from_new(cell) else float(pinned.sizes.sum())
 
 
-def needs_cut(prior: Prior, family: Family, power_at_zero: float) -> bool:
+def joint_needs_cut(prior: Prior, family: Family, power_at_zero: float) -> bool:
     """Whether a vague posterior, whose density in the log shape goes as this power of the shape, fails to vanish."""
     return not proper_in_shape(prior) and family.default_prior_power >= 1 and power_at_zero < _LEAST_POWER
