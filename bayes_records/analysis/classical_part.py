@@ -11,6 +11,7 @@ from bayes_records.analysis.request import Request
 from bayes_records.analysis.thinning import affordable_fit_tests
 from classical import Blue, Fit, Interval, JointRegion, LocationFit, TestResult, WaldEllipse
 from classical.checks.systems import systems_alike
+from classical.extremes.fit import ON_THE_SIGN
 from classical.model import limits
 from classical.model.errors import NoEstimate
 from classical.model.families import INVERSE_WEIBULL, as_family
@@ -31,9 +32,6 @@ from classical.model.samples import (
 from classical.model.samples.base import as_sample
 from classical.model.samples.records import Records
 from classical.numerics.floats import LOG_UNWIELDY
-
-#: The notes on which way a GEV stands. They are no warning: the answer explains the sign of ξ itself.
-ON_THE_SIGN = ("gev-maxima", "gev-minima")
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from bayes_records.inference.kinds import kind_of
 from bayes_records.priors import DefaultPrior, MatchingPrior, Prior, SolandPrior
 from bayes_records.priors.matching import cut_of, proper_in_shape
 from bayes_records.priors.rates import drop_from_peak
+from classical.extremes.fit import ON_THE_SIGN
 from classical.fitting.maximum_likelihood import maximise
 from classical.integration.mixture import Mixture, flat
 from classical.model.families import GOMPERTZ
@@ -30,6 +31,8 @@ _ENOUGH_FAILURES = 30
 _CLEAR_GROWTH = 3.0
 #: If this much probability lies between the cut and twice it, a lower cut would add enough to move an interval's end.
 _SHARE_AT_CUT = 1e-3
+#: The codes of a posterior's notes that say nothing of its prior.
+NOT_OF_THE_PRIOR = ("independent-modes", "simulated", "four-digits", *ON_THE_SIGN)
 
 CLOCK_BIAS = Note(
     "clock-bias",
@@ -40,8 +43,7 @@ CLOCK_BIAS = Note(
 
 def only_informs(note: str) -> bool:
     """Whether a note says what was done, and is no sign that the answer rests on it."""
-    informing = ("prior-cut", "independent-modes", "simulated", "four-digits", "gev-maxima", "gev-minima")
-    return getattr(note, "code", None) in informing
+    return getattr(note, "code", None) in ("prior-cut", *NOT_OF_THE_PRIOR)
 
 
 def is_warning(note: str) -> bool:

@@ -39,6 +39,8 @@ _OF_MINIMA = Note(
     "This is the GEV for minima, in which minus the values follow the usual law; the location and the levels are in "
     "the data's own sign. Its shape is ξ: above 0 the lower tail is heavy, and below 0 it ends, as Weibull's does.",
 )
+#: The codes of those two. They are no warning: an answer explains the sign of ξ itself.
+ON_THE_SIGN = (_OF_MAXIMA.code, _OF_MINIMA.code)
 _IRREGULAR = Note(
     "irregular-xi",
     "With ξ below -0.5 the Wald and profile intervals lose their theory. Use the posterior, or method='calibrated'.",

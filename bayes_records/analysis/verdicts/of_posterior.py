@@ -3,12 +3,12 @@
 import math
 
 from bayes_records.analysis.cautious import code_of
-from bayes_records.analysis.classical_part import ON_THE_SIGN, asked
+from bayes_records.analysis.classical_part import asked
 from bayes_records.analysis.phrases import digits_for, figure, name_of, span
 from bayes_records.analysis.result import Analysis, Verdict
 from bayes_records.analysis.robustness import STATED, Robustness
 from bayes_records.analysis.xi_priors import FLAT, share_of_prior
-from bayes_records.inference.cautions import only_informs
+from bayes_records.inference.cautions import NOT_OF_THE_PRIOR, only_informs
 from bayes_records.sampling.check import LIMIT
 from classical.model.notes import Note
 
@@ -18,8 +18,6 @@ _NOTICEABLE = 0.1
 _NOTICEABLE_SHARE = 0.25
 #: A smaller move would be written as 0%.
 _VISIBLE = 0.01
-#: Notes of a posterior that say nothing of its prior.
-_NOT_OF_THE_PRIOR = ("independent-modes", "simulated", "four-digits", *ON_THE_SIGN)
 
 
 def _largest_move(moved: Robustness, name: str) -> str:
@@ -86,7 +84,7 @@ def prior_verdict(analysis: Analysis) -> Verdict:
     post, moved = analysis.posterior, analysis.robustness
     if post is None:
         return Verdict("Prior", None, "There is no posterior; see the warnings.")
-    on_the_prior = tuple(note for note in post.notes if code_of(note) not in _NOT_OF_THE_PRIOR)
+    on_the_prior = tuple(note for note in post.notes if code_of(note) not in NOT_OF_THE_PRIOR)
     sentences = [*on_the_prior, how_far_it_moves(analysis)]
     if moved and moved.sensitive:
         sentences.append("Use a prior that you can defend, and report it with the results.")
