@@ -91,6 +91,14 @@ def _log_extreme_cdf(w: Term, xp: MathModule) -> Term:
     return w.chain(log_extreme_cdf(w.value), slope, slope * (1 - slope - y))
 
 
+def log_extreme_cdf_past(low: Term, high: Term, xp: MathModule) -> Term:
+    """Under the smallest extreme value law, the log of the chance of a w below `high`, given one above `low`.
+
+    The law has no memory: the rest is a fresh exposure of exp(high) - exp(low).
+    """
+    return _log_extreme_cdf(high + xp.log(-xp.expm1(low - high)), xp)
+
+
 @dataclass(frozen=True)
 class SmallestExtremeValue(Law):
     """The law of the log of a unit exponential: the tail above is ``exp(-exp(w))``."""
@@ -138,8 +146,7 @@ class SmallestExtremeValue(Law):
         return np.log(np.where(target < _SMALL_EXPOSURE, 2 * target * (1 - target / 6), y))
 
     def log_between(self, low: Term, high: Term, xp: MathModule = np) -> Term:
-        # The law has no memory: given that w is past `low`, the rest is a fresh exposure of exp(high) - exp(low).
-        return -xp.exp(low) + _log_extreme_cdf(high + xp.log(-xp.expm1(low - high)), xp)
+        return -xp.exp(low) + log_extreme_cdf_past(low, high, xp)
 
 
 def _toward(above: bool, w: Term) -> Term:

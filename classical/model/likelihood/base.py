@@ -59,11 +59,16 @@ class Likelihood(ABC):
     def with_greatest_G(self, rows: Rows) -> Term:
         return (np.maximum if self.family.upper else np.minimum).reduce(rows.z)
 
+    def _with_each_rows(self, change: Callable[[Rows], Rows]) -> Self:
+        """A copy with one change made to every set of rows. The caller sees to the totals that follow from them."""
+        changed = copy.copy(self)
+        vars(changed).update({name: change(rows) for name, rows in vars(self).items() if isinstance(rows, Rows)})
+        return changed
+
     def take(self, members: Term) -> Self:
         """The likelihood of some members of a batch."""
-        part = copy.copy(self)
+        part = self._with_each_rows(lambda rows: rows.take(members))
         vars(part).pop("spread", None)
-        part.events, part.exposed = self.events.take(members), self.exposed.take(members)
         part.m, part.top = (value[members] if np.ndim(value) else value for value in (self.m, self.top))
         return part
 

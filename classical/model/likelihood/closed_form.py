@@ -5,7 +5,6 @@ events, and the exposure T is the sum over all units of G where the watch ended,
 at a shape is m/T, and a gamma prior on the rate is conjugate.
 """
 
-import copy
 from collections.abc import Callable
 from typing import Self
 
@@ -37,18 +36,9 @@ class ClosedFormLikelihood(Likelihood):
             self._from_new = Rows.of(family, watched.values, watched.sizes - entries.sizes)
             self._late = Rows.of(family, watched.values, entries.sizes, entries.values)
 
-    def take(self, members: Term) -> Self:
-        part = super().take(members)
-        if self._from_new and self._late:
-            part._from_new, part._late = self._from_new.take(members), self._late.take(members)
-        return part
-
-    def thinned(self, step: int) -> "ClosedFormLikelihood":
+    def thinned(self, step: int) -> Self:
         """A rough likelihood from every step-th row of a single sample."""
-        part = copy.copy(self)
-        for name, rows in vars(self).items():
-            if isinstance(rows, Rows):
-                setattr(part, name, rows.mapped(lambda column: column[::step].copy()))
+        part = self._with_each_rows(lambda rows: rows.mapped(lambda column: column[::step].copy()))
         part.m = part.events.total
         return part
 

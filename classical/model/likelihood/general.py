@@ -115,14 +115,13 @@ class GeneralLikelihood(Likelihood):
     def take(self, members: Term) -> Self:
         part = super().take(members)
         part.contributions = tuple(Contribution(term, rows.take(members)) for term, rows in self.contributions)
-        part._bracketed = self._bracketed.take(members)
-        part._seen_working = self._seen_working and self._seen_working.take(members)
         part.rate_power = part.events.total
         return part
 
     def with_rows(self, contributions: tuple[Contribution, ...]) -> Self:
         """The same likelihood, from fewer rows that give the same sums."""
         short = copy.copy(self)
+        # The fewer rows give the sums, but not the extremes from which the spread is found.
         vars(short).update(spread=self.spread, contributions=contributions)
         if timed := [rows for term, rows in contributions if term in TIMED]:
             weights = [np.ones(rows.z.shape) if rows.weights is None else rows.weights for rows in timed]

@@ -9,7 +9,8 @@ rows for a new rate.
 """
 
 from classical.model.family import Family, law_of
-from classical.numerics.arrays import MathModule, Term, log_extreme_cdf
+from classical.model.laws import log_extreme_cdf_past
+from classical.numerics.arrays import MathModule, Term
 
 
 def exact(family: Family, xp: MathModule, w: Term) -> Term:
@@ -50,7 +51,7 @@ def failed_since_entry(family: Family, xp: MathModule, w: Term, w_at_entry: Term
     As an interval term and an entry term it would be two logs that cancel, and can be so huge that the other units'
     terms are lost in their rounding.
     """
-    return log_extreme_cdf(w + xp.log(-xp.expm1(w_at_entry - w)), xp)
+    return log_extreme_cdf_past(w_at_entry, w, xp)
 
 
 def recurrent_upward(family: Family, xp: MathModule, w: Term) -> Term:
