@@ -14,7 +14,8 @@ from bayes_records.priors.base import Prior, PriorTerms
 from bayes_records.priors.life_belief import RateFromLife
 from bayes_records.priors.matching import hazard_power
 from bayes_records.priors.quantile import life_belief
-from classical.integration.slices import Slices, update
+from classical.integration.slices import Slices
+from classical.integration.updating import update
 from classical.integration.warped import update_warped
 from classical.model.likelihood import Likelihood
 from classical.numerics.arrays import Array, Floats

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, betaln, expit, gammainc
 
+from classical.integration.gamma_slices import GammaSlices
 from classical.integration.mixture import Mixture
 from classical.integration.replies import like, probabilities, settled
-from classical.integration.slices import GammaSlices, Slices
+from classical.integration.slices import Slices
 from classical.model.errors import DataError, tails
 from classical.model.family import Family, has_exponential_tail
 from classical.model.results import Interval, Readable, with_notes

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from bayes_records.prediction.arrivals import Arrival, CountPrediction, Prediction, chance_within
+from classical.integration.gamma_slices import GammaSlices
 from classical.integration.mixture import Mixture
-from classical.integration.slices import GammaSlices
 from classical.model import limits
 from classical.model.errors import DataError, NoEstimate, TooLarge, number, one_of, whole
 from classical.model.family import Family

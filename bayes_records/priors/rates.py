@@ -6,7 +6,7 @@ from scipy.special import gammaln
 from bayes_records.priors.base import Prior, log_rate_kernel
 from bayes_records.priors.quantile import life_belief
 from bayes_records.priors.shape_laws import log_density, quantile
-from classical.integration.slices import log_gamma_draws
+from classical.integration.gamma_slices import log_gamma_draws
 from classical.model.family import Family
 from classical.numerics import line
 from classical.numerics.arrays import Array

@@ -14,10 +14,11 @@ from scipy.special import xlogy
 from classical.exact.pivot_laws import ChiSquare
 from classical.exact.pivot_statistics import Pivot, require_rate_pivot, shape_pivot
 from classical.exact.pivots import pivot_interval, pivot_notes
+from classical.integration.gamma_slices import GammaSlices
 from classical.integration.marginal import Marginal
 from classical.integration.mixture import GridMixture, Mixture
 from classical.integration.quadrature import Quadrature
-from classical.integration.slices import GammaSlices, Slices
+from classical.integration.slices import Slices
 from classical.model.errors import NoEstimate, NotComputed, tails
 from classical.model.likelihood import Likelihood
 from classical.model.quantities import Quantity

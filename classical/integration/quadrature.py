@@ -22,7 +22,8 @@ import numpy as np
 from classical.integration import existence
 from classical.integration.mixture import Mixture
 from classical.integration.rate_table import RateTable
-from classical.integration.slices import Slices, TabulatedSlices
+from classical.integration.slices import Slices
+from classical.integration.tabulated_slices import TabulatedSlices
 from classical.numerics import panels
 from classical.numerics.arrays import Array, Bools, Floats, Indices, Mask, bracket, nan_as_lowest, pick
 from classical.numerics.panels import flat

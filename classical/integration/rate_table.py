@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from classical.integration.slices import TabulatedSlices
+from classical.integration.tabulated_slices import TabulatedSlices
 from classical.numerics import panels
 from classical.numerics.arrays import Array, Indices, Mask
 

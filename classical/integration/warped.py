@@ -11,7 +11,8 @@ from typing import Self
 
 import numpy as np
 
-from classical.integration.slices import Slices, TabulatedSlices, points_for, tabulated
+from classical.integration.slices import Slices
+from classical.integration.tabulated_slices import TabulatedSlices, points_for, tabulated
 from classical.model.likelihood import Likelihood
 from classical.numerics import line
 from classical.numerics.arrays import Array, Floats, Indices, Signed

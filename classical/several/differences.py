@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 from scipy.special import betainc, betaln, expit, gammaln, log_expit, ndtri
 
-from classical.integration.slices import GammaSlices, Slices, log_gamma_draws
+from classical.integration.gamma_slices import GammaSlices, log_gamma_draws
+from classical.integration.slices import Slices
 from classical.numerics.arrays import Array, Floats, Signed
 from classical.numerics.roots import find_root
 

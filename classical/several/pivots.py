@@ -10,7 +10,8 @@ from classical.exact.pivot_laws import ChiSquare
 from classical.exact.pivot_statistics import Pivot, require_rate_pivot, shape_pivot
 from classical.exact.pivots import pivot_of
 from classical.exact.refusals import USE_PROFILE, PivotRefusal
-from classical.integration.slices import Slices, update
+from classical.integration.slices import Slices
+from classical.integration.updating import update
 from classical.model.family import Family, is_location_scale
 from classical.model.notes import Note
 from classical.model.samples import Several, cell_names, stops_at_events

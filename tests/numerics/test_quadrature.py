@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 from scipy import special, stats
 
+from classical.integration.gamma_slices import GammaSlices
 from classical.integration.mixture import GridMixture
 from classical.integration.quadrature import Quadrature
-from classical.integration.slices import GammaSlices
 from classical.numerics.arrays import Signed
 
 EVENTS = 3.0
