@@ -27,8 +27,8 @@ from classical.model.samples import (
     unchecked,
     with_columns,
 )
-from classical.model.samples.base import Design
 from classical.model.samples.dated import Dated
+from classical.model.samples.design import Design
 from classical.model.samples.empirical import Steps, process_steps
 from classical.model.samples.lifetimes import FleetDesign, pooled
 from classical.model.samples.progressive import ProgressiveDesign

@@ -11,7 +11,7 @@ from classical.model.families import as_family
 from classical.model.family import Family, law_of, log_hazard
 from classical.model.gev import is_gev, two_parameters_only
 from classical.model.quantities import MeanLife
-from classical.model.samples.base import log_rate_from
+from classical.model.samples.design import log_rate_from
 from classical.numerics.arrays import Array, AsGiven, Floats, quiet
 from classical.numerics.floats import HUGE, TINY
 

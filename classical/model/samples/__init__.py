@@ -5,7 +5,6 @@ Other packages call the functions in `questions`. Only a method that belongs to 
 
 from classical.model.samples.accelerated import Accelerated
 from classical.model.samples.base import (
-    Design,
     Sample,
     Watched,
     has_plain_rows,
@@ -13,6 +12,7 @@ from classical.model.samples.base import (
     require_plain_rows,
     watches_upper,
 )
+from classical.model.samples.design import Design
 from classical.model.samples.groups import Groups
 from classical.model.samples.inspections import Inspections
 from classical.model.samples.lifetimes import Lifetimes

@@ -11,7 +11,8 @@ from classical.model.errors import DataError, TooLarge, number
 from classical.model.family import Family, is_location_scale
 from classical.model.quantities.compound import place_in_words
 from classical.model.results import ReadOnly
-from classical.model.samples.base import Design, Sample, as_sample, counted
+from classical.model.samples.base import Sample, as_sample, counted
+from classical.model.samples.design import Design
 from classical.model.samples.inspections import Inspections
 from classical.model.samples.lifetimes import Lifetimes
 from classical.model.samples.several import Several, SeveralDesign, position_of

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from classical.model import limits
 from classical.model.errors import DataError, whole
 from classical.model.family import Family
-from classical.model.samples.base import Design, Sample, Spells, Stages, arrivals, counted
+from classical.model.samples.base import Sample, Spells, Stages, counted
+from classical.model.samples.design import Design, arrivals
 from classical.model.samples.empirical import Steps, at_risk_before, lifetime_steps
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.records import LowerRecords, Records, UpperRecords

@@ -10,7 +10,8 @@ from classical.model import limits
 from classical.model.errors import DataError, number, whole
 from classical.model.family import Family
 from classical.model.results import ReadOnly
-from classical.model.samples.base import Design, Sample, as_sample, counted, watches_upper
+from classical.model.samples.base import Sample, as_sample, counted, watches_upper
+from classical.model.samples.design import Design
 from classical.model.samples.several import Several, SeveralDesign, position_of
 from classical.model.samples.source import Source
 from classical.numerics.arrays import Floats

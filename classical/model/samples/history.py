@@ -9,7 +9,8 @@ import numpy as np
 from classical.model import limits
 from classical.model.errors import DataError, whole
 from classical.model.family import Family
-from classical.model.samples.base import Design, Sample, arrivals
+from classical.model.samples.base import Sample
+from classical.model.samples.design import Design, arrivals
 from classical.model.samples.observations import Brackets, Observations, Units, joined
 from classical.numerics.arrays import Array, Floats, quiet
 

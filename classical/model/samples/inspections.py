@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from classical.model import limits
 from classical.model.errors import DataError, whole
-from classical.model.samples.base import Design, Sample, Stages, stopped_by_clock
+from classical.model.samples.base import Sample, Stages, stopped_by_clock
 from classical.model.samples.cohorts import Cohorts, Fates
+from classical.model.samples.design import Design
 from classical.model.samples.lifetimes import FleetDesign, Lifetimes, on_late_entry
 from classical.model.samples.observations import Brackets, Observations, Units, as_starts
 from classical.model.samples.schedules import Schedule, SetAges, inferred_schedule

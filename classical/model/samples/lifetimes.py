@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from classical.model import limits
 from classical.model.errors import DataError, number, whole
 from classical.model.family import Family
-from classical.model.samples.base import Design, Sample, Spells, Stages, arrivals
+from classical.model.samples.base import Sample, Spells, Stages
 from classical.model.samples.cohorts import Censoring, Cohorts, Fates, merged
+from classical.model.samples.design import Design, arrivals
 from classical.model.samples.observations import Observations, Units, as_starts
 from classical.model.samples.progressive import ProgressiveDesign, stages_of
 from classical.model.samples.source import UNNAMED, Source

@@ -12,8 +12,9 @@ from classical.model import limits
 from classical.model.errors import DataError, number, whole
 from classical.model.family import Family
 from classical.model.results import ReadOnly
-from classical.model.samples.base import Design, Sample, Watched, counted
+from classical.model.samples.base import Sample, Watched, counted
 from classical.model.samples.cohorts import Cohorts
+from classical.model.samples.design import Design
 from classical.model.samples.lifetimes import Lifetimes
 from classical.model.samples.questions import with_columns
 from classical.model.samples.several import Several, SeveralDesign

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from classical.model.family import Family
-from classical.model.samples.base import Design, Sample, Stages, arrivals
+from classical.model.samples.base import Sample, Stages
+from classical.model.samples.design import Design, arrivals
 from classical.model.samples.empirical import at_risk_before
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.source import UNNAMED, Source

@@ -8,14 +8,8 @@ import numpy as np
 from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.quantities import Quantity
-from classical.model.samples.base import (
-    Design,
-    Processes,
-    Sample,
-    Watched,
-    has_plain_rows,
-    stopped_by_clock,
-)
+from classical.model.samples.base import Processes, Sample, Watched, has_plain_rows, stopped_by_clock
+from classical.model.samples.design import Design
 from classical.model.samples.observations import found_failed, joined, last_seen, timed_events
 from classical.model.samples.records import Records, inexact_notes
 from classical.model.samples.series import Series, Tail

@@ -11,7 +11,8 @@ from classical.model import limits
 from classical.model.errors import DataError, whole
 from classical.model.family import Family
 from classical.model.notes import Note
-from classical.model.samples.base import Design, Sample, Spells, Stages, arrivals, counted, require_support
+from classical.model.samples.base import Sample, Spells, Stages, counted, require_support
+from classical.model.samples.design import Design, arrivals
 from classical.model.samples.empirical import Steps, process_steps
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.series import Series, Tail

@@ -12,7 +12,8 @@ from classical.model import limits
 from classical.model.errors import DataError, TooLarge, number, whole
 from classical.model.family import Family
 from classical.model.quantities import Hazard, Quantity
-from classical.model.samples.base import Design, Processes, Sample, Spells, Stages, Watched, arrivals, counted
+from classical.model.samples.base import Processes, Sample, Spells, Stages, Watched, counted
+from classical.model.samples.design import Design, arrivals
 from classical.model.samples.empirical import Steps, process_steps
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.source import UNNAMED, Source

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from classical.model.errors import DataError, one_of
 from classical.model.family import Family
 from classical.model.quantities import Quantile, Quantity, ReturnLevel
-from classical.model.samples.base import Design, Sample, Stages, counted, require_support
+from classical.model.samples.base import Sample, Stages, counted, require_support
+from classical.model.samples.design import Design
 from classical.model.samples.history import Bounded, HistoryDesign, checked_rows, observations_with, periods_of
 from classical.model.samples.observations import Observations, Units
 from classical.model.samples.progressive import Progressive, ProgressiveDesign, stages_of

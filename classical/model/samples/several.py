@@ -13,7 +13,8 @@ import numpy as np
 
 from classical.model.errors import DataError, NoEstimate
 from classical.model.family import Family
-from classical.model.samples.base import Design, Sample
+from classical.model.samples.base import Sample
+from classical.model.samples.design import Design
 from classical.model.samples.observations import Observations
 from classical.numerics.arrays import Array, Floats, Indices, Mask
 
