@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bayes_records.files.tables.chronology import are_years
 from bayes_records.files.tables.table import Table
 from bayes_records.files.wording import listed, one_line
 from classical.model.notes import Note
@@ -54,7 +55,7 @@ def warn_of_absent_years(table: Table, labels: Array) -> None:
 
 def warn_of_skipped_years(table: Table, times: Array, labels: Array) -> None:
     """Name the years that an annual series lacks. `times` are sorted, and `labels` are years or dates."""
-    if labels.dtype.kind == "i" and labels.max() < 3000:
+    if are_years(labels):
         runs = zip(labels[:-1] + 1, labels[1:] - 1, strict=True)
         gaps = [f"{first}" if first == last else f"{first} to {last}" for first, last in runs if first <= last]
     else:

@@ -20,6 +20,9 @@ from bayes_records.files.wording import listed, quoted
 from classical.model.notes import Note
 from classical.numerics.arrays import Array
 
+#: This many different cells show whether a column holds codes or counts.
+TELLING_LEVELS = 20
+
 
 @dataclass(frozen=True)
 class LifeColumns:
@@ -99,6 +102,11 @@ def tally_columns(table: Table, options: Options) -> dict[Tally, list[Column]]:
     return found
 
 
+def has_worded_status(table: Table) -> bool:
+    """Whether words say which rows failed, so that no column of numbers can be a tally of failures."""
+    return any(map(is_worded, table.having(Role.CODE, *names.STATUS_ROLES)))
+
+
 def _mostly_integers(column: Column) -> bool:
     integers = sum("." not in code_of(cell) or bool(AMBIGUOUS.fullmatch(cell)) for cell in column.glimpse)
     return column.numeric and 2 * integers >= len(column.glimpse)
@@ -139,15 +147,20 @@ def _refuse_marked_failures(table: Table, time: Column, clash: Array) -> None:
         )
 
 
+def refuse_status_codes(table: Table, options: Options) -> None:
+    """For a table with no status, in which the codes would be ignored."""
+    if options.failed_code is not None or options.left_code is not None:
+        flag = "--left-code" if options.failed_code is None else "--failed-code"
+        raise table.refusal(f"there is no status column for {flag} to apply to. Name it with --status-column.")
+
+
 def failed_rows(table: Table, chosen: LifeColumns, marked: Array, options: Options, otherwise: str) -> Array:
     """Whether each row is a failure, by its status or its mark. `otherwise` says what the other rows are."""
     if chosen.status:
         failed = failures_in(table, chosen.status, options, otherwise)
         _refuse_marked_failures(table, chosen.time, failed & marked)
         return failed
-    if options.failed_code is not None or options.left_code is not None:
-        flag = "--left-code" if options.failed_code is None else "--failed-code"
-        raise table.refusal(f"there is no status column for {flag} to apply to. Name it with --status-column.")
+    refuse_status_codes(table, options)
     table.notes.append(
         Note(
             "read",
@@ -181,7 +194,9 @@ def note_scheme(table: Table, scheme: str, time: Column) -> None:
 
 def refuse_removals(table: Table, chosen: LifeColumns, scheme: str) -> None:
     """Refuse units withdrawn, under a scheme that has no place for them."""
-    if chosen.removed and not all(is_missing(cell) or code_of(cell) == "0" for cell in chosen.removed.levels(20)):
+    if chosen.removed and not all(
+        is_missing(cell) or code_of(cell) == "0" for cell in chosen.removed.levels(TELLING_LEVELS)
+    ):
         raise table.refusal(
             f"{chosen.removed} holds units withdrawn, which --scheme {scheme} would lose. "
             "Give --scheme progressive, write the withdrawals as rows of time,failed,count, or rename the column."

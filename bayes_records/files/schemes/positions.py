@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_records.files.options import Options
-from bayes_records.files.tables.chronology import Calendar
+from bayes_records.files.tables.chronology import Calendar, are_years
 from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text import names
 from bayes_records.files.text.cells import value_of
@@ -35,7 +35,7 @@ def places_of(table: Table, calendar: Calendar | None, order: Array) -> tuple[Ar
         )
     column = calendar.columns[0]
     plain = calendar.labels.dtype.kind == "i" and len(calendar.columns) == 1
-    if plain and (calendar.times is None or calendar.labels.max() < 3000):
+    if plain and (calendar.times is None or are_years(calendar.labels)):
         return calendar.labels[order], "" if calendar.times is None else "year"
     if calendar.times is None:
         raise table.refusal(f"{column} is not years, dates or whole positions. Give --order-column one that is.")

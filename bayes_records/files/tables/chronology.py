@@ -22,6 +22,8 @@ _LARGEST_EXACT_INTEGER = 2**53
 _CENTURY = 100
 #: Twelve months in all their spellings stay below this.
 _MOST_MONTH_NAMES = 100
+#: A whole number from here up is no year, but a date such as 199004, or a spreadsheet's count of days.
+_PAST_THE_YEARS = 3000
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ class Calendar:
     labels: Array
     #: Each row's time as a datetime64, if the keys are years or dates.
     times: Array | None
+
+
+def are_years(labels: Array) -> bool:
+    """Whether the labels of a calendar that has times are plain years."""
+    return labels.dtype.kind == "i" and labels.max() < _PAST_THE_YEARS
 
 
 def calendar_of(table: Table, columns: list[Column], options: Options) -> Calendar:

@@ -42,6 +42,10 @@ class Column:
     def __str__(self) -> str:
         return quoted(self.name) if self.name else f"column {self.position}"
 
+    def renamed(self, name: str, unit: str) -> "Column":
+        """For values that were worked out from this column, and perhaps others."""
+        return replace(self, name=f"{name} ({unit})" if unit else name)
+
     def chunks(self) -> Iterator[list[str]]:
         for start in range(0, len(self.cells), CHUNK):
             yield self.cells[start : start + CHUNK].tolist()

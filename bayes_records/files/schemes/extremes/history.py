@@ -1,6 +1,6 @@
 """Historical floods: a table of lower and upper ends, with perhaps counts, and the first and last year of each row."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -144,10 +144,7 @@ def _series(table: Table, found: History, lower: Array, upper: Array, options: O
     used = [found.lower, found.upper, *found.years, *([found.count] if found.count else [])]
     account_beside_series(table, used, lower, blocks.rows, dated=bool(found.years))
     history = list(zip(lower[~gauged].tolist(), upper[~gauged].tolist(), map(int, counts[~gauged]), strict=True))
-    unit = names.unit_of(found.upper.name)
-    return series_from(
-        table, replace(found.upper, name=f"value ({unit})" if unit else "value"), blocks, options, history
-    )
+    return series_from(table, found.upper.renamed("value", names.unit_of(found.upper.name)), blocks, options, history)
 
 
 def read(table: Table, found: History, options: Options) -> Sample:

@@ -18,7 +18,7 @@ from bayes_records.files.schemes.series_columns import (
     warn_of_no_dates,
 )
 from bayes_records.files.schemes.several.groups import by_group
-from bayes_records.files.tables.chronology import Calendar
+from bayes_records.files.tables.chronology import Calendar, are_years
 from bayes_records.files.tables.durations import with_seconds
 from bayes_records.files.tables.numerals import numbers_in
 from bayes_records.files.tables.table import Column, Table
@@ -68,7 +68,7 @@ def _has_months(calendar: Calendar) -> bool:
     """Whether the rows have dates, and not just years, or seasons such as 1990/91."""
     if calendar.times is None or calendar.times.dtype == "datetime64[Y]":
         return False
-    return calendar.labels.dtype.kind != "i" or calendar.labels.max() >= 3000
+    return not are_years(calendar.labels)
 
 
 def _check_calendar(table: Table, calendar: Calendar | None, options: Options) -> None:

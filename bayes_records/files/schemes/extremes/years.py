@@ -13,8 +13,11 @@ from classical.numerics.arrays import Array
 #: A year may lack this share of its rows: one month, or 36 days. It is also the chance that its extreme is among them.
 _MOST_MISSING = 0.1
 _DAYS = {"month": 365.2425 / 12, "week": 7, "day": 1, "hour": 1 / 24}
-#: Rows are regular if this share of their gaps lie within a quarter of the usual one.
-_REGULAR = 2 / 3
+#: Rows are regular if the first share of their gaps differ from the usual one by no more than the second share of it.
+_REGULAR, _NEAR_USUAL = 2 / 3, 0.25
+#: Rows this many days apart are too few in a year to have a step.
+_LONGEST_STEP = 200
+#: A note names this many years.
 _NAMED = 12
 
 
@@ -29,7 +32,7 @@ def _days_between_rows(times: Array, step: str) -> float | None:
         return _DAYS[step]
     gaps = np.diff(times) / np.timedelta64(1, "D")
     usual = float(np.median(gaps)) if len(gaps) else np.inf
-    return usual if usual < 200 and np.mean(np.abs(gaps / usual - 1) <= 0.25) >= _REGULAR else None
+    return usual if usual < _LONGEST_STEP and np.mean(np.abs(gaps / usual - 1) <= _NEAR_USUAL) >= _REGULAR else None
 
 
 def _rows_due(years: Array, first_month: int, days: float) -> Array:

@@ -6,7 +6,14 @@ import numpy as np
 
 from bayes_records.files.cautions.dropped import caution_of_outcomes
 from bayes_records.files.options import SECONDS_IN, Options, says_none
-from bayes_records.files.schemes.life import LifeColumns, life_columns, refuse_removals, refuse_starts, units_in
+from bayes_records.files.schemes.life import (
+    LifeColumns,
+    life_columns,
+    refuse_removals,
+    refuse_starts,
+    refuse_status_codes,
+    units_in,
+)
 from bayes_records.files.schemes.spans import Spans, sample_of
 from bayes_records.files.tables.columns import as_argument
 from bayes_records.files.tables.moments import as_of_moment, moments_in
@@ -60,8 +67,7 @@ def _require(table: Table, holds: Array, rule: str) -> None:
 def _outcomes(table: Table, found: Dated, moments: dict[Column, Array], options: Options) -> Outcomes:
     dated = ~np.isnan(moments[found.columns.time])
     if not found.columns.status:
-        if options.failed_code is not None or options.left_code is not None:
-            raise table.refusal("there is no status column for a code to apply to. Name it with --status-column.")
+        refuse_status_codes(table, options)
         table.notes.append(Note("read", f"A unit failed if it has a date in {found.columns.time}."))
         return plain_outcomes(dated)
     outcomes = outcomes_in(table, found.columns.status, options)
@@ -153,4 +159,4 @@ def read(table: Table, found: Dated, options: Options) -> Sample:
         spans = replace(spans, entry=np.maximum(age(moments[dates.entry]), 0))
     caution_of_outcomes(table, options, [dates.failure, dates.end, *columns.status])
     spans = replace(spans, counts=units_in(table, columns, spans.last_seen, spans.failed, options))
-    return sample_of(table, replace(columns.time, name=f"age ({unit})"), used, spans, options)
+    return sample_of(table, columns.time.renamed("age", unit), used, spans, options)

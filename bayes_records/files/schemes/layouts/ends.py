@@ -7,7 +7,14 @@ import numpy as np
 from bayes_records.files.cautions.dropped import caution_of_outcomes
 from bayes_records.files.cautions.floods import caution_of_floods
 from bayes_records.files.options import Options
-from bayes_records.files.schemes.life import LifeColumns, life_columns, refuse_removals, units_in
+from bayes_records.files.schemes.life import (
+    TELLING_LEVELS,
+    LifeColumns,
+    life_columns,
+    refuse_removals,
+    refuse_status_codes,
+    units_in,
+)
 from bayes_records.files.schemes.spans import Spans, sample_of
 from bayes_records.files.tables.bounds import Bounds, entry_ages, find_bounds
 from bayes_records.files.tables.intervals import ends_in, name_of_ends
@@ -36,7 +43,7 @@ class Ends:
 def _counts_failures(column: Column) -> bool:
     if names.tally_of(column.name) is not Tally.FAILURES or not column.numeric or names.key(column.name) == "event":
         return False
-    codes = set(map(code_of, column.levels(20)))
+    codes = set(map(code_of, column.levels(TELLING_LEVELS)))
     return not codes <= (_STATUS_CODES if names.key(column.name) in _STATUS_OR_COUNT else {"0", "1"})
 
 
@@ -106,9 +113,8 @@ def read(table: Table, found: Ends, options: Options) -> Sample:
     lower, upper = ends_in(table, found.lower, columns.time, options, bounds.exact)
     if columns.status:
         lower, upper = _by_status(table, found, lower, upper, options)
-    elif options.failed_code is not None or options.left_code is not None:
-        raise table.refusal("there is no status column for a code to apply to. Name it with --status-column.")
     else:
+        refuse_status_codes(table, options)
         lower, upper = np.nan_to_num(lower, nan=0, posinf=np.inf), np.where(np.isnan(upper), np.inf, upper)
         table.notes.append(Note("read", "Equal ends are an exact time, and no upper end is a unit still running."))
     spans = Spans(lower, upper)

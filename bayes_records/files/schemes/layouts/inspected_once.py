@@ -6,10 +6,9 @@ import numpy as np
 
 from bayes_records.files.cautions.dropped import caution_of_outcomes
 from bayes_records.files.options import Options, says_none
-from bayes_records.files.schemes.life import refuse_starts, tally_columns, time_column
+from bayes_records.files.schemes.life import has_worded_status, refuse_starts, tally_columns, time_column
 from bayes_records.files.schemes.spans import Spans, sample_of, tallied
 from bayes_records.files.tables.numerals import complete_numbers, counts_or_blanks
-from bayes_records.files.tables.status import is_worded
 from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text import names
 from bayes_records.files.text.cells import code_of
@@ -44,7 +43,7 @@ def find(table: Table, options: Options) -> Inspected | None:
     failures = tally_columns(table, options)[Tally.FAILURES]
     failures = failures or [column for column in table.columns if names.counted_thing(column.name) in _FOUND_NAMES]
     coded = options.status_column or options.failed_code or options.left_code
-    if coded or len(failures) != 1 or any(map(is_worded, table.having(Role.CODE, *names.STATUS_ROLES))):
+    if coded or len(failures) != 1 or has_worded_status(table):
         return None
     found = [
         column for column in table.columns if column.name != options.column and _names_inspected(column, failures[0])

@@ -8,12 +8,11 @@ from bayes_records.files.cautions import suspects
 from bayes_records.files.cautions.dropped import caution_of_outcomes
 from bayes_records.files.cautions.unused import lives_of
 from bayes_records.files.options import Options
-from bayes_records.files.schemes.life import tally_columns, time_column
+from bayes_records.files.schemes.life import TELLING_LEVELS, has_worded_status, tally_columns, time_column
 from bayes_records.files.schemes.spans import Spans, as_inspected, sample_of, tallied
 from bayes_records.files.tables.bounds import Bounds, entry_ages, find_bounds
 from bayes_records.files.tables.intervals import ends_in, name_of_ends
 from bayes_records.files.tables.numerals import complete_numbers, counts_or_blanks
-from bayes_records.files.tables.status import is_worded
 from bayes_records.files.tables.table import Column, Table
 from bayes_records.files.text import names
 from bayes_records.files.text.cells import code_of, is_missing
@@ -48,7 +47,7 @@ class Tallies:
 
 
 def _codes(column: Column) -> set[str]:
-    return {"0" if is_missing(cell) else code_of(cell) for cell in column.levels(20)}
+    return {"0" if is_missing(cell) else code_of(cell) for cell in column.levels(TELLING_LEVELS)}
 
 
 def _is_at_risk(column: Column) -> bool:
@@ -67,7 +66,7 @@ def _columns(table: Table, options: Options) -> tuple[Column, Column] | None:
             others = [named]
         else:
             failed = [named] if named in failed else []
-    if len(failed) != 1 or len(others) != 1 or any(map(is_worded, table.having(Role.CODE, *names.STATUS_ROLES))):
+    if len(failed) != 1 or len(others) != 1 or has_worded_status(table):
         return None
     return failed[0], others[0]
 

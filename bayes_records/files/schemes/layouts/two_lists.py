@@ -1,6 +1,6 @@
 """A list of failure times beside a list of the times of units still running. The rows mean nothing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -104,8 +104,7 @@ def read(table: Table, found: Lists, options: Options) -> Sample:
         raise table.refusal(f"{failed} and {running} are empty. Give one time in each cell.")
     kinds, times = np.array(list(lists))[which], cells[which, rows]
     spans = Spans(np.where(kinds == "left", 0, times), np.where(kinds == "running", np.inf, times))
-    unit = names.unit_of(failed.name)
-    time = replace(failed, name=f"time ({unit})" if unit else "time")
+    time = failed.renamed("time", names.unit_of(failed.name))
     units = table.without([column for column in table.having(Role.ID) if column.serial]).take(rows)
     positions = {column.position for column in used}
     used = [column for column in units.columns if column.position in positions]

@@ -150,7 +150,7 @@ def _from_shipping(table: Table, chart: Chart, returns: Array) -> Array:
     """The place of each lot's first period: that of its shipping, if any lot has returns in it."""
     places = np.arange(returns.shape[1])
     in_own_period = returns[places == chart.first[:, None] - 1].any()
-    first = chart.first - in_own_period
+    first = chart.first - 1 if in_own_period else chart.first
     if (early := (returns > 0) & (places < first[:, None])).any():
         row, place = np.argwhere(early)[0]
         raise table.refusal(f"the lot has returns in {chart.returns[place]}, before it was shipped. Correct them.", row)
@@ -217,5 +217,5 @@ def read(table: Table, chart: Chart, options: Options) -> Sample:
         )
     kinds.append(Spans(ages, np.full(len(ages), np.inf), np.where(new, 0, running)))
     caution_of_outcomes(table, options, chart.returns)
-    age = replace(chart.shipped, name=f"age ({chart.unit})" if chart.unit else "age")
+    age = chart.shipped.renamed("age", chart.unit)
     return sample_of(table, age, [chart.lot, chart.shipped, *chart.returns], tallied(table, kinds), options)
