@@ -15,6 +15,7 @@ from bayes_records.priors.life_belief import LifeBelief
 from bayes_records.sampling.model import looked_up
 from bayes_records.sampling.prior_table import LANDMARKS, life_pieces, unskewed
 from classical.numerics.arrays import Array, Term
+from classical.numerics.floats import TINY
 
 
 class Both(NamedTuple):
@@ -33,7 +34,7 @@ def _trend(drawn: Array, predictors: Array, log_shape: Array) -> tuple[Array, fl
         scatter = (drawn - predictors @ coefficients) / spread
         fitted = power
         if np.ptp(log_shape) > 0:
-            power = float(np.clip(power + np.polyfit(log_shape, np.log(np.abs(scatter) + 1e-300), 1)[0], -1, 1))
+            power = float(np.clip(power + np.polyfit(log_shape, np.log(np.abs(scatter) + TINY), 1)[0], -1, 1))
     return coefficients, fitted, np.quantile(scatter, LANDMARKS)
 
 

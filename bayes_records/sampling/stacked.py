@@ -39,7 +39,7 @@ def _entries(units: Units) -> Iterator[_Part]:
 def _events(cell: Sample, upper: bool) -> Iterator[_Part]:
     if watches_upper(cell) == upper:
         spells = cell.spells()
-        yield spells.end, spells.counts * spells.event
+        yield spells.end, np.where(spells.event, spells.counts, 0)
 
 
 def _tails(cell: Sample, upper: bool) -> Iterator[_Part]:

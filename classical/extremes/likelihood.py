@@ -39,7 +39,7 @@ class Rows(NamedTuple):
     counts: Array
 
     def total(self, chosen: Array | bool = True) -> Array:
-        return (self.counts * chosen).sum(-1)
+        return np.where(chosen, self.counts, 0).sum(-1)
 
 
 class Kinds(NamedTuple):

@@ -16,6 +16,7 @@ from classical.integration.slices import Slices
 from classical.model.errors import NotComputed
 from classical.numerics import panels
 from classical.numerics.arrays import Array, Bools, Floats, Mask, Signed
+from classical.numerics.floats import HUGE
 from classical.numerics.roots import find_root
 
 #: The error allowed in a probability. A series ends when several terms in a row add less than this.
@@ -100,11 +101,11 @@ class CosineSlices(Slices):
         log, sign = function(self.low + np.multiply.outer(x, self.width))
         waves = np.cos(np.pi * np.outer(x, np.arange(1, len(self.terms) + 1))) * _WEIGHTS[:, None] / 2
         weight = np.einsum("ik,k...->i...", waves, self.terms) + (_WEIGHTS / 2).reshape(-1, *[1] * self.low.ndim)
-        unit = np.maximum((log + 0 * weight).max(0), -1e300)
+        unit = np.maximum((log + 0 * weight).max(0), -HUGE)
         sizes = np.exp(log - unit) * weight
         mean = Signed.of((sizes * sign).sum(0))
         share = np.exp(self.log_density - self.log_density.max())
-        trusted = bounded | (ERROR * share < _MEAN_ERROR * np.abs(sizes).sum(0)) | (unit == -1e300)
+        trusted = bounded | (ERROR * share < _MEAN_ERROR * np.abs(sizes).sum(0)) | (unit == -HUGE)
         return Signed(np.where(trusted, mean.log + unit, np.nan), mean.sign)
 
     def draw(self, rng: np.random.Generator) -> Array:

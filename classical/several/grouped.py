@@ -21,7 +21,8 @@ def has_no_rate(cell: Likelihood) -> Bools:
     return (np.asarray(cell.m) == 0) | np.logical_not(cell.bounds_rate())
 
 
-def _profile(cell: Likelihood, shape: Array) -> Profile:
+def group_profile(cell: Likelihood, shape: Array) -> Profile:
+    """A cell's profile. With no rate it is the limit: a likelihood of 1, at an infinite log rate."""
     lacking = has_no_rate(cell)
     limit = np.where((np.asarray(cell.m) == 0) == cell.family.upper, -np.inf, np.inf) + 0 * shape
     found = Profile(0.0, limit, 0.0) if np.all(lacking) else cell.profile(shape)
@@ -56,7 +57,7 @@ class Grouped(Joint):
     def _height(self, point: Array, places: tuple[Any, ...]) -> Array:
         shape = np.exp(point[0])
         heights = (
-            cell.at(*self.law_at(point, place)) if place in places else _profile(cell, shape).loglik
+            cell.at(*self.law_at(point, place)) if place in places else group_profile(cell, shape).loglik
             for place, cell in enumerate(self.cells)
         )
         return np.asarray(sum(heights))
@@ -65,7 +66,7 @@ class Grouped(Joint):
         shape = np.exp(point[0])
         for place, cell in enumerate(self.cells):
             if place not in places:
-                point[1 + place] = _profile(cell, shape).log_rate + self._offset(place, shape)
+                point[1 + place] = group_profile(cell, shape).log_rate + self._offset(place, shape)
         return point
 
     def first_guess(self) -> float:
@@ -109,7 +110,7 @@ class Grouped(Joint):
         either_side = np.repeat(point[:, None], 2, axis=1)
         either_side[0] += [-COVARIANCE_STEP, COVARIANCE_STEP]
         drift = np.diff(self._completed(either_side, ()))[:, 0] / (2 * COVARIANCE_STEP)
-        information = np.array([_profile(cell, np.exp(point[0])).information for cell in self.cells], dtype=float)
+        information = np.array([group_profile(cell, np.exp(point[0])).information for cell in self.cells], dtype=float)
         moves = np.diag(np.append(0.0, information**-0.5))
         moves[:, 0] = drift * shape_error
         return np.where(np.isfinite(point)[:, None], moves, 0.0)

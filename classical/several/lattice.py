@@ -38,7 +38,12 @@ _PER_ERROR, _BETWEEN_WALLS = 2.0, 48
 _FINENESS = (1.0, 1.5, 2.25, 3.4, 5.0)
 #: Two lattices, one with three quarters of the other's points each way, must agree on a weight as closely as this.
 _AGREEMENT = 1e-4
+#: Rounds in which the scan of the shape, or the box, may be widened.
 _MOST_ROUNDS = 30
+#: Draws are proposed this many at a time, and at most this many times.
+_PROPOSALS, _MOST_PROPOSALS = 20_000, 3_000
+#: The degrees of freedom of the proposals, whose tails are then heavier than the posterior's.
+_FREEDOM = 4
 
 
 @dataclass(frozen=True)
@@ -303,46 +308,47 @@ class Lattice(JointLaw):
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
         """By rejection, from Student's law about each mode. The envelope is the greatest ratio among the proposals."""
-        dimensions, freedom = len(self._walled), 4
         mixture = self.mixture(())
         nodes = np.sort(mixture.slices.shape.ravel())
         points: list[Array] = []
         ratios: list[Array] = []
         envelope = -np.inf
         while sum(int(np.sum(each > envelope)) for each in ratios) < size:
-            if len(ratios) > 100 * _MOST_ROUNDS:
+            if len(ratios) > _MOST_PROPOSALS:
                 raise self._unresolved()
             shape, log_chance = self._proposed_shapes(mixture, nodes, rng)
-            scores = rng.standard_normal((dimensions, len(shape))) / np.sqrt(
-                rng.chisquare(freedom, len(shape)) / freedom
-            )
-            shears = np.array(
-                [
-                    [np.interp(shape, self._shapes, self._shears[:, i, j]) for j in range(dimensions)]
-                    for i in range(dimensions)
-                ]
-            )
-            coordinates = np.einsum("ijn,jn->in", shears, scores) + [
-                np.interp(shape, self._shapes, mode) for mode in self._modes
-            ]
-            log_chance -= (freedom + dimensions) / 2 * np.log1p((scores**2).sum(0) / freedom) + np.log(
-                np.einsum("iin->in", shears)
-            ).sum(0)
+            coordinates, log_fall = self._proposed_coordinates(shape, rng)
+            log_chance -= log_fall
             ratio = self._log_density(shape, coordinates, self.belief.of_rest) - log_chance
             envelope = max(envelope, ratio.max())
             points.append(np.array(self._point(shape, coordinates)))
             ratios.append(ratio + rng.standard_exponential(len(shape)))
         return np.hstack(points)[:, np.concatenate(ratios) > envelope][:, :size]
 
+    def _proposed_coordinates(self, shape: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """A draw from Student's law about each shape's mode, and minus its log density, but for a constant."""
+        dimensions = len(self._walled)
+
+        def at_shape(values: Array) -> Array:
+            return np.interp(shape, self._shapes, values)
+
+        normal = rng.standard_normal((dimensions, len(shape)))
+        scores = normal / np.sqrt(rng.chisquare(_FREEDOM, len(shape)) / _FREEDOM)
+        shears = np.array([[at_shape(self._shears[:, i, j]) for j in range(dimensions)] for i in range(dimensions)])
+        coordinates = np.einsum("ijn,jn->in", shears, scores) + [at_shape(mode) for mode in self._modes]
+        log_determinant = np.log(np.einsum("iin->in", shears)).sum(0)
+        return coordinates, (_FREEDOM + dimensions) / 2 * np.log1p((scores**2).sum(0) / _FREEDOM) + log_determinant
+
     def _proposed_shapes(self, mixture: Mixture, nodes: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """Shapes from about their posterior law, and the log of the chance or the density with which each came."""
-        size = 20_000
         if self.belief.shapes.grid is not None:
             chances = mixture.weights.ravel()
-            chosen = rng.choice(len(chances), size, p=chances)
+            chosen = rng.choice(len(chances), _PROPOSALS, p=chances)
             return nodes[chosen], np.log(chances[chosen])
         # The law is taken as even between neighbouring quantiles, with a small share that is even throughout.
-        edges = np.log([nodes[0], *mixture.shape_quantile(ndtr(np.linspace(-4, 4, 41)))[:, 0], nodes[-1]])
-        chances = np.diff([0, *ndtr(np.linspace(-4, 4, 41)), 1]) + 0.02 * np.diff(edges) / np.ptp(edges)
-        cell = rng.choice(len(chances), size, p=chances / chances.sum())
-        return np.exp(edges[cell] + np.diff(edges)[cell] * rng.random(size)), np.log(chances / np.diff(edges))[cell]
+        levels = ndtr(np.linspace(-4, 4, 41))
+        edges = np.log([nodes[0], *mixture.shape_quantile(levels)[:, 0], nodes[-1]])
+        chances = np.diff([0, *levels, 1]) + 0.02 * np.diff(edges) / np.ptp(edges)
+        cell = rng.choice(len(chances), _PROPOSALS, p=chances / chances.sum())
+        log_shape = edges[cell] + np.diff(edges)[cell] * rng.random(_PROPOSALS)
+        return np.exp(log_shape), np.log(chances / np.diff(edges))[cell]

@@ -8,7 +8,7 @@ from numpy.polynomial import Chebyshev
 
 from classical.numerics.arrays import Array, quiet
 from classical.several.fit import JointFit, model_of
-from classical.several.grouped import Grouped, _profile
+from classical.several.grouped import Grouped, group_profile
 
 #: With fewer groups the sum costs no more than the table.
 _MANY = 8
@@ -28,7 +28,7 @@ class _Tabulated(Grouped):
         if not ((low <= point[0]) & (point[0] <= high)).all():
             return super()._height(point, places)
         cells, shape = self.cells, np.exp(point[0])
-        falls = (cells[k].at(*self.law_at(point, k)) - _profile(cells[k], shape).loglik for k in places)
+        falls = (cells[k].at(*self.law_at(point, k)) - group_profile(cells[k], shape).loglik for k in places)
         return np.asarray(self.total(point[0]) + sum(falls))
 
     def _completed(self, point: Array, places: tuple[Any, ...]) -> Array:

@@ -49,27 +49,21 @@ class Stressed(Joint):
         def slopes_of(log_lives: Array) -> Array:
             return np.linalg.lstsq((terms - centre) * roots[:, None], (log_lives - anchor) * roots)[0]
 
+        # The first line, through the ages at failure, leaves the scatter that sets the shape.
         stretches = (terms - centre) @ slopes_of(log_ages)
         rest = np.concatenate(
             [np.log(cell.sample.values[cell.sample.values > 0]) - x for cell, x in zip(cells, stretches, strict=True)]
         )
         shape = known_shape or _FIRST_SPAN / max(np.ptp(rest), 1e-3)
-        # Where only a small share has failed, lives are longer than the ages at failure suggest.
+        # Where only a small share has failed, lives are longer than the ages at failure suggest. That correction needs
+        # the shape, so the slopes come from a second line.
         log_shares = np.log(np.maximum(failures, 0.5) / [cell.sample.units for cell in cells])
         level_ws = w_at_hazard(family, log_shares - 1, True)
         w = np.average(level_ws, weights=weights)
         slopes = slopes_of(log_ages - (level_ws - w) / family.log_G_on_axis(1.0, shape))
         units = 1 / (shape * terms.std(0))
-        return cls(
-            data,
-            family,
-            cells,
-            known_shape,
-            centre,
-            float(anchor),
-            units,
-            np.array([np.log(shape), w, *slopes / units]),
-        )
+        start = np.array([np.log(shape), w, *slopes / units])
+        return cls(data, family, cells, known_shape, centre, float(anchor), units, start)
 
     @property
     def size(self) -> int:

@@ -81,9 +81,8 @@ def _why_no_mean_of_chance(likelihood: GevLikelihood, law: XiLaw, quantity: Quan
         return None
     way, order = likelihood.way, abs(order)
     value = way * pin_of(quantity, 0.0, way).value
-    if (
-        quantity.rises(gev_at(0.0, 0.0, way)) != is_period
-    ):  # the chance is that of passing the value toward the extremes
+    is_toward_the_extremes = quantity.rises(gev_at(0.0, 0.0, way)) != is_period
+    if is_toward_the_extremes:
         ends_short = law.low < 0 and value > likelihood.high
         ends_there = law.low < 0 and value == likelihood.high and _fall_in_span(likelihood, law.low) <= order
         collapses = law.high > 0 and value > likelihood.low and _fall_in_span(likelihood, law.high) <= order

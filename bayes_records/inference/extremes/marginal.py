@@ -13,13 +13,12 @@ from classical.integration.marginal import Function, Marginal
 from classical.model.gev import w_at_mean
 from classical.model.quantities import MeanLife, Scale
 from classical.numerics.arrays import Array, Signed, nan_as_lowest
+from classical.numerics.floats import LOG_HUGE
 
 #: A mean is not reported if the outermost nodes hold more than this share of it.
 _AT_THE_EDGE = 1e-4
 #: Logs of two huge values, from which the power that a function grows as is read.
 _HUGE_LOGS = np.array([300.0, 600.0])
-#: A chance's link beyond this stands for a chance of 0 or 1.
-_CERTAIN = 700.0
 
 
 @dataclass(frozen=True)
@@ -73,8 +72,8 @@ class GevMarginal(Marginal):
             return self.mixture.xi_cdf(value)[:, None]
         low, high = self.quantity.bounds(self.family)
         links = self.quantity.to_link(self.family, value)
-        # A chance is exactly 0 wherever the end point falls short of its value.
-        found = self.mixture.probability(self._parts, np.where(np.isinf(links), np.sign(links) * _CERTAIN, links))
+        # A chance is exactly 0 wherever the end point falls short of its value. A huge link stands for that.
+        found = self.mixture.probability(self._parts, np.where(np.isinf(links), np.sign(links) * LOG_HUGE, links))
         return np.where(value >= high, 1.0, np.where((value < low) | (value == -np.inf), 0.0, found))[:, None]
 
     def _mean(self, function: Function, cause: str | None, *, bounded: bool = False) -> Signed:

@@ -94,7 +94,7 @@ class GevMixture:
                     "The gev posterior could not be computed: its weight over ξ is too rough. Give a smooth prior "
                     "on ξ, within (-1, 1)."
                 )
-            mixture = mixture._doubled(True, False)
+            mixture = mixture._doubled(xi=True, span=False)
         return mixture
 
     def under(self, law: XiLaw) -> "GevMixture":
@@ -106,7 +106,8 @@ class GevMixture:
         return other if other._follows_prior() and not cut_short else GevMixture.of(self.likelihood, law)
 
     def _doubled(self, xi: bool, span: bool) -> Self:
-        doublings = self.doublings[0] + xi, self.doublings[1] + span
+        of_xi, of_span = self.doublings
+        doublings = (of_xi + 1 if xi else of_xi), (of_span + 1 if span else of_span)
         return type(self)(self.likelihood, self.law, self.survey, doublings, self.lattices)
 
     def _xi_at(self, angle: Array) -> Array:
