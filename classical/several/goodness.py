@@ -112,7 +112,7 @@ def tests_by_mode(fit: JointFit, test: Callable[[Fit], Sequence[TestResult]]) ->
             untested.append(Note("mode-untested", f"Mode {name!r} is not tested. {refusal}"))
     if not found:
         raise NoEstimate(f"No mode can be tested. {untested[0]}", code="too-few-events")
-    tests = {}
+    tests: dict[str, TestResult] = {}
     for index, key in enumerate(STATISTICS):
         name, worst = min(((name, own[index]) for name, own in found.items()), key=lambda pair: pair[1].pvalue)
         method = f"{worst.method}; mode {name!r}, the worst of {len(found)}"

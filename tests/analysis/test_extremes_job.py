@@ -148,3 +148,10 @@ def test_options_for_extremes_are_refused_elsewhere(capsys):
         br.analyze(br.Series(RAIN), return_periods=[1])
     assert main(["analyze", "peaks.csv", "--scheme", "minima", "--prior", "floods"]) == 2
     assert "--family gev" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("family", "hinted"), [("gumbel", True), ("gev", False)])
+def test_a_belief_about_the_shape_is_not_offered_for_the_gev(capsys, family, hinted):
+    Path("tied.csv").write_text("year,flow\n2001,5\n2002,5\n2003,5\n")
+    assert main(["fit", "tied.csv", "--scheme", "maxima", "--family", family]) == 2
+    assert ("--shape-between" in capsys.readouterr().err) == hinted

@@ -76,3 +76,11 @@ def test_an_analysis_with_exact_intervals_can_be_pickled():
     data = br.Groups({"a": br.Lifetimes([3, 5, 8]), "b": br.Lifetimes([6, 10, 17])})
     analysis = br.analyze(data, mcmc=False)
     assert str(pickle.loads(pickle.dumps(analysis))) == str(analysis)
+
+
+def test_the_verdict_names_the_mode_that_fits_worst_and_the_statistic():
+    two_kinds = [*np.linspace(1, 1.3, 20), *np.linspace(80, 100, 20)]
+    data = br.Modes([*two_kinds, *1000 * LIVES], ["seal; inner, left"] * 40 + ["wear"] * 15)
+    analysis = br.analyze(data, "weibull", mcmc=False)
+    verdict = next(each for each in analysis.verdicts if each.topic == "Fit")
+    assert "fits mode 'seal; inner, left' poorly (Anderson-Darling p = " in verdict.text
