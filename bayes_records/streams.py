@@ -1,11 +1,19 @@
-"""Standard output and error, which may be full or closed, and the progress bar."""
+"""Standard output and error, which may be full or closed, and the signs of progress on them."""
 
 import errno
 import io
 import os
+import sys
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any, TextIO
+
+#: The seconds of work after which its steps are shown. A log keeps every line, so it is left in peace for longer.
+_PATIENCE_ON_A_TERMINAL, _PATIENCE_IN_A_LOG = 1.0, 2.0
+_SECONDS_BETWEEN_UPDATES = 0.25
 
 
 class GuardedStream:
@@ -42,11 +50,74 @@ class GuardedStream:
                 os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
+class _Steps:
+    """The step that a job has reached. A terminal shows it on one line, with a clock; a log gets a line for each."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream, self._on_a_terminal = stream, stream.isatty()
+        self._start, self._writing = time.monotonic(), threading.Lock()
+        self._shown = ""
+        #: Empty while something else has the line.
+        self.step = ""
+
+    def show(self) -> None:
+        with self._writing, suppress(OSError, ValueError):  # a stream that is full or closed must not end the job
+            line = f"{self.step}..." if self.step else ""
+            if line and self._on_a_terminal:
+                line += f" {time.monotonic() - self._start:.0f} s"
+            if line == self._shown:
+                return
+            if self._on_a_terminal:
+                self._stream.write(f"\r{' ' * len(self._shown)}\r{line}")
+            elif line:
+                self._stream.write(f"{line}\n")
+            self._stream.flush()
+            self._shown = line
+
+    def follow(self, finished: threading.Event) -> None:
+        wait = _PATIENCE_ON_A_TERMINAL if self._on_a_terminal else _PATIENCE_IN_A_LOG
+        while not finished.wait(wait):
+            self.show()
+            wait = _SECONDS_BETWEEN_UPDATES
+
+    def clear(self) -> None:
+        self.step = ""
+        self.show()
+
+
+_steps: ContextVar[_Steps | None] = ContextVar("steps", default=None)
+
+
+@contextmanager
+def showing_steps(shown: bool = True) -> Iterator[None]:
+    """If the block runs long, standard error says which step it has reached. Each step calls `now_doing`."""
+    if not shown or sys.stderr is None or _steps.get() is not None:
+        yield
+        return
+    steps, finished = _Steps(sys.stderr), threading.Event()
+    token = _steps.set(steps)
+    threading.Thread(target=steps.follow, args=(finished,), daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
+        steps.clear()
+        _steps.reset(token)
+
+
+def now_doing(step: str) -> None:
+    """Name the step that starts here, for `showing_steps`."""
+    if (steps := _steps.get()) is not None:
+        steps.step = step
+
+
 @contextmanager
 def progress_bar(shown: bool, **options: Any) -> Iterator[Any]:
     """A tqdm bar on standard error. If the work fails, it clears its line for the message that says why."""
     from tqdm import tqdm
 
+    if shown and (steps := _steps.get()) is not None:
+        steps.clear()
     with tqdm(disable=not shown, **options) as bar:
         try:
             yield bar

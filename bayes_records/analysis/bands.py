@@ -17,6 +17,14 @@ from classical.model.quantities import Hazard, Quantile, Quantity, Reliability
 from classical.numerics.arrays import Array, quiet
 
 
+def _nearest_quantiles(values: Array, probabilities: Sequence[float]) -> Array:
+    """As `np.nanquantile` with the method "nearest", which takes several times longer than this sort."""
+    known = np.sort(values[~np.isnan(values)])
+    if not len(known):
+        return np.full(len(probabilities), np.nan)
+    return known[np.round(np.multiply(probabilities, len(known) - 1)).astype(int)]
+
+
 @quiet
 def posterior_band(post: Estimates, quantities: Sequence[Quantity], probabilities: Sequence[float]) -> Array:
     """Posterior quantiles from draws, since a plot needs many of them but few digits. Axes: (probability, quantity)."""
@@ -24,7 +32,7 @@ def posterior_band(post: Estimates, quantities: Sequence[Quantity], probabilitie
         values = (cloud_values(post, each) for each in quantities)
     else:
         values = (each.value(post.family, *cloud_of(post)) for each in quantities)
-    return np.column_stack([np.nanquantile(each, probabilities, method="nearest") for each in values])
+    return np.column_stack([_nearest_quantiles(each, probabilities) for each in values])
 
 
 @quiet
@@ -49,9 +57,8 @@ def hazard_band(fit: Fit, post: Estimates | None, ages: Array, level: float) -> 
     if post is None:
         on_contour = fit.family.log_hazard_to(ages[:, None], *contour(fit, level))
         return np.array([np.nanmin(on_contour, -1), np.nanmax(on_contour, -1)])
-    return np.nanquantile(
-        post.family.log_hazard_to(ages[:, None], *cloud_of(post)), probabilities, -1, method="nearest"
-    )
+    drawn = post.family.log_hazard_to(ages[:, None], *cloud_of(post))
+    return np.column_stack([_nearest_quantiles(each, probabilities) for each in drawn])
 
 
 @quiet

@@ -16,6 +16,7 @@ from bayes_records.files.examples import example, example_prior
 from bayes_records.files.prior_file import is_improper, read_prior
 from bayes_records.files.reading import read
 from bayes_records.priors import MatchingPrior, Prior, shape_between
+from bayes_records.streams import now_doing
 from classical.model.errors import DataError, NoEstimate
 from classical.model.family import Family
 from classical.model.gev import is_gev
@@ -31,6 +32,7 @@ def chosen_sample(
     file: str, example_name: str | None, file_options: Mapping[str, Any], *, whole_series: bool
 ) -> Sample:
     """The example, or else the file's sample. With `whole_series`, the series that its records were taken from."""
+    now_doing("Reading the data")
     data = read(file, **file_options) if example_name is None else example(example_name)
     if not whole_series:
         return data

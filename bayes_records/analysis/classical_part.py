@@ -9,6 +9,7 @@ from bayes_records.analysis.cautious import attempt, code_of
 from bayes_records.analysis.estimates import ClassicalEstimate, bounds_with_no_failure, estimate_of, with_calibration
 from bayes_records.analysis.request import Request
 from bayes_records.analysis.thinning import affordable_fit_tests
+from bayes_records.streams import now_doing
 from classical import Blue, Fit, Interval, JointRegion, LocationFit, TestResult, WaldEllipse
 from classical.checks.systems import systems_alike
 from classical.extremes.fit import ON_THE_SIGN
@@ -158,6 +159,7 @@ def _with_pivots(part: ClassicalPart) -> ClassicalPart:
 
 
 def _with_goodness(part: ClassicalPart, fit: Fit) -> ClassicalPart:
+    now_doing("Testing the fit")
     causes: list[str] = []
     seed = part.request.seed
     goodness = attempt(lambda: affordable_fit_tests(fit, seed), causes) or ()
@@ -223,8 +225,9 @@ def _step_notes(data: Sample) -> list[str]:
     if data.timed or step in ("", "year"):
         return []
     text = (
-        f"The rows are {step}s, so a return period is in {step}s, not years: return_level(100) is passed once in 100 "
-        f"{step}s. The rows are taken to be independent, with no seasons. For a 100-year level, give one value a year."
+        f"The rows are {step}s, so a return period is in {step}s, not years: the 1-in-100 level is passed once in "
+        f"100 {step}s. The rows are taken to be independent, with no seasons. For a 100-year level, give one value a "
+        "year."
     )
     return [Note("not-yearly", text)]
 
@@ -256,6 +259,7 @@ def classical_part(
     data: Sample, family: str | Family | None, request: Request, *, shape: float | None = None, needs_fit: bool = False
 ) -> ClassicalPart:
     """If there is no MLE a warning says why; or, with `needs_fit`, the refusal is raised."""
+    now_doing("Fitting")
     data = as_sample(data)
     request.refuse_use()
     request = request.of_extremes(data)

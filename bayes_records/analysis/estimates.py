@@ -7,6 +7,7 @@ from functools import partial
 import classical
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.request import Request
+from bayes_records.streams import now_doing
 from classical import Fit, GevFit, Interval
 from classical.exact.best import Choice, interval_from_fit
 from classical.exact.calibrated import work_of
@@ -84,6 +85,7 @@ def calibrated_in_turn(
     causes: list[str],
 ) -> tuple[ClassicalEstimate, ...]:
     """The estimates, with a calibrated interval for each quantity in `costs` that the budget still allows."""
+    now_doing("Calibrating intervals")
     found, left = dict(estimates), []
     for quantity, cost in costs.items():
         if cost > budget:

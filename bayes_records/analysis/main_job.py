@@ -34,6 +34,7 @@ from bayes_records.priors import Prior
 from bayes_records.sampling import sampler
 from bayes_records.sampling.check import cross_check
 from bayes_records.sampling.sampler import Draws
+from bayes_records.streams import now_doing, showing_steps
 from classical.model import limits
 from classical.model.errors import InferenceWarning, TooLarge, several
 from classical.model.families import CHEN
@@ -46,6 +47,7 @@ USUAL_LINEX = (-1.0, 1.0)
 
 
 def posterior_for(part: ClassicalPart, prior: Prior | None) -> Posterior:
+    now_doing("Computing the posterior")
     if prior is None:
         return vague_posterior(part.data, part.family)
     return silent_posterior(part.data, part.family, prior)
@@ -58,6 +60,7 @@ def sampled(continuous: Posterior, seed: int, progress: bool) -> Draws:
             f"MCMC and the cross-check are left out above {limits.MCMC_ROWS:,} distinct rows, for their cost.",
             code="left-out",
         )
+    now_doing("Building the PyMC model")
     draws = sampler.sample_posterior(continuous, seed=seed, progress=progress)
     if draws.diagnostics.passed:
         return draws
@@ -91,6 +94,7 @@ def missing_estimates(analysis: Analysis, *, linex_asked: bool) -> list[str]:
 
 
 def _with_checks(analysis: Analysis, post: Posterior, notes: list[str]) -> Analysis:
+    now_doing("Trying other priors")
     part = analysis.classical
     moving = [q for q in asked(part) if analysis.headline[q.label].median is not None]
     moving = [q for q in moving if q.constant(part.family) is None]
@@ -129,11 +133,13 @@ def _bayesian_part(
         return Analysis(replace(part, warnings=tuple(notes)), seed, tuple(notes))
     notes += post.notes
     soland, continuous = _grid_and_continuous(post, notes)
-    analysis = Analysis(part, seed, (), linex or USUAL_LINEX, post, soland, continuous)
+    analysis = Analysis(part, seed, (), linex or USUAL_LINEX, post, soland, continuous, _linex_asked=bool(linex))
     if mcmc and continuous and (draws := attempt(lambda: sampled(continuous, seed, progress), notes)):
         notes += draws.notes
         analysis = replace(analysis, draws=draws, cross_check=cross_check(post, draws))
-    coming, by_period = forecasts(post, request, notes), fleet_forecast(post, request, notes)
+    now_doing("Estimating and forecasting")
+    by_period = fleet_forecast(post, request, notes)
+    coming = forecasts(post, request, by_period, notes)
     analysis = replace(_with_summaries(analysis), forecasts=coming, fleet_forecast=by_period)
     notes += missing_estimates(analysis, linex_asked=bool(linex))
     analysis = _with_checks(analysis, post, notes)
@@ -151,6 +157,7 @@ def _with_levels(analysis: Analysis, answers: tuple[Answer, ...]) -> Analysis:
 
 def _concluded(analysis: Analysis, comparison: Comparison | None, *, chosen: bool, bayesian: bool) -> Analysis:
     """With the answer, what other families make of it, and the verdicts. `chosen` says that a family was named."""
+    now_doing("Trying other families")
     part, post = analysis.classical, analysis.posterior
     if comparison is not None:
         analysis = replace(analysis, comparison=comparison, warnings=analysis.warnings + comparison.notes)
@@ -241,8 +248,8 @@ def analyze(
         For `Accelerated` data, the stress at which lives are wanted, as in ``{"heat": 40}``. By default the mildest
         level tested.
     horizon : float, optional
-        The further running over which failures are forecast. By default about a quarter of the oldest age. For a
-        series it is the design life, by default 50 values; for records, 10.
+        How far ahead failures are forecast, in the unit of the data. By default about a quarter of the oldest age.
+        For a series it is the design life, by default 50 values; for records, 10.
     side : {"lower", "upper"}, optional
         Give each estimate a one-sided bound in place of its interval. Forecasts keep both ends.
     linex : list of float
@@ -254,7 +261,7 @@ def analyze(
     seed : int
         The seed of every simulation.
     progress : bool
-        Show MCMC's progress on standard error.
+        Show the progress of MCMC, and of a job that runs long, on standard error.
 
     Returns
     -------
@@ -285,4 +292,5 @@ def analyze(
         seed=seed,
         use=use,
     )
-    return full_analysis(data, family, prior, request, linex=linex, mcmc=mcmc, progress=progress)
+    with showing_steps(progress):
+        return full_analysis(data, family, prior, request, linex=linex, mcmc=mcmc, progress=progress)

@@ -96,16 +96,21 @@ class Analysis(Readable):
     _series_rivals: tuple[Fit, ...] = ()
     #: If the family is Chen's and nobody chose it: Weibull's answer, which is empty if there is none.
     _weibull: tuple[Answer, ...] | None = None
+    _linex_asked: bool = False
 
     @property
     def headline(self) -> Mapping[str, Summary]:
         """The summaries under the prior as it was stated."""
         return self.summaries.get("soland" if self.posterior is self.soland else "continuous", {})
 
-    def __str__(self) -> str:
+    def summary(self, *, verbose: bool = False) -> str:
+        """The answer and the verdicts, which is what printing shows. With `verbose`, every table comes before them."""
         from bayes_records.report.text import as_text
 
-        return as_text(self)
+        return as_text(self, verbose=verbose)
+
+    def __str__(self) -> str:
+        return self.summary()
 
 
 def answers(analysis: Analysis) -> tuple[Answer, ...]:
@@ -119,6 +124,10 @@ def level_answers(analysis: Analysis) -> tuple[Answer, ...]:
 
 def design_life_of(analysis: Analysis) -> DesignLife | None:
     return analysis._design_life
+
+
+def asked_for_linex(analysis: Analysis) -> bool:
+    return analysis._linex_asked
 
 
 def weibull_answers(analysis: Analysis) -> tuple[Answer, ...]:

@@ -11,13 +11,13 @@ from bayes_records.analysis.request import Request
 from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.posteriors import Posterior
 from bayes_records.losses import Linex
-from bayes_records.prediction.arrivals import CountPrediction, Prediction
+from bayes_records.prediction.arrivals import Prediction
 from bayes_records.prediction.fleet import FleetForecast
-from bayes_records.prediction.forecasts import units_at_risk
+from bayes_records.prediction.forecasts import count_is_simulated, count_label, units_at_risk
 from classical.model.errors import tails
 from classical.model.quantities import Hazard, Quantity, Reliability
 from classical.model.quantities.compound import plain_of
-from classical.model.samples import Repairs, entry_for, still_watched
+from classical.model.samples import Repairs, Sample, entry_for, still_watched
 from classical.model.samples.records import Records
 from classical.model.sides import misses
 
@@ -87,6 +87,9 @@ class Forecast:
     #: The law of a value; None for a count.
     prediction: Prediction | None = None
     notes: tuple[str, ...] = ()
+    #: For a count: the time over which the failures are counted, and the group, if it is of only one.
+    period: float | None = None
+    group: str | None = None
 
 
 def forecast_of(prediction: Prediction, level: float) -> Forecast:
@@ -103,38 +106,48 @@ def horizon_of(post: Posterior, request: Request) -> float:
     return request.horizon or usual_horizon(units_at_risk(post.data).ages.max())
 
 
-def count_forecast(count: CountPrediction, level: float) -> Forecast:
-    lower, upper = count.interval(level)
-    return Forecast(count.label, count.median(), lower, upper, None, count.notes)
+def total_forecast(by_period: FleetForecast, data: Sample, level: float) -> Forecast:
+    """The failures by the end of the last period."""
+    median, lower, upper = (int(counts[-1]) for counts in by_period.in_all(level))
+    period = float(by_period.ends[-1])
+    return Forecast(count_label(data, period), median, lower, upper, None, by_period.notes, period)
 
 
-def _of_count(post: Posterior, request: Request) -> Forecast:
-    return count_forecast(post.predict_count(horizon_of(post, request), seed=request.seed), request.level)
+def _of_count(post: Posterior, request: Request, by_period: FleetForecast | None) -> Forecast:
+    if by_period is not None and count_is_simulated(post.data):  # a second simulation could disagree with the first
+        return total_forecast(by_period, post.data, request.level)
+    period = horizon_of(post, request)
+    count = post.predict_count(period, seed=request.seed)
+    lower, upper = count.interval(request.level)
+    return Forecast(count.label, count.median(), lower, upper, None, count.notes, period)
 
 
 _Question = Callable[[], Forecast]
 
 
-def _about_units(post: Posterior, request: Request) -> Iterator[_Question]:
+def _about_units(post: Posterior, level: float, count: _Question) -> Iterator[_Question]:
     if len(still_watched(post.data).ages):
-        yield lambda: _of_count(post, request)
-    yield lambda: forecast_of(post.predict_life(), request.level)
+        yield count
+    yield lambda: forecast_of(post.predict_life(), level)
 
 
-def _about_records(post: Posterior, request: Request) -> Iterator[_Question]:
-    yield lambda: forecast_of(post.predict_record(), request.level)
+def _about_records(post: Posterior, level: float, count: _Question) -> Iterator[_Question]:
+    yield lambda: forecast_of(post.predict_record(), level)
 
 
-def _about_repairs(post: Posterior, request: Request) -> Iterator[_Question]:
+def _about_repairs(post: Posterior, level: float, count: _Question) -> Iterator[_Question]:
     if post.data.units == 1:
-        yield lambda: forecast_of(post.predict_failure(), request.level)
-    yield lambda: _of_count(post, request)
+        yield lambda: forecast_of(post.predict_failure(), level)
+    yield count
 
 
-def forecasts(post: Posterior, request: Request, causes: list[str]) -> tuple[Forecast, ...]:
+def forecasts(
+    post: Posterior, request: Request, by_period: FleetForecast | None, causes: list[str]
+) -> tuple[Forecast, ...]:
     """What comes next, as far as the scheme lets one ask."""
-    questions = entry_for(post.data, {Records: _about_records, Repairs: _about_repairs}, _about_units)
-    return tuple(filter(None, (attempt(question, causes) for question in questions(post, request))))
+    about = entry_for(post.data, {Records: _about_records, Repairs: _about_repairs}, _about_units)
+    questions = about(post, request.level, partial(_of_count, post, request, by_period))
+    return tuple(filter(None, (attempt(question, causes) for question in questions)))
 
 
 def fleet_forecast(post: Posterior, request: Request, causes: list[str]) -> FleetForecast | None:

@@ -6,16 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
+from bayes_records.checks.leave_one_out import leave_one_out
 from bayes_records.files.tabular import Tabular
 from bayes_records.inference.posteriors import Posterior, no_evidence, silent_posterior
 from bayes_records.inference.several.competing import ModePriors
 from bayes_records.priors import Prior, StressPrior
 from bayes_records.priors.matching import MatchingPrior
 from bayes_records.priors.quantile import life_belief
-from bayes_records.sampling.gev_draws import add_gev_log_likelihood
-from bayes_records.sampling.groups import add_log_likelihood
+from bayes_records.streams import now_doing
 from classical.extremes.likelihood import takes_gev
 from classical.fitting.fit import mle
 from classical.model import limits
@@ -95,24 +93,19 @@ def _shared_prior_notes(given: Sequence[tuple[Family, Prior | None]]) -> tuple[s
 
 
 def _loo(post: Posterior, seed: int, notes: list[str]) -> dict[str, float]:
-    from bayes_records.sampling import backend
-
-    tree = post.sample(seed=seed)
-    if is_gev(post.family):
-        add_gev_log_likelihood(tree, post.data)
-    else:
-        add_log_likelihood(tree, post)
-    elpd, error, pareto_k = backend.loo(tree)
-    if (unreliable := np.count_nonzero(pareto_k > _MOST_PARETO_K)) > 0:
+    found = leave_one_out(post, seed)
+    if unreliable := found.counts[found.pareto_k > _MOST_PARETO_K].sum():
         notes.append(
-            f"LOO is unreliable for {unreliable} of {len(pareto_k)} observations (Pareto k above {_MOST_PARETO_K})."
+            f"LOO is unreliable for {unreliable:.0f} of {found.counts.sum():.0f} observations "
+            f"(Pareto k above {_MOST_PARETO_K})."
         )
-    return {"elpd_loo": elpd, "elpd_loo_se": error, "pareto_k": float(pareto_k.max())}
+    return {"elpd_loo": found.total, "elpd_loo_se": found.standard_error, "pareto_k": float(found.pareto_k.max())}
 
 
 def _row(
     data: Sample, family: Family, prior_for: Callable[[Family], Prior | None], loo: bool, seed: int
 ) -> dict[str, Any]:
+    now_doing(f"Ranking the families: {family.name}")
     row: dict[str, Any] = {}
     notes: list[str] = []
     try:
@@ -176,7 +169,7 @@ def compare(
     by : {"aic", "evidence", "loo"}
         Evidence is refused under the default and the matching prior, which are improper.
     loo : bool
-        Whether to run ArviZ's LOO, on independent posterior draws. docs/methods.md says what it means for records.
+        Whether to run PSIS-LOO, on independent posterior draws. docs/methods.md says what it means for records.
     seed : int
 
     Returns

@@ -90,6 +90,7 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     add("--side", choices=["lower", "upper"], help="give one-sided bounds in place of intervals")
     add("--level", type=float, default=0.95, metavar="L", help="the level of every interval (default: 0.95)")
     add("--seed", type=int, default=1, metavar="N", help="the seed of every simulation (default: 1)")
+    add("--verbose", action="store_true", help="print every table, and not only the answer and the verdicts")
     add("--json", action="store_true", help="print JSON alone on standard output")
     add = command.add_argument_group("file options", argument_default=argparse.SUPPRESS).add_argument
     add(
@@ -157,7 +158,7 @@ def parser() -> argparse.ArgumentParser:
         "--horizon",
         type=float,
         metavar="T",
-        help="forecast the failures over a further T of running; for a series or records, the design life",
+        help="forecast the failures over the next T, in the unit of the data; for a series or records, the design life",
     )
     analyze.add_argument("--no-mcmc", action="store_true", help="skip PyMC and the cross-check")
     analyze.add_argument("--out", metavar="DIR", help="the folder for the files (default: NAME-results)")

@@ -1,5 +1,7 @@
 """The four commands. Each checks its arguments, asks `analysis` for the result, and has `report` show it."""
 
+import os
+import shutil
 import sys
 import warnings
 from argparse import Namespace
@@ -18,9 +20,13 @@ from bayes_records.plain_text import for_shell, printable
 from bayes_records.report.files import check_report_folder, write_report
 from bayes_records.report.json_results import as_json
 from bayes_records.report.study_files import check_study_folder, checkpoint_in, write_study
+from bayes_records.report.text import WIDTH, as_text
+from bayes_records.streams import showing_steps
 from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, number, whole
 from classical.model.samples import Sample
+
+_NARROWEST = 40
 
 
 def _data(options: Namespace) -> Sample:
@@ -62,13 +68,17 @@ def _request(options: Namespace) -> Request:
     )
 
 
-def _shown(analysis: Analysis, options: Namespace, command: str) -> str:
-    return as_json(analysis, command) if options.json else str(analysis)
+def _shown(analysis: Analysis, options: Namespace, command: str, closing: str) -> str:
+    if options.json:
+        return as_json(analysis, command)
+    width = min(max(shutil.get_terminal_size((WIDTH, 0)).columns - 1, _NARROWEST), WIDTH) if os.isatty(1) else WIDTH
+    closing += "" if options.verbose else " Add --verbose for every table."
+    return f"{as_text(analysis, verbose=options.verbose, width=width)}\n\n{closing.strip()}".rstrip()
 
 
 def _fit(options: Namespace, command: str) -> tuple[str, int]:
     analysis = fit_chosen(_data(options), options.family, _request(options), shape=options.shape)
-    return _shown(analysis, options, command), DONE
+    return _shown(analysis, options, command, ""), DONE
 
 
 def _analyze(options: Namespace, command: str) -> tuple[str, int]:
@@ -84,9 +94,7 @@ def _analyze(options: Namespace, command: str) -> tuple[str, int]:
     analysis = analyze_chosen(data, options.family, prior, request, linex=options.linex, mcmc=not options.no_mcmc)
 
     report = write_report(analysis, folder, command=command)
-    output = _shown(analysis, options, command)
-    if not options.json:
-        output += f"\n\nWrote {printable(str(report))}, with results.json and posterior.nc beside it."
+    output = _shown(analysis, options, command, f"Wrote {printable(str(report))}, results.json and posterior.nc.")
     disagrees = analysis.cross_check is not None and not analysis.cross_check.agrees
     return output, DISAGREES if disagrees else DONE
 
@@ -110,7 +118,11 @@ def _run(arguments: list[str]) -> int:
     options = parser().parse_args(arguments)
     run = {"analyze": _analyze, "fit": _fit, "study": _study, "examples": _examples}[options.command]
     # Whatever a library prints must not get into the JSON. Our own warnings are part of the result.
-    with redirect_stdout(sys.stderr), warnings.catch_warnings(action="ignore", category=InferenceWarning):
+    with (
+        redirect_stdout(sys.stderr),
+        warnings.catch_warnings(action="ignore", category=InferenceWarning),
+        showing_steps(),
+    ):
         output, code = run(options, for_shell(["bayes-records", *arguments]))
     print(output)
     return code

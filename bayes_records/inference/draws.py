@@ -17,20 +17,38 @@ from classical.model.samples import Design, padded_values
 from classical.model.samples.several import SeveralDesign
 from classical.numerics.arrays import Array, frozen, quiet
 
+#: One group of a tree of draws, as plain arrays: by name, the axes and the values.
+Group = dict[str, tuple[tuple[str, ...], Array]]
+DRAW_AXES = ("chain", "draw")
+#: The chains and the draws in each that `sample` gives by default.
+USUAL_LAYOUT = (4, 1000)
+
 
 @quiet
-def parameter_tree(shape: Array, log_rate: Array) -> Any:
-    """An ArviZ DataTree whose posterior group holds draws with axes (chain, draw)."""
-    return tree_of({"shape": shape, "rate": np.exp(log_rate), "log_shape": np.log(shape), "log_rate": log_rate})
+def parameter_group(shape: Array, log_rate: Array) -> Group:
+    """The posterior group, from draws with axes (chain, draw)."""
+    variables = {"shape": shape, "rate": np.exp(log_rate), "log_shape": np.log(shape), "log_rate": log_rate}
+    return {name: (DRAW_AXES, values) for name, values in variables.items()}
 
 
-def tree_of(variables: dict[str, Array]) -> Any:
+def axes_of(group: Group) -> dict[str, Array]:
+    """Each axis of a group, numbered from 0."""
+    return {
+        axis: np.arange(size) for axes, values in group.values() for axis, size in zip(axes, values.shape, strict=True)
+    }
+
+
+def dataset_of(group: Group) -> Any:
     import xarray
 
-    chains, draws = next(iter(variables.values())).shape
-    coords = {"chain": np.arange(chains), "draw": np.arange(draws)}
-    group = xarray.Dataset({name: (("chain", "draw"), value) for name, value in variables.items()}, coords)
-    return xarray.DataTree.from_dict({"posterior": group})
+    return xarray.Dataset(group, axes_of(group))
+
+
+def tree_of(groups: dict[str, Group]) -> Any:
+    """An ArviZ DataTree."""
+    import xarray
+
+    return xarray.DataTree.from_dict({name: dataset_of(group) for name, group in groups.items()})
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayes_records.inference import cautions
-from bayes_records.inference.draws import parameter_tree
+from bayes_records.inference.draws import parameter_group, tree_of
 from bayes_records.inference.estimates import Estimates, sample_size
 from bayes_records.inference.extremes.posterior import gev_posterior
 from bayes_records.inference.kinds import grid_of, grid_weights, kind_of
@@ -111,7 +111,13 @@ class Posterior(Predicting):
     def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
         """Independent draws, `draws` in each of `chains`, as an ArviZ DataTree. No sampler runs."""
         chains, size = sample_size(draws, chains)
-        return parameter_tree(*(each.reshape(chains, -1) for each in self._draw(size, np.random.default_rng(seed))))
+        return tree_of({"posterior": parameter_group(*drawn_from(self, (chains, size // chains), seed))})
+
+
+def drawn_from(post: Posterior, layout: tuple[int, int], seed: int | None) -> tuple[Array, Array]:
+    """Independent draws of the shape and the log rate, laid out as (chain, draw)."""
+    shape, log_rate = post._draw(layout[0] * layout[1], np.random.default_rng(seed))
+    return shape.reshape(layout), log_rate.reshape(layout)
 
 
 def mixture_of(post: Posterior) -> Mixture:

@@ -37,6 +37,12 @@ def _beta_prime_cdf(order: int, n: Array, log_odds: Array) -> Array:
     return np.where(log_odds < 0, betainc(order, n, expit(log_odds)), 1 - beyond)
 
 
+def log_increase(log_before: Floats, log_after: Floats) -> Array:
+    """The log of what a cumulative hazard gains, from its logs before and after."""
+    ratio = np.minimum(log_before - log_after, 0)
+    return np.where(np.isinf(log_after), log_after, log_after + log1mexp(ratio))
+
+
 @dataclass(frozen=True)
 class Arrival:
     """The `order`-th event among `units`: units that stay at risk after an event if `replaced`, or else leave."""
@@ -55,8 +61,7 @@ class Arrival:
         at_end = self.log_hazard(end, shape, log_rate)
         if start is None:
             return at_end
-        ratio = np.minimum(self.log_hazard(start, shape, log_rate) - at_end, 0)
-        return np.where(np.isinf(at_end), at_end, at_end + log1mexp(ratio))
+        return log_increase(self.log_hazard(start, shape, log_rate), at_end)
 
     def chance(self, slices: Slices, log_hazard: Callable[[Floats], Floats]) -> Array:
         """The probability, in each slice, of arriving within a hazard given as a function of the log rate."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from bayes_records.prediction.arrivals import Arrival
+from bayes_records.prediction.arrivals import Arrival, log_increase
 from classical.model import limits
 from classical.model.errors import number, tails, whole
 from classical.model.family import Family
@@ -151,9 +151,8 @@ def by_period(
     for fleet, (ages, units) in zip(fleets, pools, strict=True):
         for age, at_risk in zip(ages, units, strict=True):
             positions = family.to_axis(age + edges)[:, None]
-            hazards = sum(
-                np.exp(arrival.log_hazard_between(positions[:-1], positions[1:], *laws[k])) for k in fleet.laws
-            )
+            at_edges = (arrival.log_hazard(positions, *laws[k]) for k in fleet.laws)
+            hazards = sum(np.exp(log_increase(each[:-1], each[1:])) for each in at_edges)
             more, mean = _one_age(np.asarray(hazards), int(at_risk), bool(fleet.watched.systems), rng)
             counts, expected = counts + more, expected + mean
     text = f"From {size:,} seeded draws, so a probability is good to about ±{size**-0.5:.3f}."

@@ -124,8 +124,15 @@ def share_with(failures: Array, count: int) -> float:
     return float(np.mean(failures >= count))
 
 
-def count_label(data: Sample, period: float) -> str:
-    return f"number of failures in a further {period:g} {data.source.unit}".rstrip()
+def count_label(data: Sample, period: float, group: str | None = None) -> str:
+    among = "" if group is None else f" in group {group}"
+    return f"number of failures{among} in a further {period:g} {data.source.unit}".rstrip()
+
+
+def count_is_simulated(data: Sample) -> bool:
+    """Survivors of several ages fail with different chances, and such a sum of binomials has no closed form."""
+    ages, _, systems = still_watched(data)
+    return len(ages) > 1 and not systems
 
 
 def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, seed: int) -> CountPrediction:
@@ -136,13 +143,12 @@ def coming_count(mixture: Mixture, family: Family, data: Sample, period: float, 
         raise TooLarge(
             f"The coming failures are not predicted from over {limits.FORECAST_AGES:,} different ages. Round the ages."
         )
+    if count_is_simulated(data):
+        failures = _simulated_counts(mixture, family, ages, counts, period, seed)
+        note = f"From {len(failures):,} seeded draws, so a probability is good to about ±{len(failures) ** -0.5:.3f}."
+        return CountPrediction(label, partial(share_with, failures), counts.sum(), (Note("simulated", note),))
     if systems:  # they stay at risk, so their failures pool into one process
         arrival = Arrival(family, True, 1, 1.0, replaced=True)
         return CountPrediction(label, partial(_chance_of, mixture, arrival, ages, period), np.inf)
-    if len(ages) == 1:
-        arrival = Arrival(family, True, 1, counts[0], replaced=False)
-        return CountPrediction(label, partial(_chance_of, mixture, arrival, ages, period), counts[0])
-    # A sum of binomials with different chances has no closed form.
-    failures = _simulated_counts(mixture, family, ages, counts, period, seed)
-    note = f"From {len(failures):,} seeded draws, so a probability is good to about ±{len(failures) ** -0.5:.3f}."
-    return CountPrediction(label, partial(share_with, failures), counts.sum(), (Note("simulated", note),))
+    arrival = Arrival(family, True, 1, counts[0], replaced=False)
+    return CountPrediction(label, partial(_chance_of, mixture, arrival, ages, period), counts[0])

@@ -1,13 +1,8 @@
-"""Which plots the report shows, what it says of each, and their rendering."""
+"""Which plots the report shows, and what it says of each."""
 
-import base64
-import io
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial, singledispatch
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from bayes_records.analysis.classical_part import has_hazard
 from bayes_records.analysis.estimates import key_quantity
@@ -15,14 +10,13 @@ from bayes_records.analysis.result import Analysis, design_life_of
 from bayes_records.inference.extremes.posterior import GevPosterior
 from bayes_records.inference.posteriors import Posterior
 from bayes_records.priors.base import known_shape_of
-from bayes_records.report import plots, style
+from bayes_records.report import plots
 from bayes_records.report.plots import extremes
+from bayes_records.report.rendering import Png, rendered
 from bayes_records.report.schemes import look_of
 from classical.model.errors import NoEstimate, TooLarge
 from classical.model.gev import is_gev
 from classical.model.samples import Sample, Series, tail_of, watched_from
-
-_DPI = 150
 
 
 class Planned(NamedTuple):
@@ -35,8 +29,8 @@ class Planned(NamedTuple):
 class Picture(NamedTuple):
     title: str
     caption: str
-    #: A PNG in base64; empty if the plot does not exist, and the caption then says why.
-    png: str
+    #: None if the plot does not exist, and the caption then says why.
+    png: Png | None
 
 
 def _on_the_paper(data: Sample) -> str:
@@ -157,19 +151,11 @@ def _of_the_sampler(analysis: Analysis) -> Iterator[Planned]:
         yield Planned("sampler", "Energy", "In a healthy run the two are about as wide.", partial(plots.energy, draws))
 
 
-def _rendered(planned: Planned) -> Picture:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=style.SIZE, layout="constrained")
-    buffer = io.BytesIO()
+def _picture(planned: Planned) -> Picture:
     try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text still has the user's label
-            planned.draw(ax=figure.subplots())
-            figure.savefig(buffer, format="png", dpi=_DPI, metadata={"Software": None})
+        return Picture(planned.title, planned.caption, rendered(planned.draw))
     except (NoEstimate, TooLarge) as refusal:
-        return Picture(planned.title, str(refusal), "")
-    return Picture(planned.title, planned.caption, base64.b64encode(buffer.getvalue()).decode())
+        return Picture(planned.title, str(refusal), None)
 
 
 @singledispatch
@@ -181,5 +167,5 @@ def pictures(analysis: Analysis) -> dict[str, list[Picture]]:
     """By section of the report."""
     sections: dict[str, list[Picture]] = {}
     for planned in planned_for(analysis):
-        sections.setdefault(planned.section, []).append(_rendered(planned))
+        sections.setdefault(planned.section, []).append(_picture(planned))
     return sections

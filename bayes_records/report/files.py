@@ -1,6 +1,5 @@
 """The files of the main job: report.html, results.json and posterior.nc."""
 
-import io
 import platform
 import unicodedata
 from collections.abc import Iterable
@@ -8,17 +7,13 @@ from pathlib import Path
 
 from bayes_records.analysis.phrases import interval_heading
 from bayes_records.analysis.result import Analysis, other_warnings
-from bayes_records.analysis.several.result import SeveralAnalysis
 from bayes_records.files.atomic import PathLike, refuse_overwriting, refuse_unwritable, write_together
-from bayes_records.inference.extremes.posterior import GevPosterior
 from bayes_records.plain_text import printable
 from bayes_records.report import figures, tables, words
 from bayes_records.report.json_results import as_json, versions
-from bayes_records.report.several import draws as several_draws
+from bayes_records.report.netcdf import as_netcdf
 from bayes_records.report.several.tables import full_tables
-from bayes_records.sampling.gev_draws import independent_gev_draws
-from bayes_records.sampling.groups import independent_draws
-from bayes_records.signals import uninterrupted
+from bayes_records.streams import now_doing
 from classical.model.results import percent
 
 FILES = ("report.html", "results.json", "posterior.nc")
@@ -61,6 +56,7 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         weibull=words.weibull_rows(analysis),
         footnote=words.footnote(analysis),
         basis=words.basis(analysis),
+        on_the_posterior=words.on_the_posterior(analysis),
         on_parameters=words.on_parameters(analysis),
         coming=words.what_comes_next(analysis),
         verdicts=analysis.verdicts,
@@ -75,26 +71,6 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         seed=analysis.seed,
         versions=versions(analysis) | {"Python": platform.python_version()},
     )
-
-
-def _as_netcdf(analysis: Analysis) -> bytes:
-    import xarray
-
-    if isinstance(analysis, SeveralAnalysis):
-        tree = several_draws.tree_of(analysis)
-    elif analysis.draws:
-        tree = analysis.draws.idata
-    elif isinstance(analysis.posterior, GevPosterior):
-        tree = independent_gev_draws(analysis.posterior, analysis.seed)
-    elif analysis.posterior:
-        tree = independent_draws(analysis.posterior, analysis.seed)
-    else:
-        tree = xarray.DataTree()
-    # HDF5 crashes the process when one of its writes fails. So it writes to memory, where no signal may reach it.
-    memory = io.BytesIO()
-    with uninterrupted():
-        tree.to_netcdf(memory, engine="h5netcdf")
-    return memory.getvalue()
 
 
 def write_report(analysis: Analysis, folder: PathLike, *, command: str | None = None) -> Path:
@@ -126,8 +102,9 @@ def write_report(analysis: Analysis, folder: PathLike, *, command: str | None = 
     ...     sorted(path.name for path in report.parent.iterdir())
     ['posterior.nc', 'report.html', 'results.json']
     """
+    now_doing("Drawing the report")
     html, results, netcdf = (Path(folder) / name for name in FILES)
     write_together(
-        {netcdf: _as_netcdf(analysis), results: as_json(analysis, command) + "\n", html: as_html(analysis, command)}
+        {netcdf: as_netcdf(analysis), results: as_json(analysis, command) + "\n", html: as_html(analysis, command)}
     )
     return html

@@ -73,11 +73,3 @@ def value_label(data: Sample) -> str:
     name = data.source.column[:40] or ("Time" if data.timed else "Value")
     unit = data.source.unit
     return f"{name} ({unit[:20]})" if unit and unit.lower() != name.lower() else name
-
-
-def log_if_wide(ax: "Axes", axis: str, values: Any) -> bool:
-    """Make the "x" or "y" axis logarithmic if positive values span more than two orders of magnitude."""
-    wide = bool(min(values) > 0 and max(values) > 100 * min(values))
-    if wide:
-        (ax.set_xscale if axis == "x" else ax.set_yscale)("log")
-    return wide

@@ -90,6 +90,17 @@ def estimate_tables(analysis: Analysis) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
+def linex_table(analysis: Analysis) -> Table:
+    part = analysis.classical
+    summaries = {each: analysis.headline[each.label] for each in asked(part) if each.label in analysis.headline}
+    rows = [
+        [name_of(quantity, part.data), *map(figure, (summary.mean, *summary.linex.values()))]
+        for quantity, summary in summaries.items()
+        if summary.linex
+    ]
+    return Table("Under LINEX loss", ["", "Posterior mean", *(f"c = {c:g}" for c in analysis.linex)], rows)
+
+
 @singledispatch
 def forecast_tables(analysis: Analysis) -> list[Table]:
     forecast, part = analysis.fleet_forecast, analysis.classical
@@ -99,7 +110,7 @@ def forecast_tables(analysis: Analysis) -> list[Table]:
     def cells(counts: PeriodCounts) -> list[str]:
         return [f"{median:,.0f} ({lower:,.0f} to {upper:,.0f})" for median, lower, upper in zip(*counts, strict=True)]
 
-    columns = {with_unit("Further running", part.data, brackets=True): [f"{end:,.6g}" for end in forecast.ends]}
+    columns = {with_unit("Time ahead", part.data, brackets=True): [f"{end:,.6g}" for end in forecast.ends]}
     if forecast.expected is not None:
         columns["Expected"] = [figure(mean, 3) for mean in forecast.expected]
     columns |= {"In the period": cells(forecast.in_each(part.level)), "In all": cells(forecast.in_all(part.level))}
@@ -172,7 +183,7 @@ def _series_table(part: ClassicalPart) -> Iterator[Table]:
         yield Table("Records against the whole series", header, rows)
 
 
-def _sultan_table(part: ClassicalPart) -> Iterator[Table]:
+def sultan_table(part: ClassicalPart) -> Iterator[Table]:
     rows = []
     for result in part.sultan:
         if isinstance(result, Blue):
@@ -212,7 +223,7 @@ def comparison_table(analysis: Analysis) -> Iterator[Table]:
 @singledispatch
 def fit_tables(analysis: Analysis) -> list[Table]:
     part = analysis.classical
-    tables = [*comparison_table(analysis), *fit_table(part), *_series_table(part), *_sultan_table(part)]
+    tables = [*comparison_table(analysis), *fit_table(part), *_series_table(part), *sultan_table(part)]
     if (check := analysis.predictive_check) and check.pvalues:
         rows = [[name.capitalize(), f"{p:.2f}"] for name, p in check.pvalues.items()]
         header = ["Statistic", "Share of replicates above the data"]

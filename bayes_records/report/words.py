@@ -7,7 +7,9 @@ from typing import NamedTuple
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.phrases import digits_for, figure, name_of, span, with_unit
 from bayes_records.analysis.result import Analysis, answers, design_life_of, weibull_answers
+from bayes_records.analysis.summaries import Forecast
 from bayes_records.prediction.forecasts import coming
+from bayes_records.priors import Prior
 from classical.model.families import GUMBEL
 from classical.model.results import percent
 from classical.model.samples import Sample, in_words, tail_of
@@ -26,7 +28,8 @@ def what_was_read(data: Sample) -> list[str]:
     text = in_words(data)
     if data.values.size:
         text += with_unit(f", from {data.values.min():,.10g} to {data.values.max():,.10g}", data)
-    return [f"{text} (scheme: {data.scheme}).", *data.source.notes]
+    scheme = f" (scheme: {data.scheme})" if data.source.lines is None else ""  # a file's notes name it
+    return [f"{text}{scheme}.", *data.source.notes]
 
 
 class AnswerRow(NamedTuple):
@@ -47,9 +50,12 @@ def rows_of(found: Iterable[Answer], analysis: Analysis, renamed: Mapping[str, s
 
 
 @singledispatch
-def answer_rows(analysis: Analysis) -> list[AnswerRow]:
+def answer_rows(analysis: Analysis, *, brief: bool = False) -> list[AnswerRow]:
+    found = answers(analysis)
+    if brief and any(each.quantity.label == "scale" for each in found):  # which says the same in the data's unit
+        found = tuple(each for each in found if each.quantity.label not in ("rate", "log_rate"))
     renamed = {"shape": "Chen's shape", "rate": "Chen's rate"} if weibull_answers(analysis) else {}
-    return rows_of(answers(analysis), analysis, renamed)
+    return rows_of(found, analysis, renamed)
 
 
 def weibull_rows(analysis: Analysis) -> list[AnswerRow]:
@@ -60,7 +66,7 @@ def footnote(analysis: Analysis) -> str:
     shown = (*answers(analysis), *weibull_answers(analysis))
     notes = [f"{FAR} Far beyond the data."] if any(answer.beyond for answer in shown) else []
     if any(answer.method == "calibrated" for answer in shown):
-        notes.append(f"{CALIBRATED} A confidence limit, calibrated by simulation to keep its level on so few events.")
+        notes.append(f"{CALIBRATED} Confidence limits, calibrated by simulation for so few events.")
     return " ".join(notes)
 
 
@@ -90,20 +96,30 @@ def on_parameters(analysis: Analysis) -> list[str]:
     return on_the_sign(analysis)
 
 
-@singledispatch
-def basis(analysis: Analysis) -> str:
+def how_estimated(analysis: Analysis, prior: Prior | None) -> str:
+    """`prior` is that of the posterior, if there is one."""
     part = analysis.classical
     model = f"The model is the {part.family.name} family{', by default' if weibull_answers(analysis) else ''}."
-    side = part.request.side
-    limits = f"{percent(part.level)} confidence {'intervals' if side is None else 'bounds'}"
-    if analysis.posterior is None and part.fit is None:
+    limits = f"{percent(part.level)} confidence {'intervals' if part.request.side is None else 'bounds'}"
+    if prior is not None:
+        return f"{model} Estimates are posterior medians. Prior: {prior}."
+    if part.fit is None:
         return f"{model} No unit failed, so there are only {limits}. They are exact at the given shape."
-    if analysis.posterior is None:
-        return f"{model} Estimates are by maximum likelihood, with {limits}."
-    place = {None: "in the interval", "lower": "above the bound", "upper": "below the bound"}[side]
+    return f"{model} Estimates are by maximum likelihood, with {limits}."
+
+
+@singledispatch
+def basis(analysis: Analysis) -> str:
+    return how_estimated(analysis, analysis.posterior.prior if analysis.posterior else None)
+
+
+def on_the_posterior(analysis: Analysis) -> str:
+    if not any(each.method == "posterior" for each in answers(analysis)):
+        return ""
+    part = analysis.classical
+    place = {None: "in the interval", "lower": "above the bound", "upper": "below the bound"}[part.request.side]
     return (
-        f"{model} Each estimate is a posterior median: the truth is as likely above it as below, and has "
-        f"{_a_chance(part.level)} of lying {place}. Prior: {analysis.posterior.prior}."
+        f"The truth is as likely above a posterior median as below, and has {_a_chance(part.level)} of lying {place}."
     )
 
 
@@ -133,19 +149,27 @@ def _within_the_design_life(analysis: Analysis) -> list[str]:
     return sentences
 
 
+def _failures_to_come(forecast: Forecast, data: Sample, level: float) -> str:
+    units = "systems" if data.counts_events else "surviving units"
+    who = "the system" if data.counts_events and data.units == 1 else f"the {units}"
+    who += "" if forecast.group is None else f" of group {forecast.group}"
+    return (
+        f"Over the next {forecast.period:,.10g} {data.source.unit or 'time units'}, {who} should have about "
+        f"{forecast.median:,} failure{'' if forecast.median == 1 else 's'}, with {_a_chance(level)} of "
+        f"{forecast.lower:,} to {forecast.upper:,}."
+    )
+
+
+def _value_to_come(forecast: Forecast, data: Sample, level: float) -> str:
+    lower, upper = forecast.lower, forecast.upper
+    median = with_unit(figure(forecast.median, digits_for(lower, upper, 3)), data)
+    return f"The {forecast.label} should be about {median}, with {_a_chance(level)} of {span(lower, upper, 3)}."
+
+
 def what_comes_next(analysis: Analysis) -> list[str]:
-    data, life = analysis.classical.data, design_life_of(analysis)
-    sentences = []
-    for forecast in (*analysis.forecasts, *([life.extreme] if life else [])):
-        label, lower, upper = forecast.label, forecast.lower, forecast.upper
-        if forecast.prediction is not None:
-            median = with_unit(figure(forecast.median, digits_for(lower, upper, 3)), data)
-            ends = span(lower, upper, 3)
-        else:
-            among = f"all {data.units} systems" if data.counts_events else "the survivors"
-            label += " of running" + (f", among {among}," if data.units > 1 else "")
-            median = f"{forecast.median:,}"
-            ends = f"{lower:,} to {upper:,}"
-        chance = _a_chance(analysis.classical.level)
-        sentences.append(f"The {label} should be about {median}, with {chance} of {ends}.")
+    part, life = analysis.classical, design_life_of(analysis)
+    sentences = [
+        (_value_to_come if forecast.period is None else _failures_to_come)(forecast, part.data, part.level)
+        for forecast in (*analysis.forecasts, *([life.extreme] if life else []))
+    ]
     return sentences + _within_the_design_life(analysis)

@@ -118,13 +118,6 @@ def bfmi(energy: Array) -> Array:
     return np.asarray(arviz.bfmi(energy))
 
 
-def loo(tree: Any) -> tuple[float, float, Array]:
-    """PSIS leave-one-out: the expected log predictive density, its standard error, and each Pareto k."""
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):  # the caller reports a high k itself
-        result = arviz.loo(_for_arviz(tree), pointwise=True, reff=1.0)
-    return float(result.elpd_loo if _OLD_ARVIZ else result.elpd), float(result.se), np.asarray(result.pareto_k)
-
-
 def power_sensitivity(tree: Any, name: str, component: str) -> float:
     """ArviZ's estimate, from draws, of a variable's sensitivity to power-scaling the "prior" or the "likelihood"."""
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):

@@ -7,16 +7,16 @@ import numpy as np
 
 from bayes_records.inference import shortest
 from bayes_records.inference.drawn import DrawnLaw, law_of_links
+from bayes_records.inference.draws import USUAL_LAYOUT
 from bayes_records.inference.estimates import Estimates
-from bayes_records.inference.extremes.estimates import GevEstimates
-from bayes_records.inference.extremes.posterior import GevPosterior
+from bayes_records.inference.extremes.estimates import GevEstimates, gev_group
+from bayes_records.inference.extremes.posterior import GevPosterior, gev_drawn_from
 from bayes_records.priors import Prior
 from bayes_records.sampling.diagnostics import Diagnostics, diagnose
-from bayes_records.sampling.groups import add_group
+from bayes_records.sampling.groups import DrawGroups, add_to, is_too_large_to_list, log_likelihood_group
 from classical.extremes.likelihood import way_of
 from classical.extremes.quantities import link_at
 from classical.integration.marginal import Marginal
-from classical.model import limits
 from classical.model.family import Family
 from classical.model.gev import Parameters, gev_at
 from classical.model.likelihood import Pointwise
@@ -89,31 +89,22 @@ def log_likelihood_terms(data: Sample, parameters: Parameters, xp: MathModule) -
 
 
 @quiet
-def add_gev_log_likelihood(tree: Any, data: Sample) -> None:
-    """Add the log-likelihood of each value at each draw."""
-    terms, counts = log_likelihood_terms(data, Parameters(*(each[..., None] for each in _parameters_in(tree))), np)
-    by_value = np.repeat(terms, counts.astype(int), axis=-1)
-    add_group(tree, "log_likelihood", {"observations": (("chain", "draw", "observation"), by_value)})
+def _groups_for(post: GevPosterior, drawn: Parameters) -> DrawGroups:
+    if is_too_large_to_list(Pointwise(post.data, post.family).counts, np.size(drawn.xi)):
+        return DrawGroups({}, (_NO_REPLICATES, _NO_POINTWISE))
+    terms, counts = log_likelihood_terms(post.data, Parameters(*(each[..., None] for each in drawn)), np)
+    return DrawGroups({"log_likelihood": log_likelihood_group(terms, counts)}, (_NO_REPLICATES,))
 
 
-def _add_groups(tree: Any, post: GevPosterior) -> tuple[Note, ...]:
-    """Returns notes on the groups that are left out."""
-    values = Pointwise(post.data, post.family).counts.sum()
-    if values > limits.POINTWISE_UNITS or values * tree["posterior"]["xi"].size > limits.POINTWISE_VALUES:
-        return _NO_REPLICATES, _NO_POINTWISE
-    add_gev_log_likelihood(tree, post.data)
-    return (_NO_REPLICATES,)
-
-
-def independent_gev_draws(post: GevPosterior, seed: int) -> Any:
-    """A tree with the groups of a sampler's run, but for its statistics, from draws that need no sampler."""
-    tree = post.sample(seed=seed)
-    _add_groups(tree, post)
-    return tree
+def independent_gev_draws(post: GevPosterior, seed: int) -> DrawGroups:
+    """The groups of a sampler's run, but for its statistics, from draws that need no sampler."""
+    drawn = gev_drawn_from(post, USUAL_LAYOUT, seed)
+    groups, notes = _groups_for(post, drawn)
+    return DrawGroups({"posterior": gev_group(drawn), **groups}, notes)
 
 
 def gev_draws_of(reference: GevPosterior, model: Any, tree: Any) -> GevDraws:
-    data, notes = reference.data, (*reference.notes, *_add_groups(tree, reference))
+    data, notes = reference.data, (*reference.notes, *add_to(tree, _groups_for(reference, _parameters_in(tree))))
     return GevDraws(
         data, reference.family, reference.prior, tree, model, diagnose(tree, GEV_VARIABLES), notes, reference
     )

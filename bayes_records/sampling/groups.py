@@ -5,13 +5,14 @@ The variable "values" is the whole experiment, sorted.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from bayes_records.inference.draws import DRAW_AXES, USUAL_LAYOUT, Group, dataset_of, parameter_group
 from bayes_records.inference.estimates import Estimates
 from bayes_records.inference.kinds import kind_of
-from bayes_records.inference.posteriors import Posterior
+from bayes_records.inference.posteriors import Posterior, drawn_from
 from bayes_records.priors.matching import hazard_power
 from bayes_records.priors.rates import log_rate_density
 from classical.model import limits
@@ -21,18 +22,19 @@ from classical.model.samples import lists_its_values, watches_upper
 from classical.model.samples.base import Spells
 from classical.numerics.arrays import Array, quiet
 
-_DRAW = ("chain", "draw")
+_BY_OBSERVATION = (*DRAW_AXES, "observation")
 
 
-def _parameters(tree: Any) -> tuple[Array, Array]:
-    return tree["posterior"]["shape"].values, tree["posterior"]["log_rate"].values
+class DrawGroups(NamedTuple):
+    """Groups of a tree of draws, by name, with notes on any that are left out."""
 
+    groups: dict[str, Group]
+    notes: tuple[Note, ...] = ()
 
-def add_group(tree: Any, group: str, variables: dict[str, tuple[tuple[str, ...], Array]]) -> None:
-    import xarray
-
-    dataset = xarray.Dataset(variables)
-    tree[group] = dataset.assign_coords({dim: np.arange(size) for dim, size in dataset.sizes.items()})
+    @property
+    def attributes(self) -> dict[str, str]:
+        """What the root of the tree says of itself."""
+        return {"note": " ".join(self.notes)} if self.notes else {}
 
 
 def _one_for_each_unit(spells: Spells) -> Spells:
@@ -101,57 +103,68 @@ def _has_replicates(pointwise: Pointwise) -> bool:
     return not pointwise.has_brackets and not hazards_alone
 
 
-def _add_replicates(tree: Any, source: Estimates, spells: Spells, rng: np.random.Generator) -> None:
-    shape, log_rate = _parameters(tree)
-    observed_values, replicated_values = {}, {}
+def _replicates(
+    source: Estimates, spells: Spells, shape: Array, log_rate: Array, rng: np.random.Generator
+) -> dict[str, Group]:
+    observed_values: Group = {}
+    replicated_values: Group = {}
     if lists_its_values(source.data):
         values, replicates = _sorted_experiments(source, spells, shape, log_rate, rng)
         observed_values["values"] = (("rank",), values)
-        replicated_values["values"] = ((*_DRAW, "rank"), replicates)
+        replicated_values["values"] = ((*DRAW_AXES, "rank"), replicates)
     again = _replicated_observations(source, spells, shape, log_rate, rng)
-    add_group(tree, "observed_data", {"observations": (("observation",), spells.end), **observed_values})
-    add_group(tree, "posterior_predictive", {"observations": ((*_DRAW, "observation"), again), **replicated_values})
-    add_group(tree, "constant_data", {"censored": (("observation",), ~spells.event)})
+    return {
+        "observed_data": {"observations": (("observation",), spells.end), **observed_values},
+        "posterior_predictive": {"observations": (_BY_OBSERVATION, again), **replicated_values},
+        "constant_data": {"censored": (("observation",), ~spells.event)},
+    }
 
 
-def _left_out(tree: Any, text: str) -> tuple[Note]:
-    tree.attrs["note"] = text
-    return (Note("left-out", text),)
+def is_too_large_to_list(counts: Array, draws: int) -> bool:
+    """Whether a value for each of these units at each draw would take too much room."""
+    return counts.sum() > limits.POINTWISE_UNITS or counts.sum() * draws > limits.POINTWISE_VALUES
+
+
+def log_likelihood_group(terms: Array, counts: Array) -> Group:
+    """The log-likelihood of each unit at each draw, from that of one unit of each row."""
+    return {"observations": (_BY_OBSERVATION, np.repeat(terms, counts.astype(int), axis=-1))}
 
 
 @quiet
-def add_log_likelihood(tree: Any, source: Estimates) -> None:
-    """Add the log-likelihood of each unit at each draw."""
-    shape, log_rate = _parameters(tree)
+def groups_for(source: Estimates, shape: Array, log_rate: Array, rng: np.random.Generator) -> DrawGroups:
+    """The groups that go with these draws."""
+    groups: dict[str, Group] = {
+        "log_prior": {"log_shape_and_log_rate": (DRAW_AXES, _log_prior(source, shape, log_rate))}
+    }
     pointwise = Pointwise(source.data, source.family)
+    if is_too_large_to_list(pointwise.counts, shape.size):
+        text = "The pointwise log-likelihood and the replicated data are left out of the draws, for their size."
+        return DrawGroups(groups, (Note("left-out", text),))
     terms = pointwise.terms(shape[..., None], log_rate[..., None])
-    by_unit = np.repeat(terms, pointwise.counts.astype(int), axis=-1)
-    add_group(tree, "log_likelihood", {"observations": ((*_DRAW, "observation"), by_unit)})
-
-
-@quiet
-def add_groups(tree: Any, source: Estimates, rng: np.random.Generator) -> tuple[Note, ...]:
-    """Add the groups to a tree of draws. Returns a note on any that are left out, which the tree keeps too."""
-    shape, log_rate = _parameters(tree)
-    add_group(tree, "log_prior", {"log_shape_and_log_rate": (_DRAW, _log_prior(source, shape, log_rate))})
-    pointwise = Pointwise(source.data, source.family)
-    units = pointwise.counts.sum()
-    if units > limits.POINTWISE_UNITS or units * shape.size > limits.POINTWISE_VALUES:
-        return _left_out(
-            tree, "The pointwise log-likelihood and the replicated data are left out of the draws, for their size."
-        )
-    add_log_likelihood(tree, source)
+    groups["log_likelihood"] = log_likelihood_group(terms, pointwise.counts)
     if not _has_replicates(pointwise):
-        return _left_out(
-            tree, "The replicated data are left out of the draws, since some observations are not a time to an event."
-        )
-    _add_replicates(tree, source, _one_for_each_unit(pointwise.spells), rng)
-    return ()
+        text = "The replicated data are left out of the draws, since some observations are not a time to an event."
+        return DrawGroups(groups, (Note("left-out", text),))
+    return DrawGroups(groups | _replicates(source, _one_for_each_unit(pointwise.spells), shape, log_rate, rng))
 
 
-def independent_draws(post: Posterior, seed: int) -> Any:
-    """A tree with the groups of a sampler's run, but for its statistics, from draws that need no sampler."""
-    tree = post.sample(seed=seed)
+def add_to(tree: Any, more: DrawGroups) -> tuple[Note, ...]:
+    """Add groups to a DataTree. Returns their notes, which the tree keeps too."""
+    for name, group in more.groups.items():
+        tree[name] = dataset_of(group)
+    tree.attrs.update(more.attributes)
+    return more.notes
+
+
+def add_groups(tree: Any, source: Estimates, rng: np.random.Generator) -> tuple[Note, ...]:
+    """Add the groups that go with a tree's draws."""
+    shape, log_rate = (tree["posterior"][name].values for name in ("shape", "log_rate"))
+    return add_to(tree, groups_for(source, shape, log_rate, rng))
+
+
+def independent_draws(post: Posterior, seed: int) -> DrawGroups:
+    """The groups of a sampler's run, but for its statistics, from draws that need no sampler."""
+    drawn = drawn_from(post, USUAL_LAYOUT, seed)
     # The replicates must not reuse the random numbers that made the draws.
-    add_groups(tree, post, np.random.default_rng(seed).spawn(1)[0])
-    return tree
+    groups, notes = groups_for(post, *drawn, np.random.default_rng(seed).spawn(1)[0])
+    return DrawGroups({"posterior": parameter_group(*drawn), **groups}, notes)

@@ -228,12 +228,18 @@ class Quadrature(Mixture):
         """The normalised density, with each panel stretched to the standard one."""
         return self._heights * ((self.right - self.left) / 2 / self._mass)
 
+    @cached_property
+    def _running_probability(self) -> tuple[Array, Array]:
+        """The probability from each panel's left edge: up to each node, and as a Chebyshev series."""
+        return panels.running_integral(self._standard_density), panels.integral_series(self._standard_density)
+
     def _place_of(self, p: Array) -> tuple[Indices, Array, Array]:
         """Quantiles of the log shape, after their panels and their places on the standard one. It needs no slice."""
         before = self._probability_before
         batch = np.arange(before.shape[1])
         panel = np.maximum((before[:, None] < p).sum(0) - 1, 0)
-        x = _where_integral_reaches(p - before[panel, batch], self._standard_density[:, panel, batch])
+        running, series = (each[:, panel, batch] for each in self._running_probability)
+        x = _where_integral_reaches(p - before[panel, batch], running, series)
         left, right = self.left[panel, batch], self.right[panel, batch]
         return panel, x, left + (right - left) * (x + 1) / 2
 
@@ -247,7 +253,8 @@ class Quadrature(Mixture):
         panel = np.maximum((self.left[:, None] <= log_shape).sum(0) - 1, 0)
         left, right = self.left[panel, batch], self.right[panel, batch]
         x = np.nan_to_num((2 * log_shape - left - right) / (right - left))  # a panel may have no width
-        within = panels.series_at(panels.integral_series(self._standard_density[:, panel, batch]), x)
+        _, series = self._running_probability
+        within = panels.series_at(series[:, panel, batch], x)
         return np.clip(self._probability_before[panel, batch] + within, 0, 1)
 
     @cached_property
@@ -277,16 +284,14 @@ class Quadrature(Mixture):
         return np.concatenate(shapes), np.concatenate(log_rates)
 
 
-def _where_integral_reaches(target: Array, density: Array) -> Array:
-    """The point of the standard panel up to which a density, given at the nodes, has this integral."""
+def _where_integral_reaches(target: Array, running: Array, series: Array) -> Array:
+    """The point of the standard panel at which an integral, known at the nodes and as a series, reaches a target."""
     # Start from a straight line between the two nodes that enclose it.
-    running = panels.running_integral(density)
     node = np.minimum(np.maximum((running < target).sum(0), 1), panels.NODES - 1)
     low, high = pick(running, node - 1), pick(running, node)
     step = panels.POINTS[node] - panels.POINTS[node - 1]
     start = panels.POINTS[node - 1] + step * np.fmin(np.fmax((target - low) / (high - low), 0), 1)
 
-    series = panels.integral_series(density)
     panel_width = 2.0
     x = find_root(lambda x: panels.series_at(series, x) - target, start, slope=(high - low) / step, reach=panel_width)
     return np.clip(x, -1, 1)  # rounding can put the target just outside the panel

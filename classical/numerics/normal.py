@@ -9,6 +9,8 @@ from classical.numerics.arrays import Array, Floats, MathModule, Term
 LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 #: Past this w, hazard - w has lost four digits, and three terms of its series in 1/w² are good to ten.
 _FAR = 100.0
+#: Up to this w, the logs of the density and the tail are small enough for their difference to keep 14 digits.
+_NEAR = 8.0
 
 
 def log_density(w: Term) -> Term:
@@ -40,6 +42,7 @@ def _symbolic_log_tail(w: Term, xp: MathModule) -> Term:
 
 def log_upper_tail(w: Term, xp: MathModule = np) -> Term:
     if isinstance(w, jets.Jet):
-        hazard = _hazard(w.value)
-        return w.chain(log_ndtr(-w.value), -hazard, -hazard * hazard_excess(w.value, hazard))
+        log_tail = log_ndtr(-w.value)
+        hazard = _hazard(w.value) if np.any(w.value > _NEAR) else np.exp(log_density(w.value) - log_tail)
+        return w.chain(log_tail, -hazard, -hazard * hazard_excess(w.value, hazard))
     return log_ndtr(-w) if xp is np or xp is jets else _symbolic_log_tail(w, xp)

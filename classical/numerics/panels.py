@@ -23,6 +23,8 @@ POINTS = -np.cos(np.linspace(0, np.pi, NODES))
 _LAST_TERMS = 3
 #: Some twenty roundings, relative to 1 + |x|: enough to stay on one side of an edge through an exp and a log.
 _INSET = 4e-15
+#: At this many points, Clenshaw's loop over the terms costs less than a cosine for each.
+_MANY_POINTS = 200
 
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(POINTS, NODES - 1))
 _TO_INTEGRAL_SERIES = chebyshev.chebint(_TO_SERIES, lbnd=-1)
@@ -93,4 +95,7 @@ def polynomials_at(x: Array, count: int = NODES) -> Array:
 
 
 def series_at(coefficients: Array, x: Array) -> Array:
+    """The value of each series at its own x. Outside the standard panel it stays constant."""
+    if np.size(x) >= _MANY_POINTS:
+        return chebyshev.chebval(np.clip(x, -1, 1), coefficients, tensor=False)
     return (coefficients * polynomials_at(x, len(coefficients))).sum(0)

@@ -16,6 +16,7 @@ from bayes_records.analysis.several.result import SeveralAnalysis
 from bayes_records.analysis.summaries import Forecast
 from bayes_records.inference.estimates import parameter_draws
 from bayes_records.inference.several.joint_posterior import DRAWS
+from bayes_records.prediction.forecasts import count_label
 from classical.model.notes import Note
 from classical.model.quantities import Given, Quantity, Ratio
 from classical.model.results import ReadOnly
@@ -69,10 +70,10 @@ def _ratios(analysis: SeveralAnalysis, found: Mapping[Quantity, Answer]) -> Iter
             yield answer, float(np.mean(over > under))
 
 
-def _in_group(forecast: Forecast, name: Hashable) -> Forecast:
-    """A count's label ends with its period, which the words about running follow."""
-    what, *period = forecast.label.partition(" in a further")
-    return replace(forecast, label="".join([what, f" in group {name}", *period]))
+def _in_group(forecast: Forecast, name: Hashable, data: Sample) -> Forecast:
+    if forecast.period is None:
+        return replace(forecast, label=f"{forecast.label} in group {name}")
+    return replace(forecast, label=count_label(data, forecast.period, str(name)), group=str(name))
 
 
 def group_by_group(analysis: SeveralAnalysis, job: Callable[[Sample, Request], Analysis]) -> SeveralAnalysis:
@@ -105,7 +106,7 @@ def group_by_group(analysis: SeveralAnalysis, job: Callable[[Sample, Request], A
         chances=ReadOnly({cast(Ratio, answer.quantity).numerator: chance for answer, chance in ratios}),
         cross_check=max(checks, key=lambda check: (not check.agrees, check.largest_gap), default=None),
         forecasts=tuple(
-            _in_group(each, name) for name, own in alone.items() for each in own.forecasts if len(alone) <= _NAMED
+            _in_group(each, name, data) for name, own in alone.items() for each in own.forecasts if len(alone) <= _NAMED
         ),
         _answers=(*found.values(), *(answer for answer, _ in ratios)),
     )

@@ -6,7 +6,7 @@ from functools import partial
 
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.several.result import SeveralAnalysis
-from bayes_records.analysis.summaries import Forecast, count_forecast, forecast_of, usual_horizon
+from bayes_records.analysis.summaries import Forecast, forecast_of, total_forecast, usual_horizon
 from bayes_records.inference.several import JointPosterior
 from classical.model.quantities.compound import place_in_words
 from classical.model.samples import Accelerated, Groups, Modes, cells_of, still_watched
@@ -43,6 +43,6 @@ def with_forecasts(analysis: SeveralAnalysis, post: JointPosterior, causes: list
     if request.horizon is not None or (ages and not isinstance(data, Accelerated)):
         period = request.horizon or usual_horizon(max(ages))
         by_period = attempt(lambda: post.predict_periods(period, seed=request.seed), causes)
-        found.append(attempt(lambda: count_forecast(post.predict_count(period, seed=request.seed), request.level)))
+        found.append(by_period and total_forecast(by_period, data, request.level))
     found += [attempt(partial(_of_a_life, post, *each, request.level), causes) for each in _lives_to_predict(analysis)]
     return replace(analysis, forecasts=tuple(filter(None, found)), fleet_forecast=by_period)

@@ -32,6 +32,7 @@ from bayes_records.inference.several import JointPosterior
 from bayes_records.inference.several.joint_posterior import joint_continuous_of
 from bayes_records.priors import Prior
 from bayes_records.sampling.check import cross_check
+from bayes_records.streams import now_doing
 from classical.model.errors import InferenceWarning
 from classical.model.family import Family
 from classical.model.notes import Note
@@ -59,6 +60,7 @@ def _with_posterior(part: SeveralPart, prior: Prior | None, linex: tuple[float, 
 
 def _with_summaries(analysis: SeveralAnalysis) -> SeveralAnalysis:
     """The posterior's counterpart only shows the grid's error, for which the leading quantities are enough."""
+    now_doing("Estimating and forecasting")
     part, summaries = analysis.classical, {}
     # A system's quantities are drawn from the continuous posteriors, and so have no such error.
     on_the_grid = tuple(q for q in part.leading if isinstance(q, Given) or not isinstance(part.data, Modes))
@@ -120,6 +122,7 @@ def _bayesian_part(analysis: SeveralAnalysis, post: JointPosterior, *, mcmc: boo
     ratios = [each for each in moving if isinstance(each, Ratio) and isinstance(post.data, Groups)]
     below = {each.numerator: attempt(lambda each=each: post.cdf(each, 1.0), notes) for each in ratios}  # type: ignore[misc]
     chances = ReadOnly({name: 1 - chance for name, chance in below.items() if chance is not None})
+    now_doing("Trying other priors")
     moved = attempt(lambda: joint_robustness(post, moving, analysis.classical.level), notes)
     return replace(analysis, chances=chances, robustness=moved, warnings=tuple(notes))
 
@@ -127,6 +130,7 @@ def _bayesian_part(analysis: SeveralAnalysis, post: JointPosterior, *, mcmc: boo
 def _concluded(analysis: SeveralAnalysis, comparison: Comparison | None, *, bayesian: bool) -> Analysis:
     if comparison is not None:
         analysis = replace(analysis, comparison=comparison, warnings=analysis.warnings + comparison.notes)
+    now_doing("Trying other families")
     if not analysis.alone:
         analysis = replace(analysis, _rivals=rivals_of(analysis.classical))
     return judged_for_several(analysis, bayesian=bayesian)
@@ -141,6 +145,7 @@ def _classical_analysis(
     shape: float | None,
     comparison: Comparison | None = None,
 ) -> Analysis:
+    now_doing("Fitting")
     part = several_part(data, family, request, shape=shape, needs_fit=True)
     analysis = SeveralAnalysis(part, request.seed, part.warnings)
     if needs_own_shapes(part):
@@ -165,6 +170,7 @@ def _full_analysis(
     comparison: Comparison | None = None,
 ) -> Analysis:
     constants = linex_constants(linex)
+    now_doing("Fitting")
     part = several_part(data, family, request)
     affordable = len(cells_of(data)) <= _SAMPLED_ALONE
 
@@ -182,5 +188,5 @@ def _full_analysis(
         else:
             analysis = _bayesian_part(analysis, analysis.posterior, mcmc=mcmc, progress=progress)
             causes = missing_estimates(analysis, linex_asked=True) if constants else []
-            analysis = replace(analysis, warnings=(*analysis.warnings, *causes))
+            analysis = replace(analysis, warnings=(*analysis.warnings, *causes), _linex_asked=bool(constants))
         return _concluded(analysis, comparison, bayesian=True)

@@ -2,11 +2,10 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from bayes_records.inference.draws import tree_of
+from bayes_records.inference.draws import DRAW_AXES, Group
 from bayes_records.inference.estimates import Estimates
 from classical.extremes.likelihood import way_of
 from classical.extremes.quantities import gev_quantity, link_at, value_of
@@ -56,6 +55,7 @@ def cloud_values(source: GevEstimates, quantity: str | Quantity) -> Array:
     return value_of(quantity, link_at(quantity, source._gev_cloud, way), way)
 
 
-def gev_tree(drawn: Parameters) -> Any:
-    """An ArviZ DataTree whose posterior group holds draws with axes (chain, draw)."""
-    return tree_of(drawn._asdict() | {"log_scale": np.log(drawn.scale)})
+def gev_group(drawn: Parameters) -> Group:
+    """The posterior group, from draws with axes (chain, draw)."""
+    variables = drawn._asdict() | {"log_scale": np.log(drawn.scale)}
+    return {name: (DRAW_AXES, values) for name, values in variables.items()}

@@ -7,8 +7,9 @@ from typing import Any, NoReturn
 import numpy as np
 
 from bayes_records.inference import shortest
+from bayes_records.inference.draws import tree_of
 from bayes_records.inference.estimates import sample_size
-from bayes_records.inference.extremes.estimates import GevEstimates, gev_tree
+from bayes_records.inference.extremes.estimates import GevEstimates, gev_group
 from bayes_records.inference.extremes.existence import require_proper
 from bayes_records.inference.extremes.marginal import GevMarginal
 from bayes_records.inference.extremes.mixture import GevMixture
@@ -91,8 +92,7 @@ class GevPosterior(GevEstimates, PredictingValues):
     def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
         """Independent draws of location, scale, log_scale and xi, as an ArviZ DataTree. No sampler runs."""
         chains, size = sample_size(draws, chains)
-        drawn = self._parameters(size, np.random.default_rng(seed))
-        return gev_tree(Parameters(*(each.reshape(chains, -1) for each in drawn)))
+        return tree_of({"posterior": gev_group(gev_drawn_from(self, (chains, size // chains), seed))})
 
     def _predicted(self, question: Callable[..., Prediction], *details: Any) -> Prediction:
         """The questions in `forecasts` only pick an arrival, whatever the mixture is."""
@@ -146,3 +146,9 @@ def gev_posterior(data: Sample, prior: Prior | None) -> GevPosterior:
 
 def gev_mixture(post: GevPosterior) -> GevMixture:
     return post._mixture
+
+
+def gev_drawn_from(post: GevPosterior, layout: tuple[int, int], seed: int | None) -> Parameters:
+    """Independent draws, laid out as (chain, draw)."""
+    drawn = post._parameters(layout[0] * layout[1], np.random.default_rng(seed))
+    return Parameters(*(each.reshape(layout) for each in drawn))

@@ -7,6 +7,7 @@ import numpy as np
 from bayes_records.analysis.bands import replicate_band
 from bayes_records.checks.predictive import PredictiveCheck
 from bayes_records.report import style
+from bayes_records.report.plots import scales
 from bayes_records.report.schemes import look_of
 from bayes_records.sampling.sampler import Draws
 from classical.model.errors import NoEstimate, one_of
@@ -185,7 +186,7 @@ def predictive(check: PredictiveCheck, *, ax: "Axes | None" = None) -> "Axes":
     )
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     if check.observed.min() > 0 and np.minimum(high, ceiling).max() > 8 * check.observed.max():
-        ax.set_yscale("log")
+        scales.log_axis(ax, "y")
         ax.set_ylim(
             max(low.min(), check.observed.min() / 100) / 1.5, min(ceiling, high.max(), 1e3 * check.observed.max()) * 1.5
         )

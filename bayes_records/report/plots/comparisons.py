@@ -15,6 +15,7 @@ from bayes_records.inference.estimates import Estimates
 from bayes_records.losses import Linex
 from bayes_records.plain_text import printable
 from bayes_records.report import style
+from bayes_records.report.plots import scales
 from bayes_records.report.tables import posterior_name
 from classical.model.errors import NoEstimate, one_of
 from classical.model.quantities import Given, Quantity, as_quantity
@@ -39,7 +40,7 @@ def _bars(bars: list[_Bar], analysis: Analysis, quantity: Quantity, ax: "Axes | 
     ax = style.axes(ax)
     shown = numbers[np.isfinite(numbers)]
     positive = shown[shown > 0]
-    if shown.min() >= 0 and len(positive) and style.log_if_wide(ax, "x", positive):
+    if shown.min() >= 0 and len(positive) and scales.log_if_wide(ax, "x", positive):
         left, right = positive.min() / 2, positive.max() * 2
     else:
         margin = 0.06 * (np.ptp(shown) or 1.0)

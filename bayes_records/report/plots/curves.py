@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from bayes_records.analysis.bands import ages_asked, at_mle, posterior_band
 from bayes_records.analysis.phrases import steps_of
 from bayes_records.inference.estimates import Estimates
 from bayes_records.prediction.arrivals import Prediction
 from bayes_records.report import style
+from bayes_records.report.plots import scales
 from bayes_records.report.plots.samples import thinned
-from bayes_records.report.plots.scales import log_ages, return_periods
 from classical import Fit
 from classical.checks.exceedances import Exceedances, exceedances
 from classical.model.errors import tails
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 #: A curve that reaches this many times as far as the data would squeeze them into a corner of a linear axis.
 _FAR = 20
+#: The normal scores at which a prediction is drawn: from 1% to 99%.
+_SCORES = np.linspace(-2.3, 2.3, 26)
 
 
 def _times(post: Estimates) -> Array:
@@ -50,7 +52,7 @@ def _reaching(ax: "Axes", times: Array, post: Estimates, fit: Fit | None, at: Se
     if times[-1] < high and last < high:
         ax.axvline(last, color=style.GREY, lw=1, ls=":", label="End of the data")
     if low > 0 and high > _FAR * times[-1]:
-        log_ages(ax)
+        scales.log_axis(ax, "x")
         return np.geomspace(low, high, 2 * len(times))
     return np.union1d(times, np.linspace(low, high, len(times)))
 
@@ -74,7 +76,7 @@ def _fit_view(ax: "Axes", band: Array) -> None:
     """A log axis for a wide band, which may not squeeze the median out of sight."""
     lower, median, upper = band
     if median.min() >= 0 and upper.max() > 30 * median.min() and median.max() > 0:
-        ax.set_yscale("log")
+        scales.log_axis(ax, "y")
         floor = max(lower.min(), median.min() / 30, median.max() / 1e4)
         ax.set_ylim(floor / 1.3, min(upper.max(), median.max() * 30) * 1.3)
 
@@ -246,9 +248,27 @@ def return_levels(post: Estimates, fit: Fit | None = None, *, level: float = 0.9
         _keep_in_view(ax, band, observed[0].values)
     else:
         _fit_view(ax, band)
-    return_periods(ax, periods[0], periods[-1])
+    scales.return_periods(ax, periods[0], periods[-1])
     corner = "upper left" if tail_of(post.data) == "upper" else "upper right"
     return style.finish(ax, f"Return period ({steps_of(post.data)})", style.value_label(post.data), corner=corner)
+
+
+@quiet
+def _along(predicted: Prediction, marked: Array) -> tuple[Array, Array]:
+    """Points of a distribution function, in order, which include the `marked` probabilities.
+
+    A quantile costs several probabilities. So a few quantiles only show where to ask for those.
+    """
+    knots = np.union1d(marked, ndtr(_SCORES[[0, -1]]))
+    at_knots = predicted.quantile(knots)
+    if at_knots[0] > 0:
+        between = np.exp(np.interp(_SCORES[1:-1], ndtri(knots), np.log(at_knots)))
+    else:
+        between = np.interp(_SCORES[1:-1], ndtri(knots), at_knots)
+    between = between[np.isfinite(between)]
+    values, p = np.append(at_knots, between), np.append(knots, predicted.cdf(between) if len(between) else [])
+    order = np.lexsort((p, values))
+    return values[order], p[order]
 
 
 def prediction(
@@ -282,8 +302,7 @@ def prediction(
     ax = style.axes(ax)
     low, high = tails(level)
     upward = sample is None or tail_of(sample) == "upper"
-    p = np.unique([*ndtr(np.linspace(-2.3, 2.3, 27)), low, high])
-    values = predicted.quantile(p)
+    values, p = _along(predicted, np.array([low, 0.5, high]))
     chance = 1 - p if upward else p
     ax.plot(values, chance, color=style.BLUE)
     inside = (p >= low) & (p <= high)
@@ -292,6 +311,6 @@ def prediction(
     )
     ax.plot(values[np.abs(p - 0.5).argmin()], 0.5, "o", color=style.BLUE, label="Median")
     ax.set_ylim(0, 1)
-    style.log_if_wide(ax, "x", values)
+    scales.log_if_wide(ax, "x", values)
     xlabel = f"{style.value_label(sample)}: {predicted.label}" if sample else predicted.label.capitalize()
     return style.finish(ax, xlabel, f"Chance of a {'higher' if upward else 'lower'} value")

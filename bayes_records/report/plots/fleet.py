@@ -26,4 +26,4 @@ def coming_failures(forecast: FleetForecast, data: Sample, level: float, ax: "Ax
     ax.set(xlim=(0, ends[-1] * 1.02), ylim=(0, max(upper[-1], 1) * 1.05))
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     unit = data.source.unit[:20]
-    return style.finish(ax, f"Further running{f' ({unit})' if unit else ''}", "Failures from now on, in all")
+    return style.finish(ax, f"Time ahead{f' ({unit})' if unit else ''}", "Failures from now on, in all")

@@ -11,7 +11,7 @@ from bayes_records.plain_text import printable
 from bayes_records.report import style
 from bayes_records.report.plots.joint_paper import require_kind
 from bayes_records.report.plots.samples import thinned
-from bayes_records.report.plots.scales import _decades, _plain, _spaced, _tick
+from bayes_records.report.plots.scales import decades, log_axis, set_ticks, spaced
 from classical.model.errors import one_of, tails
 from classical.model.quantities import Given, Quantile
 from classical.model.quantities.compound import place_in_words
@@ -43,23 +43,17 @@ def _rule(ax: "Axes", law: Stress, across: Array) -> None:
     forward = quiet(lambda x: way * law.term(np.asarray(x, dtype=float)))
     ax.set_xscale("function", functions=(forward, lambda y: np.interp(y, forward(fine), fine)))
     ax.set_xlim(across[0], across[-1])
-    ax.set_yscale("log")
+    log_axis(ax, "y")
 
     def stresses() -> list[float]:
         wide = law.law == "power" and across[-1] > 6 * across[0]
         wanted = (
-            _decades(ax.xaxis, (1, 2, 5)) if wide else MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(*ax.get_xlim())
+            decades(ax.xaxis, (1, 2, 5)) if wide else MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(*ax.get_xlim())
         )
-        return _spaced(ax.xaxis, wanted, 0.07)
+        return spaced(ax.xaxis, wanted, 0.07)
 
-    _tick(ax.xaxis, stresses, list)
+    set_ticks(ax.xaxis, stresses, list)
     ax.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
-    _tick(
-        ax.yaxis,
-        lambda: _spaced(ax.yaxis, _decades(ax.yaxis, (1, 3) if np.divide(*ax.get_ylim()) > 1e-3 else (1,)), 0.07),
-        list,
-    )
-    ax.yaxis.set_major_formatter(_plain)
 
 
 def _across(law: Stress, values: list[float]) -> Array:

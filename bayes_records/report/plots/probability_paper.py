@@ -52,7 +52,7 @@ def _rule(ax: "Axes", paper: Family, shape: float) -> None:
     if not is_location_scale(paper):
         scales.own_ages(ax, paper, shape)
     elif paper.positive:
-        scales.log_ages(ax)
+        scales.log_axis(ax, "x", ruled=True)
     scales.percent_failed(ax, paper)
     ax.grid(which="minor", color="#F2F2F2", linewidth=0.5)
 

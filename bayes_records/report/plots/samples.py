@@ -7,6 +7,7 @@ import numpy as np
 
 import classical
 from bayes_records.report import style
+from bayes_records.report.plots import scales
 from bayes_records.report.schemes import look_of
 from classical import Fit
 from classical.checks.lives import require_lives
@@ -198,6 +199,6 @@ def probability(fit: Fit, kind: str = "qq", *, ax: "Axes | None" = None) -> "Axe
     ax.plot(ends, ends, color=style.GREY, lw=1)
     ax.plot(x[shown], y[shown], "o", color=style.BLUE, ms=5 if len(x) < 100 else 2)
     if kind == "qq":
-        style.log_if_wide(ax, "x", ends)
-        style.log_if_wide(ax, "y", ends)
+        scales.log_if_wide(ax, "x", ends)
+        scales.log_if_wide(ax, "y", ends)
     return style.finish(ax, *labels)

@@ -1,7 +1,7 @@
-"""The axes of probability paper. Their ticks follow the view, so that a sheet can be zoomed, or given more samples."""
+"""Logarithmic axes and probability paper. Ticks follow the view, so a sheet can be zoomed or given more samples."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 #: The most that paper can show. It has no place for 100%.
 TOP_PERCENT = 100 - 1e-10
 #: Labelled ticks stay these shares of their axis apart.
-_PERCENT_ROOM, _AGE_ROOM = 0.052, 0.115
+_PERCENT_ROOM, _AGE_ROOM, _UPRIGHT_ROOM = 0.052, 0.125, 0.07
 #: A period of 1 is infinitely far to the left.
 _SHORTEST_PERIOD = 1 + 1e-12
 #: Outside this range a plain number is too long for a tick.
@@ -30,7 +30,7 @@ def _plain(value: float, _: object = None) -> str:
     return f"{float(mantissa):g}e{int(exponent)}"
 
 
-def _spaced(axis: "Axis", wanted: Iterable[float], room: float) -> list[float]:
+def spaced(axis: "Axis", wanted: Iterable[float], room: float) -> list[float]:
     """The values in view, in order of preference, less any that would crowd a better one."""
     low, high = sorted(axis.get_view_interval())
     values = np.array([value for value in wanted if low <= value <= high])
@@ -42,13 +42,13 @@ def _spaced(axis: "Axis", wanted: Iterable[float], room: float) -> list[float]:
     return sorted(kept)
 
 
-def _decades(axis: "Axis", multiples: Iterable[float]) -> list[float]:
+def decades(axis: "Axis", multiples: Iterable[float]) -> list[float]:
     """Multiples of the powers of ten in view, the highest power first."""
     low, high = np.log10(np.maximum(sorted(axis.get_view_interval()), TINY))
     return [multiple * 10.0**power for multiple in multiples for power in range(int(high) + 1, int(low) - 2, -1)]
 
 
-def _tick(axis: "Axis", labelled: Callable[[], list[float]], ruled: Callable[[], list[float]]) -> None:
+def set_ticks(axis: "Axis", labelled: Callable[[], list[float]], ruled: Callable[[], list[float]]) -> None:
     from matplotlib.ticker import FuncFormatter, Locator, NullFormatter
 
     class Following(Locator):
@@ -64,27 +64,33 @@ def _tick(axis: "Axis", labelled: Callable[[], list[float]], ruled: Callable[[],
     axis.set_minor_formatter(NullFormatter())
 
 
-def _age_ticks(ax: "Axes") -> None:
+def log_axis(ax: "Axes", which: Literal["x", "y"], *, ruled: bool = False) -> None:
+    """A logarithmic axis with plain numbers. If `ruled`, each digit of a decade has a minor tick."""
     from matplotlib.ticker import MaxNLocator
 
+    (ax.set_xscale if which == "x" else ax.set_yscale)("log")
+    axis, room = (ax.xaxis, _AGE_ROOM) if which == "x" else (ax.yaxis, _UPRIGHT_ROOM)
+
     def labelled() -> list[float]:
-        low, high = sorted(ax.get_xlim())
+        low, high = sorted(axis.get_view_interval())
         if high < 6 * low:  # too narrow for 1, 2 and 5
-            return _spaced(ax.xaxis, MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high), _AGE_ROOM)
+            return spaced(axis, MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high), room)
         multiples = (1, 2, 5, 3, 7) if high < 15 * low else (1, 2, 5) if high < 400 * low else (1,)
-        return _spaced(ax.xaxis, _decades(ax.xaxis, multiples), _AGE_ROOM)
+        return spaced(axis, decades(axis, multiples), room)
 
-    def ruled() -> list[float]:
-        low, high = sorted(ax.get_xlim())
-        return _spaced(ax.xaxis, _decades(ax.xaxis, range(1, 10)), 0.0) if 6 * low <= high < 1e7 * low else []
+    def digits() -> list[float]:
+        low, high = sorted(axis.get_view_interval())
+        return spaced(axis, decades(axis, range(1, 10)), 0.0) if 6 * low <= high < 1e7 * low else []
 
-    _tick(ax.xaxis, labelled, ruled)
+    set_ticks(axis, labelled, digits if ruled else list)
 
 
-def log_ages(ax: "Axes") -> None:
-    """A logarithmic x axis, with plain numbers."""
-    ax.set_xscale("log")
-    _age_ticks(ax)
+def log_if_wide(ax: "Axes", which: Literal["x", "y"], values: Array) -> bool:
+    """Make an axis logarithmic if positive values span more than two orders of magnitude."""
+    wide = bool(min(values) > 0 and max(values) > 100 * min(values))
+    if wide:
+        log_axis(ax, which)
+    return wide
 
 
 def return_periods(ax: "Axes", shortest: float, longest: float) -> None:
@@ -93,7 +99,7 @@ def return_periods(ax: "Axes", shortest: float, longest: float) -> None:
     inverse = quiet(lambda variate: -1 / np.expm1(-np.exp(-variate)))
     ax.set_xscale("function", functions=(forward, inverse))
     ax.set_xlim(*inverse(forward(np.array([shortest, longest])) + np.array([-0.15, 0.15])))
-    ticks = _spaced(ax.xaxis, [100, 2, 10, 1000, 1.1, 1e4, 1e5, 1e6], _AGE_ROOM / 2)
+    ticks = spaced(ax.xaxis, [100, 2, 10, 1000, 1.1, 1e4, 1e5, 1e6], _AGE_ROOM / 2)
     ax.set_xticks(ticks, [_plain(tick) for tick in ticks])
 
 
@@ -107,9 +113,9 @@ def own_ages(ax: "Axes", family: Family, shape: float) -> None:
 
     ax.set_xscale("function", functions=(forward, quiet(lambda x: family.from_axis(family.axis_at(way * x, shape)))))
     if family.positive:
-        _tick(
+        set_ticks(
             ax.xaxis,
-            lambda: _spaced(ax.xaxis, _decades(ax.xaxis, (1, 5, 2, 3, 7, 4, 1.5, 6, 8, 9, 1.2)), _AGE_ROOM),
+            lambda: spaced(ax.xaxis, decades(ax.xaxis, (1, 5, 2, 3, 7, 4, 1.5, 6, 8, 9, 1.2)), _AGE_ROOM),
             list,
         )
 
@@ -127,8 +133,8 @@ def percent_failed(ax: "Axes", paper: Family) -> None:
     at_scale = [63.2] if paper.law == "extreme-value" and paper.upper else []
 
     def labelled() -> list[float]:
-        small = [value for value in _decades(ax.yaxis, (1, 5, 2)) if value < 10]
+        small = [value for value in decades(ax.yaxis, (1, 5, 2)) if value < 10]
         wanted = [10, *at_scale, 50, 90, 99, *small, 20, 30, 99.9, 80, 70, 40, 95, 99.99, 99.999]
-        return _spaced(ax.yaxis, wanted, _PERCENT_ROOM)
+        return spaced(ax.yaxis, wanted, _PERCENT_ROOM)
 
-    _tick(ax.yaxis, labelled, lambda: _spaced(ax.yaxis, [50], 0.0))
+    set_ticks(ax.yaxis, labelled, lambda: spaced(ax.yaxis, [50], 0.0))

@@ -6,6 +6,7 @@ import numpy as np
 
 from bayes_records.plain_text import printable
 from bayes_records.report import style
+from bayes_records.report.plots import scales
 from classical.model.errors import one_of
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ def _positions(ax: "Axes", rows: Any, column: str) -> Any:
     values = rows[column]
     if values.dtype.kind in "if":
         if values.min() > 0 and values.max() > 50 * values.min():
-            ax.set_xscale("log")
+            scales.log_axis(ax, "x")
         return values
     codes, names = values.astype(str).factorize()
     if len(names) <= 25:

@@ -54,7 +54,7 @@ def _chance_row(analysis: SeveralAnalysis, answer: Answer) -> list[words.AnswerR
 
 
 @words.answer_rows.register
-def _answer_rows(analysis: SeveralAnalysis) -> list[words.AnswerRow]:
+def _answer_rows(analysis: SeveralAnalysis, *, brief: bool = False) -> list[words.AnswerRow]:
     data, found = analysis.classical.data, answers(analysis)
     if isinstance(data, Accelerated):
         return words.rows_of(found, analysis, {})
@@ -98,9 +98,8 @@ def _basis(analysis: SeveralAnalysis) -> str:
     data = analysis.classical.data
     # With a shape each, the groups' priors differ only in their κs.
     source = next(iter(analysis.alone.values()), analysis)
-    usual = words.basis.dispatch(object)(source)
-    if analysis.alone and analysis.posterior and source.posterior:
-        usual = usual.replace(f"Prior: {source.posterior.prior}.", f"Prior: {analysis.posterior.prior}.")
+    post = (analysis.posterior or source.posterior) if source.posterior else None
+    usual = words.how_estimated(source, post.prior if post else None)
     sentences = [usual, *_on_the_methods(analysis), _model(analysis)]
     if isinstance(data, Groups | Modes) and len(data.names) > MOST_LISTED:
         which = "commonest modes" if isinstance(data, Modes) else "reference group, the weakest and the strongest"
