@@ -13,9 +13,9 @@ from scipy.special import betainc, betaln, expit, gammainc
 
 from classical.integration.gamma_slices import GammaSlices
 from classical.integration.mixture import Mixture
-from classical.integration.replies import like, probabilities, settled
+from classical.integration.replies import like, numbers, probabilities, settled
 from classical.integration.slices import Slices
-from classical.model.errors import DataError, tails
+from classical.model.errors import tails
 from classical.model.family import Family, has_exponential_tail
 from classical.model.results import Interval, Readable, with_notes
 from classical.model.sides import sided
@@ -157,10 +157,8 @@ class Prediction(Readable):
 
     @quiet
     def _chance(self, x: ArrayLike, *, below: bool) -> AsGiven:
-        values = np.atleast_1d(np.asarray(x, dtype=float))
+        values = numbers("x", x)
         family = self._arrival.family
-        if np.isnan(values).any():
-            raise DataError("x is missing. Give a number.")
         positions = family.to_axis(np.maximum(values, 0) if family.positive else values)
         arrived = self._mixture.probability(self._arrived_by, np.clip(positions, -HUGE, HUGE)[:, None])[:, 0]
         return like(settled(arrived if self._arrival.upper == below else 1 - arrived, self.label), x)

@@ -214,8 +214,8 @@ def matched(prior: Prior, likelihood: Likelihood, shape: float | None = None) ->
     ):
         return prior
     kappa = _kappa(likelihood, prior.shape, shape)
-    result = MatchingPrior(prior.shape)
-    vars(result).update(_fitted_to=(sample, family))
+    result = MatchingPrior()  # any belief has been checked already
+    vars(result).update(shape=prior.shape, bounds=prior.bounds, _fitted_to=(sample, family))
     vars(result).update(kappa=kappa, _shape_power=kappa, _default=DefaultPrior().for_family(family))
     if prior.shape is None:
         vars(result).update(bounds=(_cut(likelihood), np.inf))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from classical.model.errors import DataError, number, tails
+from classical.numerics import normal
 from classical.numerics.arrays import Array, quiet
 
 
@@ -106,9 +107,27 @@ def checked_support(distribution: Any) -> tuple[float, float]:
     return low, high
 
 
+def _as_normal(distribution: Any) -> tuple[float, float] | None:
+    """The mean and deviation of the log, for a SciPy log-normal as `shape_between` makes it; None for any other law.
+
+    It is the usual belief, and SciPy's checks of its arguments would be a third of a posterior's time.
+    """
+    family = type(getattr(distribution, "dist", None))
+    if family.__name__ != "lognorm_gen" or len(distribution.args) != 1 or distribution.kwds.keys() - {"scale"}:
+        return None
+    return np.log(distribution.kwds.get("scale", 1.0)), distribution.args[0]
+
+
+@quiet
 def log_density(distribution: Any, values: Array) -> Array:
-    return np.reshape(distribution.logpdf(values.ravel()), values.shape)
+    if (of_log := _as_normal(distribution)) is None:
+        return np.reshape(distribution.logpdf(values.ravel()), values.shape)
+    (mean, deviation), logs = of_log, np.log(values)
+    return np.where(values <= 0, -np.inf, normal.log_density((logs - mean) / deviation) - logs - np.log(deviation))
 
 
 def quantile(distribution: Any, p: Array) -> Array:
+    if (of_log := _as_normal(distribution)) is not None:
+        mean, deviation = of_log
+        return np.asarray(np.exp(mean + deviation * ndtri(p)))
     return np.asarray(distribution.ppf(p) if hasattr(distribution, "ppf") else distribution.icdf(p))

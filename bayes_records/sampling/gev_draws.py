@@ -22,7 +22,6 @@ from classical.model.gev import Parameters, gev_at
 from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
 from classical.model.quantities import Quantity
-from classical.model.results import with_notes
 from classical.model.samples import Sample
 from classical.numerics.arrays import Array, MathModule, Term, quiet
 
@@ -64,9 +63,7 @@ class GevDraws(GevEstimates):
         return self._reference
 
     def _shortest(self, law: Marginal, level: float) -> tuple[float, float]:
-        assert isinstance(law, DrawnLaw)
-        values = law.values()
-        return shortest.among_points(values, np.full(len(values), 1 / len(values)), level)
+        return shortest.among_draws(law, level)
 
     def _parameters(self, size: int, rng: np.random.Generator) -> Parameters:
         every = np.reshape(_parameters_in(self.idata), (3, -1))
@@ -74,8 +71,8 @@ class GevDraws(GevEstimates):
 
     def __str__(self) -> str:
         sizes = self.idata["posterior"].sizes
-        title = f"NUTS: gev, {sizes['chain']} chains of {sizes['draw']} draws\n  Prior: {self.prior}"
-        return with_notes("\n".join([title, *self._table(), str(self.diagnostics)]), self.notes)
+        title = f"NUTS: gev, {sizes['chain']} chains of {sizes['draw']} draws"
+        return self._text(title, str(self.diagnostics))
 
 
 def _parameters_in(tree: Any) -> Parameters:

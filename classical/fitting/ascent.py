@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from classical.model.family import w_at_hazard
-from classical.model.likelihood import GeneralLikelihood
+from classical.model.likelihood import GeneralLikelihood, Likelihood
 from classical.model.likelihood.general import drift_and_bend
 from classical.model.samples import watches_upper
 from classical.numerics import jets
@@ -43,7 +43,7 @@ class Summit(NamedTuple):
     settled: Bools
 
 
-def is_linear_in_shape(likelihood: GeneralLikelihood) -> bool:
+def is_linear_in_shape(likelihood: Likelihood) -> bool:
     log_G = likelihood.family.log_G(likelihood.top, Jet(1.0), jets)
     return log_G.second is None
 

@@ -12,6 +12,7 @@ import numpy as np
 from classical.fitting.ascent import GREATEST_FACTOR, SHORT_STEP, ascend, is_linear_in_shape
 from classical.model.errors import NoEstimate, with_way_out
 from classical.model.likelihood import ClosedFormLikelihood, GeneralLikelihood, Likelihood
+from classical.model.likelihood.rows import FEW_ROWS
 from classical.numerics.arrays import Array, AsGiven, Floats, Mask, nan_as_lowest, pick, quiet
 from classical.numerics.jets import Jet
 from classical.numerics.roots import find_root
@@ -74,6 +75,26 @@ def _newton(likelihood: Likelihood, log_shape: Floats) -> tuple[Maximum, Mask]:
     return Maximum(shape + move, log_rate.after(move), loglik.after(move)), settled
 
 
+def _weibull_start(likelihood: ClosedFormLikelihood) -> Floats:
+    """A log shape from Weibull's textbook equation, which inverse Weibull and Gumbel share, for one small sample.
+
+    The equation is ``1/shape = spread - mean``, where each unit's distance from the top is weighted by its G. A step
+    here costs a fifth of one with jets, and `_newton` then has only to confirm the result, or to allow for late entry.
+    """
+    z, counts, _ = likelihood.exposed
+    distance = np.abs(z - likelihood.top)
+    powers = distance ** np.arange(3)[:, None] * (1.0 if counts is None else counts)
+    inverse_shape = spread = likelihood.spread
+    for _ in range(_MOST_NEWTON_STEPS):
+        total, first, second = powers.dot(np.exp(distance / -inverse_shape))
+        mean = first / total
+        step = (inverse_shape + mean - spread) / (1 + (second / total - mean * mean) / inverse_shape**2)
+        inverse_shape = max(inverse_shape - step, inverse_shape / GREATEST_FACTOR)
+        if not (step / inverse_shape) ** 2 > SHORT_STEP:
+            break
+    return -np.log(inverse_shape) if 0 < inverse_shape < np.inf else 0.0
+
+
 @singledispatch
 def _quick_maximum(likelihood: Likelihood) -> tuple[Maximum, Mask]:
     """Newton's method, from the best start that each form of the likelihood can offer. Also says where it settled."""
@@ -86,7 +107,11 @@ def _in_closed_form(likelihood: ClosedFormLikelihood) -> tuple[Maximum, Mask]:
         rough = maximise(likelihood.thinned(len(likelihood.events.z) // _THINNED_EVENTS)).shape
         if rough > 0:
             return _newton(likelihood, np.log(rough))
-    return _newton(likelihood, likelihood.first_guess() if likelihood.family.guess else _scanned(likelihood))
+    if not likelihood.family.guess:
+        return _newton(likelihood, _scanned(likelihood))
+    if np.ndim(likelihood.top) == 0 and likelihood.rows < FEW_ROWS and is_linear_in_shape(likelihood):
+        return _newton(likelihood, _weibull_start(likelihood))
+    return _newton(likelihood, likelihood.first_guess())
 
 
 @_quick_maximum.register

@@ -26,6 +26,9 @@ from classical.numerics.arrays import Array, Indices, Mask, pick
 from classical.numerics.floats import LOG_BELOW_ROUNDING
 from classical.numerics.line import UNDECAYED_DROP
 
+_OUTER_PANELS = np.array([0, -1])
+_OUTWARD_NODES = np.column_stack([np.arange(panels.NODES)[::-1], np.arange(panels.NODES)])
+
 # The integrand at the ends of the range.
 #: Three well-spaced nodes in the outer half of an outer panel, from which two rates of decay are measured.
 _SPACED_NODES = [panels.NODES // 2, 3 * panels.NODES // 4, panels.NODES - 1]
@@ -58,7 +61,7 @@ _VANISHING_SHAPE = 1e-5
 
 def _outward(values: Array) -> Array:
     """The nodes of the two outer panels, walking outward. Axes: (node, side, batch)."""
-    return np.stack([values[::-1, 0], values[:, -1]], axis=1)
+    return values[_OUTWARD_NODES, _OUTER_PANELS]
 
 
 def undecayed(log_terms: Array, open_ends: Mask) -> Mask:
@@ -75,6 +78,8 @@ def undecayed_where_seen(log_density: Array, open_ends: Mask) -> Mask:
 
 def cut_short_below(slices: Slices) -> Mask:
     """Whether the density is still of some size just above a shape at which the rate's peak is out of reach."""
+    if not np.isinf(slices.centre).any():
+        return np.zeros(slices.log_density.shape[-1], dtype=bool)
     log_density, centre = (
         panels.flat(np.broadcast_to(each, slices.log_density.shape).swapaxes(0, 1))
         for each in (slices.log_density, slices.centre)
@@ -152,8 +157,8 @@ def runs_away(slices: Slices, log_density: Array, log_value: Array, open_ends: M
     usable_nodes = np.where(overflows, usable.argmin(0), panels.NODES)
     last = np.minimum(usable_nodes - 1, _LAST_TELLING_NODE)
     index = np.maximum(last + _LAST_THREE, 0)
-    at = index, _SIDES, np.arange(usable.shape[-1])
-    frontier = _Frontier(index, *(_outward(each)[at] for each in (log_density, log_value, slices.shape, slices.offset)))
+    at = _OUTWARD_NODES[index, _SIDES], _OUTER_PANELS[_SIDES], np.arange(usable.shape[-1])
+    frontier = _Frontier(index, *(each[at] for each in (log_density, log_value, slices.shape, slices.offset)))
 
     # If the nodes reach the prior's bound, then every shape has been seen and nothing is left to foretell.
     has_unseen_shapes = open_ends | overflows

@@ -54,7 +54,8 @@ class GammaSlices(Slices):
 
     def log_moment(self, log_k: Floats, power: Floats) -> Array:
         ratio = np.log(poch(self.n, power))
-        ratio = np.where(np.isfinite(ratio), ratio, gammaln(self.n + power) - gammaln(self.n))
+        if not np.isfinite(ratio).all():
+            ratio = np.where(np.isfinite(ratio), ratio, gammaln(self.n + power) - gammaln(self.n))
         return np.where(self.n + power > 0, ratio + log_k - power * self.offset, np.inf)
 
     def log_laplace(self, log_k: Floats, sign: float) -> Array:

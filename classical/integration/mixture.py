@@ -25,7 +25,7 @@ from scipy.special import ndtri
 
 from classical.integration import existence
 from classical.integration.slices import Slices
-from classical.numerics.arrays import Array, Bools, Floats, Mask, Signed, pick, unit_sign
+from classical.numerics.arrays import Array, Bools, Floats, Indices, Mask, Signed, pick, unit_sign
 from classical.numerics.floats import HUGE
 from classical.numerics.panels import at_ends, flat, total
 from classical.numerics.roots import find_root
@@ -111,9 +111,13 @@ class Mixture(ABC):
         """The log of the integral of the slices' density."""
         return self._peak + np.log(self._mass)
 
+    @cached_property
+    def _heaviest_node(self) -> Indices:
+        return flat(self.slices.log_density).argmax(0)
+
     def heaviest(self, values: Array) -> Array:
         """Of values at every node, those at each law's most probable shape."""
-        return pick(flat(values), flat(self.slices.log_density).argmax(0))
+        return pick(flat(values), self._heaviest_node)
 
     @property
     def mode(self) -> tuple[Array, Array]:

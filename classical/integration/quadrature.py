@@ -15,7 +15,7 @@ All the laws in a batch have the same number of panels, but each has its own edg
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -70,6 +70,17 @@ _TALLEST_SCANS = 3
 _TALLEST_POINTS = 33
 #: Each draw needs a slice of its own, so they are made in blocks to bound the memory.
 _DRAWS_AT_ONCE = 2000
+#: From between two nodes, Newton's method reaches a quantile in two or three steps. The error that the last one leaves
+#: is about its square.
+_MOST_NEWTON_STEPS, _SHORT_STEP = 3, 1e-6
+
+
+class _Panel(NamedTuple):
+    """A density on the standard panel: its integral from -1 to each node, and the Chebyshev series of both."""
+
+    running: Array
+    integral: Array
+    density: Array
 
 
 def _first_scan(guess: Array, floor: Array, ceiling: Array) -> Array:
@@ -182,7 +193,7 @@ class Quadrature(Mixture):
     def _excess_error(self, values: Array, allowed: Floats) -> Array:
         """Each panel's error as a multiple of what is allowed: the worst, if there are several integrands."""
         width = self.right - self.left
-        values = np.moveaxis(values, -3, 0)
+        values = values.swapaxes(-3, 0)  # the nodes go first, before any axis of integrands
         noise = self._rounding * np.abs(values).max(0)  # splitting would not reduce this part
         excess = (panels.roughness(values) - noise) * width / np.asarray(allowed)[..., None, :]
         return np.fmax.reduce(excess.reshape(-1, *width.shape), initial=0.0)
@@ -229,17 +240,18 @@ class Quadrature(Mixture):
         return self._heights * ((self.right - self.left) / 2 / self._mass)
 
     @cached_property
-    def _running_probability(self) -> tuple[Array, Array]:
-        """The probability from each panel's left edge: up to each node, and as a Chebyshev series."""
-        return panels.running_integral(self._standard_density), panels.integral_series(self._standard_density)
+    def _within_panels(self) -> _Panel:
+        density = self._standard_density
+        return _Panel(panels.running_integral(density), panels.integral_series(density), panels.series(density))
 
     def _place_of(self, p: Array) -> tuple[Indices, Array, Array]:
         """Quantiles of the log shape, after their panels and their places on the standard one. It needs no slice."""
         before = self._probability_before
         batch = np.arange(before.shape[1])
         panel = np.maximum((before[:, None] < p).sum(0) - 1, 0)
-        running, series = (each[:, panel, batch] for each in self._running_probability)
-        x = _where_integral_reaches(p - before[panel, batch], running, series)
+        x = _where_integral_reaches(
+            p - before[panel, batch], _Panel(*(each[:, panel, batch] for each in self._within_panels))
+        )
         left, right = self.left[panel, batch], self.right[panel, batch]
         return panel, x, left + (right - left) * (x + 1) / 2
 
@@ -253,8 +265,7 @@ class Quadrature(Mixture):
         panel = np.maximum((self.left[:, None] <= log_shape).sum(0) - 1, 0)
         left, right = self.left[panel, batch], self.right[panel, batch]
         x = np.nan_to_num((2 * log_shape - left - right) / (right - left))  # a panel may have no width
-        _, series = self._running_probability
-        within = panels.series_at(series[:, panel, batch], x)
+        within = panels.series_at(self._within_panels.integral[:, panel, batch], x)
         return np.clip(self._probability_before[panel, batch] + within, 0, 1)
 
     @cached_property
@@ -284,14 +295,24 @@ class Quadrature(Mixture):
         return np.concatenate(shapes), np.concatenate(log_rates)
 
 
-def _where_integral_reaches(target: Array, running: Array, series: Array) -> Array:
-    """The point of the standard panel at which an integral, known at the nodes and as a series, reaches a target."""
+def _where_integral_reaches(target: Array, panel: _Panel) -> Array:
+    """The point of the standard panel up to which its density has this integral."""
     # Start from a straight line between the two nodes that enclose it.
-    node = np.minimum(np.maximum((running < target).sum(0), 1), panels.NODES - 1)
-    low, high = pick(running, node - 1), pick(running, node)
+    node = np.minimum(np.maximum((panel.running < target).sum(0), 1), panels.NODES - 1)
+    low, high = pick(panel.running, node - 1), pick(panel.running, node)
     step = panels.POINTS[node] - panels.POINTS[node - 1]
-    start = panels.POINTS[node - 1] + step * np.fmin(np.fmax((target - low) / (high - low), 0), 1)
+    x = start = panels.POINTS[node - 1] + step * np.fmin(np.fmax((target - low) / (high - low), 0), 1)
 
-    panel_width = 2.0
-    x = find_root(lambda x: panels.series_at(series, x) - target, start, slope=(high - low) / step, reach=panel_width)
-    return np.clip(x, -1, 1)  # rounding can put the target just outside the panel
+    def excess(x: Array) -> Array:
+        return panels.series_at(panel.integral, x) - target
+
+    for _ in range(_MOST_NEWTON_STEPS):
+        move = excess(x) / panels.series_at(panel.density, x)
+        x = x - move
+        if (settled := np.abs(move) < _SHORT_STEP).all():
+            break
+    else:  # where the density all but vanishes, only a bracketed search is sure
+        panel_width = 2.0
+        searched = find_root(excess, np.where(settled, np.nan, start), slope=(high - low) / step, reach=panel_width)
+        x = np.where(settled, x, searched)
+    return np.minimum(np.maximum(x, -1), 1)  # rounding can put the target just outside the panel

@@ -114,7 +114,7 @@ def tabulated(
     return {
         "log_density": usable(log_factor + log_total),
         "mode": mode,
-        "width": width,
+        "width": width + np.zeros(mode.shape),  # a complete lognormal sample has one width for all slices
         "log_total": log_total,
         "low": span.low,
         "high": span.high,

@@ -60,7 +60,7 @@ def pick(values: Array, index: Indices) -> Array:
     """One element along the first axis for each position on the others."""
     if values.ndim == 2:  # the common case, at a fifth of the cost
         return values[index, np.arange(values.shape[1])]
-    return np.take_along_axis(values, index[None], 0)[0]
+    return values[(index, *np.indices(values.shape[1:], sparse=True))]
 
 
 def bracket(held: Mask) -> tuple[Indices, Indices]:

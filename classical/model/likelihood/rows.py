@@ -16,7 +16,7 @@ from classical.numerics.arrays import BLOCK, Array, Term
 from classical.numerics.jets import value_of
 
 #: Up to this many rows a dot product has a third of the overhead of a sum. On more, BLAS would start threads.
-_FEW_ROWS = 1000
+FEW_ROWS = 1000
 
 
 class Rows(NamedTuple):
@@ -115,7 +115,7 @@ class Rows(NamedTuple):
             axes = getattr(part, "ndim", 0)
             if weights is None:  # a part with no axis of rows, such as a constant slope, is the same on each
                 return np.add.reduce(part) if axes == z.ndim else part * len(z)
-            if axes == z.ndim == 1 and len(z) < _FEW_ROWS:
+            if axes == z.ndim == 1 and len(z) < FEW_ROWS:
                 return weights.dot(part)
             return np.add.reduce(part * weights)
 
