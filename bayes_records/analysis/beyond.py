@@ -5,8 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from bayes_records.analysis.answers import Answer, Beyond
-from bayes_records.analysis.phrases import figure, with_unit
+from bayes_records.analysis.phrases import figure
 from classical import Distribution
+from classical.model.names import with_unit
 from classical.model.quantities import Hazard, MeanLife, Quantile, Reliability, ReturnLevel, ReturnPeriod, Scale
 from classical.model.samples import Sample, first_failure_by, length_of, series_of, values_seen, watched_from
 

@@ -15,6 +15,7 @@ from classical.extremes import intervals as of_gev
 from classical.model import limits
 from classical.model.errors import NoEstimate, NotComputed, TooLarge
 from classical.model.family import Family
+from classical.model.names import called
 from classical.model.notes import Note
 from classical.model.quantities import NAMED, Hazard, Quantile, Quantity
 from classical.model.results import range_notes
@@ -78,6 +79,7 @@ def has_only_a_profile(estimate: ClassicalEstimate) -> bool:
 
 
 def calibrated_in_turn(
+    data: Sample,
     estimates: Mapping[Quantity, ClassicalEstimate],
     costs: Mapping[Quantity, int],
     calibrated: Callable[[Quantity], Interval],
@@ -88,14 +90,15 @@ def calibrated_in_turn(
     now_doing("Calibrating intervals")
     found, left = dict(estimates), []
     for quantity, cost in costs.items():
+        name = called(quantity, data)
         if cost > budget:
-            left.append(str(quantity))
+            left.append(name)
             continue
         budget -= cost
         try:
             found[quantity] = replace(found[quantity], best=calibrated(quantity))
         except NotComputed:  # its own advice, to use another method, is already taken
-            text = f"The calibrated interval for the {quantity} could not be computed, so the other intervals stand."
+            text = f"The calibrated interval for {name} could not be computed, so the other intervals stand."
             causes.append(Note("not-computed", text))
         except (NoEstimate, TooLarge) as refusal:
             causes.append(Note.of(refusal))
@@ -103,7 +106,7 @@ def calibrated_in_turn(
         listed = ", ".join(left[:_LISTED]) + (f" and {len(left) - _LISTED} more" if left[_LISTED:] else "")
         text = (
             f"To save time, these have no calibrated interval: {listed}. "
-            "classical.interval(..., method='calibrated') gives one."
+            "In Python, classical.interval(..., method='calibrated') gives one."
         )
         causes.append(Note("left-out", text))
     return tuple(found.values())
@@ -119,7 +122,7 @@ def with_calibration(
         return tuple(found.values())
     costs = dict.fromkeys(needy, OVERHEAD + _work_of(fit))
     calibrated = partial(interval_by, fit, choice=request.by("calibrated"))
-    return calibrated_in_turn(found, costs, calibrated, request.calibration_work, causes)
+    return calibrated_in_turn(fit.data, found, costs, calibrated, request.calibration_work, causes)
 
 
 def bounds_with_no_failure(

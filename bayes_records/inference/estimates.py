@@ -19,6 +19,7 @@ from classical.model import limits
 from classical.model.errors import DataError, InferenceWarning, NoEstimate, NotComputed, one_of, tails, whole
 from classical.model.family import Family
 from classical.model.likelihood import likelihood_of
+from classical.model.names import called
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import Interval, Readable, range_notes, with_notes
 from classical.model.samples import Sample
@@ -85,7 +86,7 @@ class Estimates(Readable, ABC):
             judge._decide(quantity, loss, risk)
         law = self._law(quantity)
         value = loss.estimate(law)
-        what = f"posterior {loss.label} of the {quantity}"
+        what = f"posterior {loss.label} of {called(quantity, self.data)}"
         if risk and np.isfinite(value).all():
             value = loss.risk(law, value)
             what = f"risk of the {what}"
@@ -142,7 +143,9 @@ class Estimates(Readable, ABC):
         levels = probabilities(p)
         if (constant := quantity.constant(self.family)) is not None:
             return like(np.full(len(levels), constant), p)
-        return like(settled(self._law(quantity).quantile(levels)[:, 0], f"quantile of the {quantity}"), p)
+        return like(
+            settled(self._law(quantity).quantile(levels)[:, 0], f"quantile of {called(quantity, self.data)}"), p
+        )
 
     @quiet
     def cdf(self, quantity: str | Quantity, value: ArrayLike) -> AsGiven:
@@ -151,7 +154,9 @@ class Estimates(Readable, ABC):
         values = numbers("value", value)
         if (constant := quantity.constant(self.family)) is not None:
             return like(np.where(values >= constant, 1.0, 0.0), value)
-        return like(settled(self._law(quantity).cdf(values)[:, 0], f"probability for the {quantity}"), value)
+        return like(
+            settled(self._law(quantity).cdf(values)[:, 0], f"probability for {called(quantity, self.data)}"), value
+        )
 
     def interval(
         self, quantity: str | Quantity, level: float = 0.95, *, kind: str = "equal-tailed", side: str | None = None

@@ -7,6 +7,7 @@ from classical.model.samples import Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 # The colour-blind-safe palette of Okabe and Ito.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -18,6 +19,9 @@ SIZE = (5.2, 3.5)
 DRAWABLE = 1e200
 #: A longer name would push the plot off the figure.
 _LONGEST_NAME = 32
+_MOST_STEPS_ACROSS, _MOST_STEPS_UP = 5, 6
+#: Numbers in this range, which takes in years, are written as Matplotlib writes them.
+_SHORT = 1e-3, 1e4
 
 
 def axes(ax: "Axes | None") -> "Axes":
@@ -32,10 +36,23 @@ def axes(ax: "Axes | None") -> "Axes":
     return ax
 
 
+def _plain_ticks(axis: "Axis", most_steps: int) -> None:
+    """Matplotlib's own ticks crowd when they are long, and put a small number's power of ten where it is missed."""
+    from matplotlib.ticker import AutoLocator, ScalarFormatter
+
+    if type(locator := axis.get_major_locator()) is AutoLocator:
+        locator.set_params(nbins=most_steps)
+    largest = max(map(abs, axis.get_view_interval()))
+    if type(axis.get_major_formatter()) is ScalarFormatter and not _SHORT[0] <= largest < _SHORT[1]:
+        axis.set_major_formatter("{x:,.9g}")
+
+
 def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: bool = True, corner: str = "best") -> "Axes":
     """Label an Axes. A user's text is never parsed as mathematics."""
     ax.set_xlabel(printable(xlabel), parse_math=False, usetex=False)
     ax.set_ylabel(printable(ylabel), parse_math=False, usetex=False)
+    _plain_ticks(ax.xaxis, _MOST_STEPS_ACROSS)
+    _plain_ticks(ax.yaxis, _MOST_STEPS_UP)
     handles, labels = ax.get_legend_handles_labels()
     if legend and handles:
         beside: dict[str, Any] = (

@@ -13,13 +13,14 @@ from bayes_records.analysis.classical_part import (
     sultan_interval,
 )
 from bayes_records.analysis.estimates import ClassicalEstimate
-from bayes_records.analysis.phrases import digits_for, figure, interval_heading, name_of, span, steps_of, with_unit
+from bayes_records.analysis.phrases import digits_for, figure, interval_heading, span
 from bayes_records.analysis.result import Analysis, design_life_of, level_answers
 from bayes_records.analysis.summaries import Summary, grid_errors
 from bayes_records.prediction.fleet import PeriodCounts
 from bayes_records.report.words import CALIBRATED, FAR, as_chance
 from classical import Blue, Interval, TestResult
 from classical.model.gev import is_gev
+from classical.model.names import name_of, steps_of, with_unit
 from classical.model.quantities import Quantity, ReturnLevel
 from classical.model.results import percent
 from classical.model.samples import tail_of

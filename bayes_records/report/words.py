@@ -5,12 +5,13 @@ from functools import singledispatch
 from typing import NamedTuple
 
 from bayes_records.analysis.answers import Answer
-from bayes_records.analysis.phrases import digits_for, figure, name_of, span, with_unit
+from bayes_records.analysis.phrases import digits_for, figure, span
 from bayes_records.analysis.result import Analysis, answers, design_life_of, weibull_answers
 from bayes_records.analysis.summaries import Forecast
 from bayes_records.prediction.forecasts import coming
 from bayes_records.priors import Prior
 from classical.model.families import GUMBEL
+from classical.model.names import name_of, with_unit
 from classical.model.results import percent
 from classical.model.samples import Sample, in_words, tail_of
 

@@ -21,6 +21,7 @@ from classical.integration.quadrature import Quadrature
 from classical.integration.slices import Slices
 from classical.model.errors import NoEstimate, NotComputed, tails
 from classical.model.likelihood import Likelihood
+from classical.model.names import called
 from classical.model.quantities import Quantity
 from classical.model.results import Interval, range_notes
 from classical.model.samples.records import inexact_notes
@@ -97,7 +98,8 @@ def generalised_interval(likelihood: Likelihood, quantity: Quantity, shape: floa
         notes = pivot_notes(pivot)
     links = Marginal(mixture, family, quantity).link_quantile(np.array(tails(level)))[:, 0]
     if np.isnan(links).any():
-        raise NotComputed(f"The generalised interval for the {quantity} could not be computed to full accuracy.")
+        name = called(quantity, likelihood.sample)
+        raise NotComputed(f"The generalised interval for {name} could not be computed to full accuracy.")
     lower, upper = quantity.unlink(family, links).value.tolist()
     exact = shape is not None and not notes
     return Interval(lower, upper, level, method, exact, quantity.label, notes + range_notes(quantity.label, *links))

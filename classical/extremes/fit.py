@@ -19,6 +19,7 @@ from classical.fitting.maximised import Maximised
 from classical.model.errors import DataError, NoEstimate, NotComputed, number, one_of
 from classical.model.family import Family
 from classical.model.gev import GEV, Gev, GevRefusal, Parameters, gev_at
+from classical.model.names import called
 from classical.model.notes import Note
 from classical.model.quantities import MeanLife, Quantity
 from classical.model.results import Interval
@@ -155,7 +156,9 @@ class GevFit(Maximised):
         quantity, way = gev_quantity(quantity), self._likelihood.way
         value = float(value_of(quantity, link_at(quantity, self._fitted, way), way))
         if not math.isfinite(value):
-            raise NoEstimate(f"At the fitted ξ, {self.xi:.4g}, the {quantity} is infinite.", code="infinite")
+            raise NoEstimate(
+                f"At the fitted ξ, {self.xi:.4g}, {called(quantity, self.data)} is infinite.", code="infinite"
+            )
         return value
 
     def interval(
@@ -175,7 +178,9 @@ class GevFit(Maximised):
         half = ndtri((1 + level) / 2) * np.linalg.norm(self._slopes(quantity))
         ends = np.clip(self.estimate(quantity) + np.array([-half, half]), *quantity.bounds(GEV))
         if np.isnan(ends).any():
-            raise NotComputed(f"The {quantity} has no standard error at the fit's end point. Use method='profile'.")
+            raise NotComputed(
+                f"At the fit's end point, {called(quantity, self.data)} has no standard error. Use method='profile'."
+            )
         notes = (WALD_CUT,) if np.isin(ends, quantity.bounds(GEV)).any() else ()
         return Interval(float(ends[0]), float(ends[1]), level, "wald", False, quantity.label, notes + self.notes[1:])
 
@@ -212,7 +217,8 @@ def interval_between(fit: GevFit, test: GevTest, links: Array, blank: Interval) 
     """`blank`, with the ends that have these links."""
     quantity = test.quantity
     if np.isnan(links).any():
-        raise NotComputed(f"The {blank.method} interval for the {quantity} could not be computed. Use the posterior.")
+        name = called(quantity, fit.data)
+        raise NotComputed(f"The {blank.method} interval for {name} could not be computed. Use the posterior.")
     ends = np.where(np.isinf(links), quantity.bounds(GEV), value_of(quantity, links, fit._likelihood.way))
     on_limit = any(test.rests_on_limit(link) for link in links[np.isfinite(links)])
     notes = (*blank.notes, *([_ON_THE_LIMIT] if on_limit else []))

@@ -17,6 +17,7 @@ from classical.model.errors import NoEstimate, NotComputed, number, one_of, tail
 from classical.model.families import as_family
 from classical.model.family import Family
 from classical.model.likelihood import Likelihood, likelihood_of
+from classical.model.names import called
 from classical.model.notes import Note
 from classical.model.quantities import Quantity, as_quantity
 from classical.model.results import Interval, range_notes
@@ -131,7 +132,8 @@ class Fit(Maximised):
         value = float(quantity.value(self.family, self.shape, self.log_rate))
         if math.isnan(value) or (math.isinf(value) and not range_notes(quantity.label, link)):
             raise NoEstimate(
-                f"At the fitted shape, {self.shape:.4g}, the {quantity} is infinite or too large to hold.",
+                f"At the fitted shape, {self.shape:.4g}, {called(quantity, self.data)} is infinite or too large to "
+                "hold.",
                 code="infinite",
             )
         return value
@@ -164,7 +166,9 @@ class Fit(Maximised):
             links = profile_links(self._condensed, *arguments[1:])
             ends, notes = quantity.unlink(self.family, links).value, range_notes(quantity.label, *links)
         if np.isnan(ends).any():
-            raise NotComputed(f"The {method} interval for the {quantity} overflows. Ask for 'log_rate' or a Quantile.")
+            raise NotComputed(
+                f"The {method} interval for {called(quantity, self.data)} overflows. Ask for 'log_rate' or a Quantile."
+            )
         return Interval(float(ends[0]), float(ends[1]), level, method, False, quantity.label, notes)
 
     def ellipse(self, level: float = 0.95) -> WaldEllipse:

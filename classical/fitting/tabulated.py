@@ -10,7 +10,7 @@ from classical.model.likelihood import ClosedFormLikelihood
 from classical.numerics.arrays import Array
 
 #: On fewer rows, a pass over them costs no more than a long series does.
-_WORTHWHILE_ROWS = 2_000
+_WORTHWHILE_ROWS = 300
 #: The series covers this many standard errors of the log shape either way, which holds all of the posterior.
 _STANDARD_ERRORS = 12
 #: Over a wider range of the log shape, as with few events, no short series will do.

@@ -32,6 +32,8 @@ Function = Callable[[Signed], Signed]
 _THRESHOLD_REACH = 20.0
 #: Two unremarkable shapes, in rising order, to tell which way a monotone function of the shape goes.
 _TWO_SHAPES = np.array([0.7, 1.6])
+#: The error allowed on each panel in a rough probability, and how far from it a probability is surely on one side.
+_ROUGH_SHARE, _CLEAR_OF_THE_SHARE = 1e-4, 5e-3
 #: Links this close are equal but for rounding. It matters on a grid, where each shape has a probability of its own.
 _LINK_ROUNDING = 1e-14
 
@@ -113,7 +115,11 @@ class Marginal:
 
     def _link_quantile_or_infinity(self, p: Array) -> Array:
         """For a quantity that is infinite with some probability, as a mean life can be. Its link is its log."""
-        finite_share = self.mixture.probability(self._distribution, np.array([[LOG_OVERFLOW]]))
+        # The share ends in a jump, which is slow to place. A rough place will do unless some p is close to the share.
+        largest = np.array([[LOG_OVERFLOW]])
+        finite_share = self.mixture.probability(self._distribution, largest, _ROUGH_SHARE)
+        if not (np.abs(p - finite_share) > _CLEAR_OF_THE_SHARE).all():
+            finite_share = self.mixture.probability(self._distribution, largest)
         infinite = p >= finite_share
         if infinite.all():
             return np.full(infinite.shape, np.inf)

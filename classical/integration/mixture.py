@@ -249,15 +249,15 @@ class Mixture(ABC):
     def _if_unknown(self) -> Array:
         return np.where(self.weights > _NO_WEIGHT, np.nan, 0.0)
 
-    def probability(self, distribution: Distribution, value: Array) -> Array:
+    def probability(self, distribution: Distribution, value: Array, error: float = _TAIL_ERROR) -> Array:
         """A variable's distribution function, with axes (value, batch). It is NaN where it would not settle."""
         if len(value) > _AT_ONCE:
-            return _in_parts(lambda part: self.probability(distribution, part), value)
+            return _in_parts(lambda part: self.probability(distribution, part, error), value)
 
         def attempt(mixture: Mixture) -> tuple[Array, _Accuracy]:
             in_slices = mixture._in_each_slice(distribution, value)
             probability = total(in_slices * mixture.weights)
-            allowed = _TAIL_ERROR * np.maximum(probability, _LEAST_TAIL) * mixture._mass
+            allowed = error * np.maximum(probability, _LEAST_TAIL) * mixture._mass
             return probability, _Accuracy(in_slices * mixture._heights, allowed)
 
         probability, rough = self._until_smooth(attempt)

@@ -15,6 +15,7 @@ from classical.fitting.maximised import Maximised, family_notes
 from classical.model.distributions import Distribution
 from classical.model.errors import NoEstimate, NotComputed, one_of
 from classical.model.family import Family
+from classical.model.names import called
 from classical.model.notes import Note
 from classical.model.quantities import Given, Quantity, Slope
 from classical.model.results import Interval
@@ -106,14 +107,13 @@ class JointFit(Maximised):
         target = target_of(self._joint, quantity)
         if (constant := target.quantity.constant(self.family)) is not None:
             return constant
+        name = called(target.quantity, self.data)
         if lacking := without_rate(self._joint, target.places):
             cause = _why_no_rate(self._joint, lacking[0])
-            raise NoEstimate(
-                f"{cause}, so {target.quantity} has no estimate. Its interval gives a bound.", code="no-failure"
-            )
+            raise NoEstimate(f"{cause}, so {name} has no estimate. Its interval gives a bound.", code="no-failure")
         value = float(target.quantity.unlink(self.family, target.link(self._best.point)).value)
         if not math.isfinite(value):
-            raise NoEstimate(f"At the fit, {target.quantity} is infinite or too large to hold.", code="infinite")
+            raise NoEstimate(f"At the fit, {name} is infinite or too large to hold.", code="infinite")
         return value
 
     @quiet
@@ -146,7 +146,7 @@ class JointFit(Maximised):
             return relabelled(fit_of_mode(self, target.places[0]).interval(target.plain, level=level), quantity)
         else:
             links = np.array([_extreme_on_contour(self._joint, self._best, target, way * z) for way in (-1, 1)])
-        return interval_of(links, quantity, self.family, level, method)
+        return interval_of(links, quantity, self._joint, level, method)
 
     def __str__(self) -> str:
         data = self.data
@@ -182,9 +182,12 @@ def relabelled(found: Interval, quantity: Quantity) -> Interval:
     return replace(found, quantity=quantity.label)
 
 
-def interval_of(links: Array, quantity: Quantity, family: Family, level: float, method: str, **more: Any) -> Interval:
+def interval_of(links: Array, quantity: Quantity, joint: Joint, level: float, method: str, **more: Any) -> Interval:
+    family = joint.family
     if np.isnan(links).any():
-        raise NotComputed(f"The {method} interval for {quantity} could not be computed. Try another method.")
+        raise NotComputed(
+            f"The {method} interval for {called(quantity, joint.data)} could not be computed. Try another method."
+        )
     lower, upper = np.where(np.isinf(links), quantity.bounds(family), quantity.unlink(family, links).value)
     return Interval(float(lower), float(upper), level, method, quantity=quantity.label, **more)
 
@@ -203,14 +206,16 @@ def _bound_without_rate(fit: JointFit, target: Target, level: float, side: str |
     """The link at which the likelihood has fallen by the factor `miss`. At a known shape that is the exact bound."""
     test = JointTest(fit._joint, fit._best, target)
     if math.isnan(test.link_at_best):
-        raise NoEstimate(f"Neither group has a rate, so {target.quantity} has no bound.", code="no-failure")
+        raise NoEstimate(
+            f"Neither group has a rate, so {called(target.quantity, fit.data)} has no bound.", code="no-failure"
+        )
     links = np.array([-np.inf, np.inf])
     for end, (way, miss) in enumerate(zip((1, -1), misses(level, side), strict=True)):
         if miss and way * (test.link_at_best - test.estimate) > 0:
             links[end] = link_at_root(test, way, np.sqrt(-2 * np.log(miss)), PROFILE_TOLERANCE)
     cause = _why_no_rate(fit._joint, without_rate(fit._joint, target.places)[0])
     notes = (Note("unbounded", f"{cause}, so one end is open."),)
-    return interval_of(links, target.quantity, fit.family, level, "no failure", notes=notes, side=side)
+    return interval_of(links, target.quantity, model_of(fit)[0], level, "no failure", notes=notes, side=side)
 
 
 def _extreme_on_contour(joint: Joint, best: Best, target: Target, root: float) -> float:

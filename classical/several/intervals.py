@@ -18,6 +18,7 @@ from classical.model import limits
 from classical.model.errors import NoEstimate, TooLarge, tails
 from classical.model.family import Family
 from classical.model.likelihood import ClosedFormLikelihood
+from classical.model.names import called
 from classical.model.notes import Note
 from classical.model.quantities import Quantity
 from classical.model.results import Interval
@@ -54,13 +55,15 @@ def _from_law(law: JointLaw, joint: Joint, target: Target, method: str, level: f
     assert target.plain is not None
     links = Marginal(law.mixture(target.places), joint.family, target.plain).link_quantile(np.array(tails(level)))[:, 0]
     exact = method == "conditional" or joint.known_shape is not None
-    return interval_of(links, target.quantity, joint.family, level, method, exact=exact)
+    return interval_of(links, target.quantity, joint, level, method, exact=exact)
 
 
 def _generalised(fit: JointFit, target: Target, level: float) -> Interval:
     joint = model_of(fit)[0]
     if target.plain is None:
-        cause = Note("no-pivot", f"Under the {joint.family.name} family, {target.quantity} has no pivot.")
+        cause = Note(
+            "no-pivot", f"Under the {joint.family.name} family, {called(target.quantity, fit.data)} has no pivot."
+        )
         raise PivotRefusal.because(cause, "Use method='calibrated'.")
     if target.places:
         return _from_law(_kept(fit, generalised_law), joint, target, "generalised", level)
@@ -108,8 +111,8 @@ def _root_test(fit: JointFit, target: Target) -> JointTest:
     joint, maximum = model_of(fit)
     if isinstance(joint, Competing):
         raise NoEstimate(
-            f"{target.quantity} depends on every mode's parameters, too many to calibrate. Use the posterior under "
-            "MatchingPrior(), or method='profile'.",
+            f"Every mode's parameters enter {called(target.quantity, fit.data)}, which is too many to calibrate. Use "
+            "the posterior under MatchingPrior(), or method='profile'.",
             code="wrong-scheme",
         )
     fit.estimate(target.quantity)  # one that is infinite at the MLE has no root
@@ -136,7 +139,9 @@ def _calibrated(fit: JointFit, target: Target, level: float, side: str | None, s
     joint = model_of(fit)[0]
     links, notes = calibrated_ends(_root_test(fit, target), work_of(joint), level, side, seed)
     exact = _is_exact(joint, target)
-    return interval_of(links, target.quantity, fit.family, level, "calibrated", exact=exact, notes=notes, side=side)
+    return interval_of(
+        links, target.quantity, model_of(fit)[0], level, "calibrated", exact=exact, notes=notes, side=side
+    )
 
 
 def _of_one_mode(joint: Joint, target: Target, choice: best.Choice) -> Interval:

@@ -12,7 +12,6 @@ from bayes_records.analysis import rivals
 from bayes_records.analysis.answers import Answer
 from bayes_records.analysis.classical_part import ClassicalPart, with_trend
 from bayes_records.analysis.estimates import ClassicalEstimate, calibrated_in_turn
-from bayes_records.analysis.phrases import name_of
 from bayes_records.analysis.request import Request
 from bayes_records.analysis.result import Analysis
 from bayes_records.analysis.verdicts.of_data import trend_of
@@ -20,6 +19,7 @@ from bayes_records.analysis.verdicts.of_model import family_verdict, fit_verdict
 from bayes_records.cli import main
 from classical.extremes.quantities import gev_quantity
 from classical.model.families import as_family
+from classical.model.names import name_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_records.InferenceWarning")
 PEAKS = [31.0, 45, 28, 52, 39, 61, 33, 47]

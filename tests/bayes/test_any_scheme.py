@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from pytest import approx
+from saved import saved_draws
 from scipy import stats
 
 import bayes_records as br
-from bayes_records.sampling.groups import independent_draws
 from classical.model.samples import Brackets, Observations, Sample, Units
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_records.InferenceWarning")
@@ -41,7 +41,7 @@ def terms_by_scipy(shape, rate):
 
 
 def test_the_log_likelihood_has_every_unit_and_a_note_stands_for_the_replicates():
-    tree = independent_draws(br.posterior(Mixed(), "weibull", br.MatchingPrior()), seed=0)
+    tree = saved_draws(br.posterior(Mixed(), "weibull", br.MatchingPrior()), seed=0)
     expected = terms_by_scipy(tree["posterior"]["shape"].values, tree["posterior"]["rate"].values)
     assert tree["log_likelihood"]["observations"].values == approx(expected, rel=1e-6, abs=1e-9)
     assert set(tree.children) == {"posterior", "log_prior", "log_likelihood"}

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from oracle import loglik
 from pytest import approx
+from saved import saved_draws
 from scipy import stats
 
 import bayes_records as br
 from bayes_records.cli import main
 from bayes_records.report import files
-from bayes_records.sampling.groups import add_groups, independent_draws
+from bayes_records.sampling.groups import add_groups
 
 pytestmark = [pytest.mark.xdist_group("pymc"), pytest.mark.filterwarnings("ignore::UserWarning")]
 WEIBULL = stats.weibull_min(2, scale=10)
@@ -47,7 +48,7 @@ def test_the_file_without_mcmc_opens_as_documented(tmp_path, monkeypatch):
 def test_loo_pit_is_that_of_a_fit_without_the_unit():
     """With a known shape, the predictive law of a life is Lomax in its square."""
     times, failed = np.array([9.0, 3, 14, 6, 11, 8, 12, 5]), np.array([1, 1, 1, 0, 1, 1, 0, 1], dtype=bool)
-    tree = independent_draws(br.posterior(br.Lifetimes(times, failed), "weibull", br.SolandPrior([2], 3, 300)), 1)
+    tree = saved_draws(br.posterior(br.Lifetimes(times, failed), "weibull", br.SolandPrior([2], 3, 300)), 1)
     observed, censored = tree["observed_data"]["observations"].values, tree["constant_data"]["censored"].values
     assert sorted(zip(observed, ~censored, strict=True)) == sorted(zip(times, failed, strict=True))
     a, b = 3 + failed.sum() - ~censored, 300 + (times**2).sum() - observed**2
@@ -68,7 +69,7 @@ def test_loo_pit_is_that_of_a_fit_without_the_unit():
 )
 def test_each_observation_is_replicated_given_the_one_before(data, expected):
     all_but_certain = br.SolandPrior([2], 1e6, 1e8)
-    tree = independent_draws(br.posterior(data, "weibull", all_but_certain), 1)
+    tree = saved_draws(br.posterior(data, "weibull", all_but_certain), 1)
     below = tree["posterior_predictive"]["observations"] <= tree["observed_data"]["observations"]
     assert below.mean(("chain", "draw")).values == approx(expected, abs=0.03)
 
@@ -98,5 +99,5 @@ def test_loo_pit_is_not_uniform_for_a_wrong_family():
 
 
 def test_a_tree_says_when_groups_are_left_out_for_size():
-    tree = independent_draws(br.posterior(br.Lifetimes([1, 2, 3], [1, 1, 0], [2, 3, 5000]), "weibull"), 1)
+    tree = saved_draws(br.posterior(br.Lifetimes([1, 2, 3], [1, 1, 0], [2, 3, 5000]), "weibull"), 1)
     assert "log_likelihood" not in tree.children and "left out" in tree.attrs["note"]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from field_oracle import ROWS, Joint, inf, kappa, log_rate_with_b10, sample, terms
 from pytest import approx
+from saved import saved_draws
 from scipy import stats
 
 import bayes_records as br
@@ -11,7 +12,6 @@ from bayes_records.analysis.robustness import STATED, robustness
 from bayes_records.checks.power import scaled_mixture
 from bayes_records.inference.mixtures import posterior_mixture
 from bayes_records.priors.matching import matched
-from bayes_records.sampling.groups import independent_draws
 from classical.model.families import LOGNORMAL
 from classical.model.likelihood import likelihood_of
 from classical.model.quantities import NAMED
@@ -204,7 +204,7 @@ def test_evidence_in_a_comparison_and_a_sweep():
 
 @pytest.mark.parametrize("name", ["late", "both"])
 def test_the_pointwise_log_likelihood_is_each_units(name):
-    tree = independent_draws(br.posterior(sample(name), "lognormal", br.SolandPrior(GRID, 3, 4)), seed=1)
+    tree = saved_draws(br.posterior(sample(name), "lognormal", br.SolandPrior(GRID, 3, 4)), seed=1)
     shape, log_rate = (tree["posterior"][variable].values[0, 0] for variable in ("shape", "log_rate"))
     expected = np.repeat([each[0] for each in terms(name, "lognormal", shape, log_rate)], [r[2] for r in ROWS[name]])
     assert np.sort(tree["log_likelihood"]["observations"].values[0, 0]) == approx(np.sort(expected))

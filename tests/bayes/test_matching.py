@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from oracle import PAIRS, SAMPLES, TEXTBOOK, loglik, maximum, within_error
 from pytest import approx
+from saved import saved_draws
 from scipy import integrate, stats
 
 import bayes_records as br
-from bayes_records.sampling.groups import independent_draws
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_records.InferenceWarning")
 MATCHING, BELIEF = br.MatchingPrior(), br.shape_between(1.5, 3)
@@ -247,7 +247,7 @@ def test_nuts_samples_it():
 
 def test_the_draws_carry_its_density_for_arviz():
     post = br.posterior(SAMPLES["repairs"], "chen", MATCHING)
-    tree, kappa = independent_draws(post, seed=1), post.prior.kappa
+    tree, kappa = saved_draws(post, seed=1), post.prior.kappa
     shape, rate = (tree["posterior"][name].values for name in ("shape", "rate"))
     expected = (kappa - 1) * np.log(shape) + kappa / 2 * np.log(total_hazard(EXPOSURES["repairs"], "chen", shape, rate))
     np.testing.assert_allclose(tree["log_prior"]["log_shape_and_log_rate"], expected, atol=1e-8)

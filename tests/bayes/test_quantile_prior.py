@@ -7,10 +7,10 @@ import pytest
 from field_oracle import Joint, call, log_rate_with_b10, sample
 from oracle import SAMPLES, TEXTBOOK, loglik
 from pytest import approx
+from saved import saved_draws
 from scipy import stats
 
 import bayes_records as br
-from bayes_records.sampling.groups import independent_draws
 
 B10 = br.Quantile(0.1)
 SHAPE = stats.uniform(1, 2.5)
@@ -112,7 +112,7 @@ def test_the_log_prior_group_and_power_scaling():
     def in_log_shape(shape, log_rate):
         return log_prior_in("weibull", life)(shape, log_rate, None) + np.log(shape)
 
-    tree = independent_draws(post, seed=1)
+    tree = saved_draws(post, seed=1)
     expected = in_log_shape(*(tree["posterior"][name].values for name in ("shape", "log_rate")))
     assert tree["log_prior"]["log_shape_and_log_rate"].values == approx(expected)
     median = br.power_scaling(post, quantities=[B10], powers=[2], components=["prior"]).table["estimate"][1]

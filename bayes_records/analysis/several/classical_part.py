@@ -70,7 +70,7 @@ def _with_calibration(part: SeveralPart, fit: JointFit, wanted: list[Quantity]) 
     work = intervals.work_of(model_of(fit)[0])
     costs = {each: _cost_of(fit, each, work) for each in needy}
     interval = partial(intervals.joint_interval, fit, choice=request.by("calibrated"))
-    estimates = calibrated_in_turn(found, costs, interval, request.calibration_work, causes)
+    estimates = calibrated_in_turn(fit.data, found, costs, interval, request.calibration_work, causes)
     return replace(part, estimates=estimates, warnings=tuple(causes))
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from bayes_records.analysis.answers import Answer, outside_their_intervals
-from bayes_records.analysis.phrases import figure, name_of, span, with_unit
+from bayes_records.analysis.phrases import figure, span
 from bayes_records.analysis.result import Analysis, answers, rival_fits, weibull_answers
 from bayes_records.priors.matching import matching_behind
 from bayes_records.priors.shape_laws import quantile
 from classical.model.families import CHEN, WEIBULL
+from classical.model.names import name_of, with_unit
 from classical.model.samples import values_seen
 from classical.numerics.arrays import quiet
 

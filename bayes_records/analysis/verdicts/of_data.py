@@ -1,10 +1,11 @@
 """Verdicts on the data: whether all of them were used, whether they trend, and how far they reach."""
 
 from bayes_records.analysis.classical_part import ClassicalPart
-from bayes_records.analysis.phrases import figure, name_of, span
+from bayes_records.analysis.phrases import figure, span
 from bayes_records.analysis.result import Analysis, Verdict, answers
 from bayes_records.analysis.verdicts.significance import on_sharing, p_of, rejects
 from classical.checks.trend import expected_records
+from classical.model.names import name_of
 from classical.model.notes import Note
 from classical.model.samples import length_of, series_of, tail_of
 from classical.model.samples.base import counted

@@ -7,7 +7,7 @@ from bayes_records.analysis import rivals
 from bayes_records.analysis.answers import Answer, answers_from, outside_their_intervals
 from bayes_records.analysis.cautious import attempt, code_of
 from bayes_records.analysis.classical_part import ClassicalPart, whole_series_part
-from bayes_records.analysis.phrases import digits_for, figure, name_of, span, with_unit
+from bayes_records.analysis.phrases import digits_for, figure, span
 from bayes_records.analysis.result import Analysis, Verdict, answers, chen_by_default, rival_fits, series_rival_fits
 from bayes_records.analysis.verdicts.of_chen import absurd_shape, on_the_default
 from bayes_records.analysis.verdicts.significance import deciding, named_p_of, on_sharing, p_of, rejects
@@ -15,6 +15,7 @@ from classical import Fit, TestResult
 from classical.extremes.likelihood import takes_gev
 from classical.model.families import GUMBEL
 from classical.model.gev import is_gev
+from classical.model.names import name_of, with_unit
 from classical.model.notes import Note
 from classical.model.quantities import ReturnLevel
 from classical.model.samples import Series, series_of, tail_of

@@ -4,12 +4,13 @@ import math
 
 from bayes_records.analysis.cautious import code_of
 from bayes_records.analysis.classical_part import asked
-from bayes_records.analysis.phrases import digits_for, figure, name_of, span
+from bayes_records.analysis.phrases import digits_for, figure, span
 from bayes_records.analysis.result import Analysis, Verdict
 from bayes_records.analysis.robustness import STATED, Robustness
 from bayes_records.analysis.xi_priors import FLAT, share_of_prior
 from bayes_records.inference.cautions import NOT_OF_THE_PRIOR, only_informs
 from bayes_records.sampling.check import LIMIT
+from classical.model.names import name_of
 from classical.model.notes import Note
 
 #: A smaller move, as a share of the interval's width, is hardly worth a word.

@@ -20,6 +20,7 @@ from classical.integration.marginal import Marginal
 from classical.integration.mixture import Mixture
 from classical.model.errors import DataError, NoEstimate, NotComputed
 from classical.model.family import Family
+from classical.model.names import called
 from classical.model.quantities import Quantity
 from classical.model.samples import Accelerated, Modes, Sample, Several, cell_names, cell_noun
 from classical.numerics.arrays import Array, quiet
@@ -138,7 +139,8 @@ class JointPosterior(JointEstimates):
         is_a_chance = quantity.bounds(self.family) == (0, 1)  # its mean is bounded
         if not is_median(loss, risk) and not is_a_chance and isinstance(self._law(quantity), DrawnLaw):
             raise NotComputed(
-                f"The posterior of {quantity} is known from draws, which cannot tell whether its {loss.label} exists. "
+                f"The posterior of {called(quantity, self.data)} is known from draws, which cannot tell whether its "
+                f"{loss.label} exists. "
                 "Use the median and the interval."
             )
         return super()._compute(quantity, loss, risk)

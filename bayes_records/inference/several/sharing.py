@@ -20,6 +20,7 @@ from bayes_records.priors import Prior, StressPrior
 from classical.integration.mixture import Mixture
 from classical.model.errors import NoEstimate
 from classical.model.family import Family, is_location_scale
+from classical.model.names import called
 from classical.model.notes import Note
 from classical.model.quantities import Quantity
 from classical.model.quantities.compound import place_in_words
@@ -39,16 +40,17 @@ _FOUR_DIGITS = Note(
 
 class _AtAStress(PlacePosterior):
     def _compute(self, quantity: Quantity, loss: Loss, risk: bool) -> float:
-        _require_mean(self.prior, quantity, quantity, loss, risk)
+        _require_mean(self, quantity, quantity, loss, risk)
         return super()._compute(quantity, loss, risk)
 
 
-def _require_mean(prior: Prior, plain: Quantity | None, quantity: Quantity, loss: Loss, risk: bool) -> None:
+def _require_mean(post: Estimates, plain: Quantity | None, quantity: Quantity, loss: Loss, risk: bool) -> None:
     """The lattice covers only the bulk of the shape, and a life's mean is lost far below that."""
+    prior = post.prior
     if not is_median(loss, risk) and isinstance(plain, LIVES) and prior.grid is None and prior.bounds[0] == 0:
         raise NoEstimate(
-            f"The posterior {loss.label} of {quantity} is not given: a life grows without limit as the shape falls to "
-            "0, which the prior allows. Use the median and the interval.",
+            f"The posterior {loss.label} of {called(quantity, post.data)} is not given: a life grows without limit as "
+            "the shape falls to 0, which the prior allows. Use the median and the interval.",
             code="does-not-exist",
         )
 
@@ -82,7 +84,7 @@ class SharedShape(JointPosterior):
 
     def _compute(self, quantity: Quantity, loss: Loss, risk: bool) -> float:
         if isinstance(self._joint, Stressed):
-            _require_mean(self.prior, target_of(self._joint, quantity).plain, quantity, loss, risk)
+            _require_mean(self, target_of(self._joint, quantity).plain, quantity, loss, risk)
         return super()._compute(quantity, loss, risk)
 
     @quiet

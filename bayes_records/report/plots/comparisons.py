@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_records.analysis.cautious import attempt
 from bayes_records.analysis.classical_part import intervals_by_method
-from bayes_records.analysis.phrases import interval_heading, name_of
+from bayes_records.analysis.phrases import interval_heading
 from bayes_records.analysis.result import Analysis, answers
 from bayes_records.analysis.robustness import STATED
 from bayes_records.inference.estimates import Estimates
@@ -18,6 +18,7 @@ from bayes_records.report import style
 from bayes_records.report.plots import scales
 from bayes_records.report.tables import posterior_name
 from classical.model.errors import NoEstimate, one_of
+from classical.model.names import name_of
 from classical.model.quantities import Given, Quantity, as_quantity
 
 if TYPE_CHECKING:

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from bayes_records.analysis.bands import ages_asked, at_mle, posterior_band
-from bayes_records.analysis.phrases import steps_of
 from bayes_records.inference.estimates import Estimates
 from bayes_records.prediction.arrivals import Prediction
 from bayes_records.report import style
@@ -16,6 +15,7 @@ from bayes_records.report.plots.samples import thinned
 from classical import Fit
 from classical.checks.exceedances import Exceedances, exceedances
 from classical.model.errors import tails
+from classical.model.names import steps_of
 from classical.model.quantities import Hazard, Quantile, Quantity, Reliability, ReturnLevel
 from classical.model.results import percent
 from classical.model.samples import Sample, series_of, tail_of, values_seen

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bayes_records.analysis.bands import prior_of_xi
-from bayes_records.analysis.phrases import name_of
 from bayes_records.inference.extremes.posterior import GevPosterior
 from bayes_records.report import style
+from classical.model.names import name_of
 from classical.model.quantities import NAMED
 
 if TYPE_CHECKING:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from bayes_records.analysis.phrases import name_of
 from bayes_records.analysis.several.result import SeveralAnalysis
 from bayes_records.report import plots
 from bayes_records.report.figures import Planned, planned_for
 from bayes_records.report.plots.comparisons import group_lives
 from bayes_records.report.several.words import listed_names
 from classical.model.errors import NoEstimate
+from classical.model.names import name_of
 from classical.model.samples import Accelerated, Groups, Modes
 
 if TYPE_CHECKING:

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 from bayes_records.analysis.classical_part import known_by_mu_and_sigma
-from bayes_records.analysis.phrases import figure, interval_heading, name_of, span, with_unit
+from bayes_records.analysis.phrases import figure, interval_heading, span
 from bayes_records.analysis.result import Analysis, answers
 from bayes_records.analysis.several.cells import CellFit, cell_fits
 from bayes_records.analysis.several.result import SeveralAnalysis
 from bayes_records.report import tables, words
 from bayes_records.report.several.words import MOST_LISTED, listed_names
 from bayes_records.report.tables import Table
+from classical.model.names import name_of, with_unit
 from classical.model.samples import Accelerated, Modes, cell_noun, cells_of
 
 #: The rows of a table of the sampler's.

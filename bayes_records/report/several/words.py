@@ -3,10 +3,10 @@
 from collections.abc import Hashable
 
 from bayes_records.analysis.answers import Answer
-from bayes_records.analysis.phrases import name_of
 from bayes_records.analysis.result import answers
 from bayes_records.analysis.several.result import SeveralAnalysis
 from bayes_records.report import words
+from classical.model.names import name_of
 from classical.model.quantities import Compound, Given, Ratio, Share, Without
 from classical.model.samples import Accelerated, Groups, Modes
 

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from classical.model.errors import number, one_of
-from classical.model.family import Family, law_of, w_at_hazard
+from classical.model.family import Family, is_location_scale, law_of, w_at_hazard
 from classical.model.quantities.base import Quantity
 from classical.numerics import line
 from classical.numerics.arrays import Array, Floats, Signed, quiet
@@ -112,6 +112,13 @@ class MeanLife(_OnAxis):
         for block in np.array_split(wanted, len(wanted) // _MEANS_AT_ONCE + 1):
             links[block] = self._integrated(family, shapes.flat[block], log_rates.flat[block])
         return links.reshape(shapes.shape)
+
+    def log_rate_at(self, family: Family, shape: Floats, link: Floats) -> Floats | None:
+        """Where the rate only shifts the axis, the mean stays a fixed distance from the point where rate·G is 1."""
+        if not (family.mean and is_location_scale(family)):
+            return None
+        distance = family.mean(shape, 0.0) - family.axis_at(0.0, shape)
+        return -family.log_G_on_axis(link - distance, shape)
 
     def _integrated(self, family: Family, shape: Array, log_rate: Array) -> Array:
         """The mean of X over the law of w = log(rate·G(X))."""
