@@ -25,5 +25,6 @@ def main() -> int:
         gc.enable()
         return cli.main()
     finally:
+        gc.freeze()  # or Python would search every plot for garbage as it leaves
         for number in numbers:  # the command has had its last word
             signal.signal(number, signal.SIG_IGN)

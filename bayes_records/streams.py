@@ -39,6 +39,10 @@ class GuardedStream:
     def flush(self) -> None:
         self._attempt(self._stream.flush)
 
+    def twin(self) -> "GuardedStream":
+        """The same stream, for text whose loss is no fault of this one's."""
+        return GuardedStream(self._stream)
+
     def _attempt(self, step: Callable[[], object]) -> None:
         try:
             step()
@@ -94,7 +98,9 @@ def showing_steps(shown: bool = True) -> Iterator[None]:
     if not shown or sys.stderr is None or _steps.get() is not None:
         yield
         return
-    steps, finished = _Steps(sys.stderr), threading.Event()
+    # Whether a step is shown depends on the clock, so its loss must not change an exit code.
+    stream: Any = sys.stderr.twin() if isinstance(sys.stderr, GuardedStream) else sys.stderr
+    steps, finished = _Steps(stream), threading.Event()
     token = _steps.set(steps)
     threading.Thread(target=steps.follow, args=(finished,), daemon=True).start()
     try:

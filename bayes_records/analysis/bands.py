@@ -1,19 +1,22 @@
 """Pointwise bands, for plots: about a curve, from the posterior or the likelihood, and about replicated events."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from bayes_records.checks.predictive import PredictiveCheck
-from bayes_records.inference.estimates import Estimates, cloud_of
+from bayes_records.inference.estimates import Estimates, cloud_of, marginal_of
 from bayes_records.inference.extremes.estimates import GevEstimates, cloud_values
 from bayes_records.inference.extremes.posterior import GevPosterior
 from classical import Fit, GevFit
 from classical.extremes.likelihood import way_of
 from classical.fitting.contour import contour
+from classical.integration.marginal import ROUGH
+from classical.integration.replies import settled
 from classical.model.errors import number, tails
 from classical.model.gev import Parameters
-from classical.model.quantities import Hazard, Quantile, Quantity, Reliability
+from classical.model.quantities import NAMED, Hazard, Quantile, Quantity, Reliability
 from classical.numerics.arrays import Array, quiet
 
 
@@ -42,6 +45,13 @@ def at_mle(fit: Fit, quantities: Sequence[Quantity]) -> Array:
         law = Parameters(fit.location, fit.scale, fit.xi).as_family(way_of(fit.data))
         return np.array([each.value(*law) for each in quantities])
     return np.array([each.value(fit.family, fit.shape, fit.log_rate) for each in quantities])
+
+
+@quiet
+def posterior_density(post: Estimates, variable: str, edges: Array) -> Array:
+    """The mean density of a parameter between each pair of edges."""
+    law = replace(marginal_of(post, NAMED[variable]), error=ROUGH)
+    return np.diff(settled(law.cdf(edges)[:, 0], "posterior density")) / np.diff(edges)
 
 
 def prior_of_xi(post: GevPosterior, xi: Array) -> Array:

@@ -150,7 +150,7 @@ def _with_pivots(part: ClassicalPart) -> ClassicalPart:
     if chi2 is None:  # the shape's profile interval says why
         return part
     others = []
-    if data.events <= limits.OTHER_PIVOT_EVENTS:
+    if part.request.other_pivots and data.events <= limits.OTHER_PIVOT_EVENTS:
         others.append(attempt(lambda: by_pivot(pivot="mean-ratio")))
         if middle := data.events // 2:
             others.append(attempt(lambda: by_pivot(pivot="f", j=middle)))

@@ -38,6 +38,8 @@ class Request:
     use: Mapping[str, float] | float | None = None
     #: The budget for calibrated intervals. Samples that are analysed one by one share it.
     calibration_work: int = field(default_factory=lambda: limits.ROUTINE_CALIBRATION_WORK)
+    #: Whether the papers' other pivots for the shape will be shown. One takes longer than all the rest of a fit.
+    other_pivots: bool = True
 
     @classmethod
     def of(

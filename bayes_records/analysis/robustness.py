@@ -14,7 +14,7 @@ from bayes_records.inference.mixtures import proper_mixture
 from bayes_records.inference.posteriors import Posterior, mixture_of, silent_posterior
 from bayes_records.priors import DefaultPrior
 from bayes_records.priors.matching import cut_at, cut_of, hazard_power, proper_in_shape
-from classical.integration.marginal import Marginal
+from classical.integration.marginal import ROUGH, Marginal
 from classical.integration.mixture import Mixture
 from classical.model.errors import NoEstimate, tails
 from classical.model.family import Family
@@ -115,7 +115,7 @@ def robustness(post: Posterior, quantities: Iterable[Quantity], level: float) ->
     probabilities = np.array([0.5, *tails(level)])
     links = {
         quantity: {
-            name: Marginal(mixture, post.family, quantity).link_quantile(probabilities)[:, 0]
+            name: Marginal(mixture, post.family, quantity, error=ROUGH).link_quantile(probabilities)[:, 0]
             for name, mixture in mixtures.items()
         }
         for quantity in quantities

@@ -3,8 +3,8 @@
 Dividing each posterior draw's weight by an observation's likelihood gives the posterior without that observation. The
 largest of those weights are noisy, so they are replaced by quantiles of a generalised Pareto law fitted to them.
 
-It gives the numbers of ArviZ's `loo`. That takes seconds to load, and fits the units one by one. Here equal units share
-a row, and the rows are fitted together.
+It gives the numbers of ArviZ 0.23's `loo`. That takes seconds to load, and fits the units one by one. Here equal units
+share a row, and the rows are fitted together.
 """
 
 from typing import NamedTuple

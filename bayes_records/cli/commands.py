@@ -7,6 +7,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 
 from bayes_records.analysis.choices import analyze_chosen, chosen_prior, chosen_sample, fit_chosen
@@ -77,7 +78,8 @@ def _shown(analysis: Analysis, options: Namespace, command: str, closing: str) -
 
 
 def _fit(options: Namespace, command: str) -> tuple[str, int]:
-    analysis = fit_chosen(_data(options), options.family, _request(options), shape=options.shape)
+    data, request = _data(options), replace(_request(options), other_pivots=options.json or options.verbose)
+    analysis = fit_chosen(data, options.family, request, shape=options.shape)
     return _shown(analysis, options, command, ""), DONE
 
 

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 #: Units of nearly the same age are pooled, down to this many ages.
 _MOST_AGES = 100
-#: Counts drawn for one forecast: under a second. Within that, there are 4,000 to 20,000 posterior draws.
-_WORK, _FEWEST_DRAWS, _MOST_DRAWS = 2_000_000, 4_000, 20_000
+#: Counts drawn for one forecast: a fifth of a second. Within that, there are 4,000 to 20,000 posterior draws.
+_WORK, _FEWEST_DRAWS, _MOST_DRAWS = 1_000_000, 4_000, 20_000
 #: NumPy draws no Poisson count with a greater mean.
 _GREATEST_MEAN = 1e18
 

@@ -79,7 +79,8 @@ def _of_the_posterior(analysis: Analysis) -> Iterator[Planned]:
         yield Planned("curves", "Return levels", caption, partial(plots.return_levels, **curve))
     curve["at"] = part.quantities
     title = "Reliability" if part.data.timed else "Exceedance"
-    yield Planned("curves", title, "The chance of exceeding each value.", partial(plots.reliability, **curve))
+    if tail_of(part.data) == "upper":  # for lows, the return levels show the tail that matters
+        yield Planned("curves", title, "The chance of exceeding each value.", partial(plots.reliability, **curve))
     if has_hazard(part.data) and not is_gev(part.family):
         caption = "The risk of an event at each value, given none so far. For lifetimes, a rising hazard is wear-out."
         yield Planned("curves", "Hazard", caption, partial(plots.hazard, **curve))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bayes_records.analysis.phrases import figure, interval_heading
 from bayes_records.analysis.result import Analysis, answers, asked_for_linex, other_warnings
+from bayes_records.inference.cautions import only_informs
 from bayes_records.plain_text import printable
 from bayes_records.report import tables, words
 from bayes_records.report.tables import Table
@@ -89,7 +90,7 @@ def as_text(analysis: Analysis, *, verbose: bool = False, width: int = WIDTH) ->
     closing = {
         "What comes next": words.what_comes_next(analysis),
         "Whether to trust it": verdicts,
-        "Warnings": other_warnings(analysis),
+        "Warnings": [each for each in other_warnings(analysis) if verbose or not only_informs(each)],
     }
     blocks += [_Block(Table(heading, [], [], tuple(lines)), "- ") for heading, lines in closing.items() if lines]
     return "\n\n".join("\n".join(_laid_out(block, width)) for block in blocks)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from classical.integration.mixture import Conditional, Mixture
+from classical.integration.mixture import TAIL_ERROR, Conditional, Mixture
 from classical.integration.slices import Slices
 from classical.model.family import Family
 from classical.model.quantities import Quantity, Shape, range_at
@@ -32,8 +32,10 @@ Function = Callable[[Signed], Signed]
 _THRESHOLD_REACH = 20.0
 #: Two unremarkable shapes, in rising order, to tell which way a monotone function of the shape goes.
 _TWO_SHAPES = np.array([0.7, 1.6])
-#: The error allowed on each panel in a rough probability, and how far from it a probability is surely on one side.
-_ROUGH_SHARE, _CLEAR_OF_THE_SHARE = 1e-4, 5e-3
+#: The `error` for what is only drawn, or shown to three digits. It needs far fewer panels.
+ROUGH = 1e-4
+#: A probability's true error is surely less than this many times the error allowed on each panel.
+_SURELY = 20
 #: Links this close are equal but for rounding. It matters on a grid, where each shape has a probability of its own.
 _LINK_ROUNDING = 1e-14
 
@@ -67,6 +69,8 @@ class Marginal:
     quantity: Quantity
     #: Why means were found not to exist.
     causes: list[str] = field(default_factory=list)
+    #: The error allowed on each panel in a probability, as a share of it or of a quantile's tail.
+    error: float = field(default=TAIL_ERROR, kw_only=True)
 
     def _link(self, slices: Slices, w: Floats) -> Array:
         return self.quantity.link(self.family, slices.shape, w - slices.offset)
@@ -111,22 +115,29 @@ class Marginal:
             return self.quantity.link(self.family, shapes, 0.0)
         if self.quantity.can_be_infinite and self.quantity.positive(self.family):
             return self._link_quantile_or_infinity(p[:, None])
-        return self.mixture.quantile(self._distribution, p, self._link)
+        return self.mixture.quantile(self._distribution, p, self._link, self.error)
+
+    def _finite_share(self, p: Array) -> Array:
+        """The chance that the quantity is finite, well enough to tell on which side of it each p lies.
+
+        Its integrand has a jump, which is slow to place exactly.
+        """
+        for error in (1e-2, ROUGH, TAIL_ERROR):
+            share = self.mixture.probability(self._distribution, np.array([[LOG_OVERFLOW]]), error)
+            if (np.abs(p - share) > _SURELY * error).all():
+                break
+        return share
 
     def _link_quantile_or_infinity(self, p: Array) -> Array:
         """For a quantity that is infinite with some probability, as a mean life can be. Its link is its log."""
-        # The share ends in a jump, which is slow to place. A rough place will do unless some p is close to the share.
-        largest = np.array([[LOG_OVERFLOW]])
-        finite_share = self.mixture.probability(self._distribution, largest, _ROUGH_SHARE)
-        if not (np.abs(p - finite_share) > _CLEAR_OF_THE_SHARE).all():
-            finite_share = self.mixture.probability(self._distribution, largest)
+        finite_share = self._finite_share(p)
         infinite = p >= finite_share
         if infinite.all():
             return np.full(infinite.shape, np.inf)
         # An infinite quantile is not searched for: its place is taken by one that is finite, or else by the median.
         greatest_finite = np.where(infinite, 0.0, p).max(0)
         stand_in = np.where(greatest_finite > 0, greatest_finite, 0.5)
-        links = self.mixture.quantile(self._distribution, np.where(infinite, stand_in, p), self._link)
+        links = self.mixture.quantile(self._distribution, np.where(infinite, stand_in, p), self._link, self.error)
         return np.where(infinite, np.inf, links)
 
     def quantile(self, p: Array) -> Array:
@@ -143,7 +154,7 @@ class Marginal:
         if self.quantity.ignores_rate(self.family):
             return self.mixture.probability(self._distribution_ignoring_rate, link)
         in_range = np.isfinite(link)
-        probability = self.mixture.probability(self._distribution, np.where(in_range, link, 0.0))
+        probability = self.mixture.probability(self._distribution, np.where(in_range, link, 0.0), self.error)
         return np.where(in_range, probability, np.where(link > 0, 1.0, 0.0))
 
     # Means.

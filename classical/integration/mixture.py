@@ -45,7 +45,7 @@ _MEAN_ERROR = 1e-9
 #: If the slices whose means are unknown have this much weight, no finer nodes will save the result.
 _HOPELESS_WEIGHT = 1e-6
 #: In a probability, as a share of it; and in the probability behind a quantile, as a share of its tail.
-_TAIL_ERROR = 3e-8
+TAIL_ERROR = 3e-8
 #: A smaller probability is allowed the same absolute error as this one, since the far tails of slices are not exact.
 _LEAST_TAIL = 1e-5
 #: A slice with less weight than this cannot move a probability by the error allowed, whatever its own may be.
@@ -249,7 +249,7 @@ class Mixture(ABC):
     def _if_unknown(self) -> Array:
         return np.where(self.weights > _NO_WEIGHT, np.nan, 0.0)
 
-    def probability(self, distribution: Distribution, value: Array, error: float = _TAIL_ERROR) -> Array:
+    def probability(self, distribution: Distribution, value: Array, error: float = TAIL_ERROR) -> Array:
         """A variable's distribution function, with axes (value, batch). It is NaN where it would not settle."""
         if len(value) > _AT_ONCE:
             return _in_parts(lambda part: self.probability(distribution, part, error), value)
@@ -263,14 +263,14 @@ class Mixture(ABC):
         probability, rough = self._until_smooth(attempt)
         return np.where(rough, np.nan, np.clip(probability, 0, 1))
 
-    def quantile(self, distribution: Distribution, p: Array, typical: Typical) -> Array:
+    def quantile(self, distribution: Distribution, p: Array, typical: Typical, error: float = TAIL_ERROR) -> Array:
         """A variable's quantiles, with axes (probability, batch). They are NaN where they would not settle.
 
         The search is in x, where the variable is centre + scale·sinh(x), so that it reaches far into a heavy tail.
         `typical` only sets that centre and scale.
         """
         if len(p) > _AT_ONCE:
-            return _in_parts(lambda part: self.quantile(distribution, part, typical), p)
+            return _in_parts(lambda part: self.quantile(distribution, part, typical, error), p)
         p = p.reshape(len(p), -1)
         z = ndtri(p)
         tail = np.minimum(p, 1 - p)
@@ -284,7 +284,7 @@ class Mixture(ABC):
             nonlocal x
             x, in_slices = mixture._search(distribution, variable, z, start=np.where(np.isfinite(x), x, 0.0))
             quantile = np.where(np.isnan(total(in_slices)), np.nan, variable(x))
-            allowed = _TAIL_ERROR * np.where(np.isfinite(x), tail, 1) * mixture._mass
+            allowed = error * np.where(np.isfinite(x), tail, 1) * mixture._mass
             return quantile, _Accuracy(in_slices * mixture._heights, allowed)
 
         quantile, rough = self._until_smooth(attempt)

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from classical.integration.mixture import Distribution, GridMixture, Typical
+from classical.integration.mixture import TAIL_ERROR, Distribution, GridMixture, Typical
 from classical.integration.quadrature import Quadrature
 from classical.integration.slices import Slices
 from classical.model.errors import NotComputed
@@ -120,9 +120,9 @@ def _require_reach(p: Array) -> None:
 
 
 class CosineGrid(GridMixture):
-    def quantile(self, distribution: Distribution, p: Array, typical: Typical) -> Array:
+    def quantile(self, distribution: Distribution, p: Array, typical: Typical, error: float = TAIL_ERROR) -> Array:
         _require_reach(p)
-        return super().quantile(distribution, p, typical)
+        return super().quantile(distribution, p, typical, error)
 
 
 class CosineQuadrature(Quadrature):
@@ -131,9 +131,9 @@ class CosineQuadrature(Quadrature):
     def refined(self, values: Array, allowed: Floats) -> tuple[Self | None, Bools]:
         return super().refined(values, np.maximum(1e4 * allowed, 10 * ERROR * self._mass))
 
-    def quantile(self, distribution: Distribution, p: Array, typical: Typical) -> Array:
+    def quantile(self, distribution: Distribution, p: Array, typical: Typical, error: float = TAIL_ERROR) -> Array:
         _require_reach(p)
-        return super().quantile(distribution, p, typical)
+        return super().quantile(distribution, p, typical, error)
 
     def beyond(self, log_terms: Array) -> tuple[Mask, Array]:
         """An integrand that has not died away at an open end is not known."""

@@ -124,5 +124,5 @@ def test_a_calibration_that_fails_names_its_quantity_and_leaves_the_other_interv
 
     level, causes = br.ReturnLevel(100), []
     before = ClassicalEstimate(level, 70.0, None, None, None)
-    assert calibrated_in_turn({level: before}, {level: 1}, fails, 1, causes) == (before,)
-    assert "return_level(100) could not be computed" in causes[0] and "method=" not in causes[0]
+    assert calibrated_in_turn(br.Series(PEAKS), {level: before}, {level: 1}, fails, 1, causes) == (before,)
+    assert '"1-in-100 high" could not be computed' in causes[0] and "method=" not in causes[0]

@@ -61,7 +61,7 @@ def test_fit_gives_scipys_gev_with_its_levels_and_periods(capsys):
 
 def test_analyze_writes_the_gev_in_hydrologists_terms(capsys):
     command = ["analyze", "peaks.csv", "--scheme", "maxima", "--prior", "floods", "--at", "300", "--horizon", "25"]
-    assert main([*command, "--no-mcmc", "--out", "out"]) == 0
+    assert main([*command, "--no-mcmc", "--verbose", "--out", "out"]) == 0
     printed, page = capsys.readouterr().out, Path("out/report.html").read_text(encoding="utf-8")
     for text in (printed, page):
         assert all(words in text for words in ("Return levels", "Stedinger", "With ξ above 0", "in the next 25 years"))
@@ -116,7 +116,9 @@ def test_dates_allow_a_test_for_trend_and_bare_records_are_told_so():
     rising = br.analyze(br.UpperRecords(values, positions=np.arange(1, 29, 2), length=30), mcmc=False)
     trend = verdict(rising, "Trend")
     assert trend.passed is False and "14 upper records in 30 values" in trend.text and "do not hold" in trend.text
-    assert "so these levels do not hold" in str(rising) and "undated" not in [each.code for each in rising.warnings]
+    assert "so these levels do not hold" in rising.summary(verbose=True) and "undated" not in [
+        each.code for each in rising.warnings
+    ]
     assert json.loads(as_json(rising))["design_life"]["new_record"]["by_count"] == approx(10 / 40)
     bare = br.analyze(br.UpperRecords(values[:5]), "weibull", mcmc=False)
     assert verdict(bare, "Trend").passed is None and "undated" in [each.code for each in bare.warnings]

@@ -42,7 +42,7 @@ def test_what_was_asked_for_is_calibrated_first_within_the_budget(capsys, monkey
     results = run(capsys, "fit", INPUTS / "clean.csv", "--family", "weibull", "--quantile", 0.01, "--side", "lower")
     methods = {label: each["interval"]["method"] for label, each in results["classical"].items()}
     assert [label for label in methods if methods[label] == "calibrated"] == ["quantile(0.01)", "quantile(0.1)"]
-    assert any("no calibrated interval: shape" in warning for warning in results["warnings"])
+    assert any("no calibrated interval: the shape" in warning for warning in results["warnings"])
     alone = classical.interval(
         br.read(INPUTS / "clean.csv"), "weibull", br.Quantile(0.01), method="calibrated", side="lower", seed=1
     )

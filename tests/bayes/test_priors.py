@@ -105,3 +105,12 @@ def test_data_drawn_from_the_prior_rarely_conflict_and_a_wide_grid_is_quiet():
             br.posterior(data, "weibull", prior)
     assert len(caught) <= 10  # 1% is expected
     assert br.posterior(RAIN, "chen", br.SolandPrior(np.linspace(0.1, 0.8, 30), 1, 10)).notes == ()
+
+
+@pytest.mark.parametrize(
+    "law", [br.shape_between(0.5, 4), stats.lognorm(0.4), stats.lognorm(0.4, 1, 2), stats.lognorm(s=0.4, loc=1)]
+)
+def test_a_log_normal_belief_has_scipys_density_and_quantiles_however_it_is_given(law):
+    prior, shapes, p = br.ContinuousPrior(law, 1, 1), np.array([0, 1e-9, 0.7, 1.5, 30]), np.array([0, 1e-9, 0.3, 1])
+    assert prior.terms(shapes).log_weight == approx(law.logpdf(shapes), rel=1e-13)
+    assert prior.shape_quantile(p) == approx(law.ppf(p), rel=1e-13)

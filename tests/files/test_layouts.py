@@ -427,3 +427,12 @@ def test_one_line_in_the_table_adds_a_layout(monkeypatch):
 
     monkeypatch.setattr(known, "LAYOUTS", [known.Layout("shifts", find, read), *known.LAYOUTS])
     assert parse("shifts|2|5").times.tolist() == [16, 40]
+
+
+@pytest.mark.parametrize("header", ["date,TMAX,TMIN", "year,max,min", "day,temp_max,temp_min"])
+def test_a_stations_highs_and_lows_are_not_read_as_inspections(header):
+    when = ["2001", "2002", "2003"] if header.startswith("year") else ["2001-07-01", "2001-07-02", "2001-07-03"]
+    table = "|".join([header, *(f"{date},{high},{high - 20}" for date, high in zip(when, (81, 85, 79), strict=True))])
+    with pytest.raises(br.DataError, match="--scheme maxima or minima"):
+        parse(table)
+    assert units(parse(table, **INSPECTED)) == {(61, 81): 1, (65, 85): 1, (59, 79): 1}

@@ -64,7 +64,7 @@ def test_a_missing_mean_leaves_the_median_and_the_job_goes_on(capsys, no_picture
     for leg in ("soland", "continuous"):
         hazard = results["posterior"][leg]["hazard(60)"]
         assert hazard["mean"] is None and hazard["lower"] < hazard["median"] < hazard["upper"]
-    assert any("hazard(60) does not exist" in warning for warning in results["warnings"])
+    assert any('"Hazard at 60 inches" does not exist' in warning for warning in results["warnings"])
 
 
 def test_a_rate_that_underflows_gives_way_to_its_log_and_the_scale(capsys, no_pictures):
@@ -158,7 +158,8 @@ def test_importing_and_fitting_load_nothing_heavy():
 cli.main(["fit", "-", "--scheme", "lifetimes"])
 sys.exit(sorted({"pymc", "arviz", "pandas", "matplotlib", "scipy.stats", "xarray"} & set(sys.modules)) or 0)"""
     done = subprocess.run([sys.executable, "-c", code], input="3\n1\n4\n", capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "") and "3 failures" in done.stdout
+    assert done.returncode == 0 and "3 failures" in done.stdout, done.stderr
+    assert all(line.endswith("...") for line in done.stderr.splitlines())  # the steps, if the machine was slow
 
 
 def test_records_from_a_series_point_to_the_whole_of_it(capsys, no_pictures):

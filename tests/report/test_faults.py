@@ -76,6 +76,7 @@ def no_work(monkeypatch):
 
 def the_one_line(errors):
     """What stays on the screen. A progress bar writes over its own line, and clears it."""
+    errors = re.sub(r"^[\w :-]+\.\.\.\n", "", errors, flags=re.MULTILINE)  # the steps, if the machine was slow
     assert errors.count("\n") == 1, errors
     line = errors.rsplit("\r", 1)[-1]
     assert line.startswith("bayes-records: "), errors

@@ -1,5 +1,7 @@
 """The report and its plots, for every scheme."""
 
+import base64
+import io
 import os
 import pickle
 import shutil
@@ -7,11 +9,15 @@ import shutil
 import matplotlib
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 from oracle import SAMPLES
+from pytest import approx
 
 import bayes_records as br
 import classical
 from bayes_records.analysis.phrases import figure, span
+from bayes_records.report import style
+from bayes_records.report.rendering import rendered
 
 HOSTILE = "<script>alert(1)</script> $\\frac{ \x1b[31m"
 
@@ -98,3 +104,17 @@ def test_an_analysis_survives_pickling_and_takes_single_values():
     copy, count = pickle.loads(pickle.dumps((analysis, analysis.posterior.predict_count(1))))
     assert str(copy) == str(analysis) and count.median() == analysis.posterior.predict_count(1).median()
     assert copy.posterior.median(br.Hazard(3)) == analysis.posterior.median(br.Hazard(3))
+
+
+def test_a_picture_grows_to_hold_long_labels_and_a_legend_beside_it():
+    def crowded(ax):
+        for line in range(12):
+            ax.plot([0, 1], [line, line], label="W" * 24)
+        ax.set_yticks([0], ["W" * 20])
+        style.finish(ax, "x", "")
+
+    plain, wide = rendered(lambda ax: ax.plot([0, 1])), rendered(crowded)
+    assert (plain.width, plain.height, plain.is_wide) == (approx(780, abs=2), approx(525, abs=2), False)
+    pixels = imread(io.BytesIO(base64.b64decode(wide.base64)))
+    assert wide.is_wide and pixels.shape[:2] == (wide.height, wide.width)
+    assert (pixels[[0, -1]] == 1).all() and (pixels[:, [0, -1]] == 1).all()  # no ink is cut off

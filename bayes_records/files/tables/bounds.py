@@ -16,7 +16,7 @@ from bayes_records.files.tables.numerals import open_numbers, refuse_marks
 from bayes_records.files.tables.status import plain_code
 from bayes_records.files.tables.table import TOP_ROWS, Column, Table
 from bayes_records.files.text import names
-from bayes_records.files.text.bounds import Bound, are_ends, are_start_and_stop, bound_of
+from bayes_records.files.text.bounds import Bound, are_ends, are_min_and_max, are_start_and_stop, bound_of
 from bayes_records.files.text.cells import (
     INFINITE,
     INTERVAL_WORDS,
@@ -225,6 +225,15 @@ def _end_of_watch(entry: Column | None, free: list[Column]) -> Column | None:
     return next(filter(None, (_stop(start, free) for start in starts)), None)
 
 
+def _refuse_weather(table: Table, ends: Bounds) -> None:
+    """A minimum and a maximum on each date are more often a station's readings than the ends of an interval."""
+    if ends.lower and ends.time and are_min_and_max(ends.lower.name, ends.time.name) and table.having(Role.DATE):
+        raise table.refusal(
+            f"{ends.lower} and {ends.time} look like each date's lowest and highest values. For each year's extreme, "
+            "give --scheme maxima or minima, with --column; if a failure lay between them, give --scheme inspections."
+        )
+
+
 def _ends(table: Table, options: Options, free: list[Column], lower: Column | None, entry: Column | None) -> Bounds:
     """The lower ends and the times. `lower` is the column that --lower-column names."""
     if table.having(Role.LOWER):
@@ -236,6 +245,8 @@ def _ends(table: Table, options: Options, free: list[Column], lower: Column | No
         found = Bounds()
     else:
         found = _interval(table, free, named, inspected=options.scheme == "inspections")
+        if options.scheme is None:
+            _refuse_weather(table, found)
     return found if found.time else replace(found, time=named or _end_of_watch(entry, free))
 
 

@@ -40,8 +40,9 @@ _CORES = {
 }
 _BOUNDS = {core: bound for bound, cores in _CORES.items() for core in phrases(cores)}
 _AGES_IN = phrases("age_in time_in t_in")
+_MIN_AND_MAX = phrases("min_max tmin_tmax")
 #: The one word in which the names of a pair differ, first as one has it and then as the other does.
-_ENDS = phrases("lower_upper left_right low_high lo_hi l_u l_r lb_ub min_max tmin_tmax")
+_ENDS = phrases("lower_upper left_right low_high lo_hi l_u l_r lb_ub") | _MIN_AND_MAX
 _STARTS = phrases("""start_end start_stop start_finish begin_end from_to from_until in_out tstart_tstop t0_t1 t1_t2
     time0_time1 time1_time2 time_time2""")
 
@@ -78,6 +79,10 @@ def are_ends(lower: str, upper: str) -> bool:
     by_last_letter = first[:-1] == second[:-1] and first[-1:] + second[-1:] in ("lu", "lr")
     by_first_letter = first[1:] == second[1:] and first[:1] + second[:1] in ("lu", "lr")
     return by_last_letter or by_first_letter or _differ_by(lower, upper, _ENDS)
+
+
+def are_min_and_max(lower: str, upper: str) -> bool:
+    return _differ_by(lower, upper, _MIN_AND_MAX)
 
 
 def are_start_and_stop(start: str, stop: str) -> bool:

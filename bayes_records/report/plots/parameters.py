@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bayes_records.analysis.bands import posterior_density
 from bayes_records.inference.estimates import cloud_of
 from bayes_records.inference.posteriors import Posterior
 from bayes_records.priors.matching import proper_in_shape
@@ -27,7 +28,7 @@ def _edges(post: Posterior, variable: str, bins: int = 60) -> Array:
 
 
 def _density(post: Posterior, variable: str, edges: Array) -> tuple[Array, Array]:
-    return (edges[1:] + edges[:-1]) / 2, np.diff(post.cdf(variable, edges)) / np.diff(edges)
+    return (edges[1:] + edges[:-1]) / 2, posterior_density(post, variable, edges)
 
 
 def _stems(ax: "Axes", shapes: Array, heights: Array, colour: str, label: str) -> None:
