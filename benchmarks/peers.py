@@ -49,8 +49,8 @@ def surpyval_lognormal_posterior(times: Array, failed: Array) -> object:
     return surpyval.LogNormal.fit_bayes(times, (~failed).astype(int), method="grid").param_cri("sigma")
 
 
-def surpyval_posterior(times: Array, failed: Array, counts: Array) -> list[float]:
+def surpyval_posterior(times: Array, failed: Array, counts: Array, priors: dict | None = None) -> list[float]:
     """The shape's interval, after asking for the scale's too. SurPyval's default prior is ours."""
-    model = surpyval.Weibull.fit_bayes(times, (~failed).astype(int), counts, method="grid")
+    model = surpyval.Weibull.fit_bayes(times, (~failed).astype(int), counts, priors=priors, method="grid")
     model.param_cri("alpha")
     return list(model.param_cri("beta"))

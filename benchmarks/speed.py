@@ -3,11 +3,9 @@
 Every timed call builds its sample from fresh data, so no cache can answer. Answers are compared before any timing.
 """
 
-import compileall
 import itertools
 import os
 import platform
-import subprocess
 import sys
 import time
 import tracemalloc
@@ -15,13 +13,15 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib import metadata
-from pathlib import Path
 
 import numpy as np
 from peers import PEERS, surpyval_lognormal, surpyval_lognormal_posterior, surpyval_posterior
 from scipy import stats
+from speed_belief import belief_rows
 from speed_extremes import extremes_rows
 from speed_field import field_rows
+from speed_jobs import job_rows, launch_rows
+from speed_r import r_rows
 from speed_stress import stress_rows
 from timing import fresh, row, seconds, shown
 
@@ -69,8 +69,8 @@ def small_fit(family: str) -> classical.Fit:
     return classical.mle(br.Progressive(fresh(FLUID.times), REMOVED), family)
 
 
-def summary(family: str) -> list[tuple[float, br.Interval]]:
-    post = br.posterior(br.Progressive(fresh(FLUID.times), REMOVED), family)
+def summary(family: str, prior: br.Prior | None = None) -> list[tuple[float, br.Interval]]:
+    post = br.posterior(br.Progressive(fresh(FLUID.times), REMOVED), family, prior)
     return [(post.estimate(name), post.interval(name)) for name in ("shape", "rate")]
 
 
@@ -128,20 +128,6 @@ def without_closed_form() -> list[bool]:
     return met
 
 
-def launches(*commands: tuple[str, ...]) -> np.ndarray:
-    """Median seconds for whole processes. They take turns, so that a slow spell of the machine is shared."""
-    # pip compiled the peer when it installed it. An editable install is not, and may be barred from keeping bytecode.
-    for package in (br, classical):
-        compileall.compile_dir(package.__path__[0], quiet=1)
-
-    def once(arguments: tuple[str, ...]) -> float:
-        start = time.perf_counter()
-        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-        return time.perf_counter() - start
-
-    return np.median([[once(arguments) for arguments in commands] for _ in range(7)], axis=0)
-
-
 def main() -> bool:
     warnings.simplefilter("ignore")
     packages = ("numpy", "scipy", "pymc", "surpyval", "lifelines", "reliability")
@@ -173,13 +159,11 @@ def main() -> bool:
             1,
         )
     )
-    command = (str(Path(sys.executable).with_name("bayes-records")), "fit", "--example", "insulating-fluid", "--family")
-    theirs, importing, weibull, chen = launches(
-        ("-c", "import surpyval"), ("-c", "import bayes_records"), (*command, "weibull"), (*command, "chen")
-    )
-    met.append(row("import bayes_records", {"weibull": importing}, "import surpyval", theirs, 1))
-    met.append(row("bayes-records fit", {"weibull": weibull, "chen": chen}, "import surpyval", theirs, 1))
+    met += launch_rows()
 
+    met += belief_rows(fluid_rows, summary)
+    met += r_rows((fluid_rows, small_fit), (lambda: (times, failed, None), big_fit))
+    met += job_rows()
     met += without_closed_form()
     met += field_rows()
     met += stress_rows()

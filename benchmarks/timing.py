@@ -33,10 +33,20 @@ def shown(time: float) -> str:
     return f"{time * 1e6:.3g} µs" if time < 1e-3 else f"{time * 1e3:.3g} ms" if time < 1 else f"{time:.3g} s"
 
 
-def row(job: str, ours: dict[str, float], peer: str, theirs: float, floor: float, columns=("weibull", "chen")) -> bool:
+def row(
+    job: str, ours: dict[str, float], peer: str, theirs: float, floor: float | None, columns=("weibull", "chen")
+) -> bool:
     ratio = theirs / next(iter(ours.values()))
     times = " | ".join(shown(ours[family]) if family in ours else "" for family in columns)
-    print(
-        f"| {job} | {times} | {peer}, {shown(theirs)} | {ratio:,.{0 if ratio > 10 else 1}f}x | {floor:,}x |", flush=True
-    )
-    return ratio >= floor
+    least = "" if floor is None else f"{floor:,}x"
+    print(f"| {job} | {times} | {peer}, {shown(theirs)} | {ratio:,.{0 if ratio > 10 else 1}f}x | {least} |", flush=True)
+    return floor is None or ratio >= floor
+
+
+def heading() -> None:
+    """For rows that have one time of ours."""
+    print("\n| job | time | against | ratio | floor |\n|---|--:|---|--:|--:|")
+
+
+def single_row(job: str, ours: float, peer: str, theirs: float, floor: float | None) -> bool:
+    return row(job, {"time": ours}, peer, theirs, floor, columns=("time",))

@@ -7,6 +7,7 @@ It gives the numbers of ArviZ 0.23's `loo`. That takes seconds to load, and fits
 share a row, and the rows are fitted together.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -81,7 +82,7 @@ def smoothed(loglik: Array) -> tuple[Array, Array]:
 
 def _terms_at_draws(post: Posterior | GevPosterior, seed: int) -> Array:
     """The log-likelihood of one unit of each row, with axes (row, draw)."""
-    layout = (np.prod(USUAL_LAYOUT) // _DRAWS_AT_ONCE, _DRAWS_AT_ONCE)
+    layout = (math.prod(USUAL_LAYOUT) // _DRAWS_AT_ONCE, _DRAWS_AT_ONCE)
     if isinstance(post, GevPosterior):
         blocks = np.stack(gev_drawn_from(post, layout, seed), 1)[..., None]
         terms = [log_likelihood_terms(post.data, Parameters(*block), np)[0] for block in blocks]

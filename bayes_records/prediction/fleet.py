@@ -151,7 +151,7 @@ def by_period(
     for fleet, (ages, units) in zip(fleets, pools, strict=True):
         for age, at_risk in zip(ages, units, strict=True):
             positions = family.to_axis(age + edges)[:, None]
-            at_edges = (arrival.log_hazard(positions, *laws[k]) for k in fleet.laws)
+            at_edges = [np.asarray(arrival.log_hazard(positions, *laws[k])) for k in fleet.laws]
             hazards = sum(np.exp(log_increase(each[:-1], each[1:])) for each in at_edges)
             more, mean = _one_age(np.asarray(hazards), int(at_risk), bool(fleet.watched.systems), rng)
             counts, expected = counts + more, expected + mean

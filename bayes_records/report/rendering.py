@@ -52,7 +52,8 @@ def rendered(draw: Callable[..., Any]) -> Png:
 
     spare = _SHEET_MARGINS - _USUAL_MARGINS
     sheet = style.SIZE + spare[:2] + spare[2:]
-    figure = Figure(figsize=tuple(sheet), dpi=_DPI, facecolor="white", layout="none")
+    figure = Figure(figsize=tuple(sheet), dpi=_DPI, facecolor="white")
+    figure.set_layout_engine("none")  # whatever the user's settings say
     canvas = FigureCanvasAgg(figure)
     corner, opposite = _SHEET_MARGINS[:2] / sheet, 1 - _SHEET_MARGINS[2:] / sheet
     ax = figure.add_axes((*corner, *(opposite - corner)))
@@ -68,5 +69,5 @@ def rendered(draw: Callable[..., Any]) -> Png:
     left, bottom, right, top = spare
     picture = pixels[_to_keep(inked.any(1), top, bottom), _to_keep(inked.any(0), left, right)].copy()
     memory = io.BytesIO()
-    imsave(memory, picture, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": _COMPRESSION})
+    imsave(memory, picture, format="png", pil_kwargs={"compress_level": _COMPRESSION})
     return Png(base64.b64encode(memory.getvalue()).decode(), picture.shape[1], picture.shape[0])

@@ -43,6 +43,6 @@ def with_forecasts(analysis: SeveralAnalysis, post: JointPosterior, causes: list
     if request.horizon is not None or (ages and not isinstance(data, Accelerated)):
         period = request.horizon or usual_horizon(max(ages))
         by_period = attempt(lambda: post.predict_periods(period, seed=request.seed), causes)
-        found.append(by_period and total_forecast(by_period, data, request.level))
+        found.append(total_forecast(by_period, data, request.level) if by_period else None)
     found += [attempt(partial(_of_a_life, post, *each, request.level), causes) for each in _lives_to_predict(analysis)]
     return replace(analysis, forecasts=tuple(filter(None, found)), fleet_forecast=by_period)
