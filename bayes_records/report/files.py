@@ -1,6 +1,7 @@
 """The files of the main job: report.html, results.json and posterior.nc."""
 
 import platform
+import re
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from bayes_records.analysis.phrases import interval_heading
 from bayes_records.analysis.result import Analysis, other_warnings
 from bayes_records.files.atomic import PathLike, refuse_overwriting, refuse_unwritable, write_together
+from bayes_records.inference.cautions import only_informs
 from bayes_records.plain_text import printable
 from bayes_records.report import figures, tables, words
 from bayes_records.report.json_results import as_json, versions
@@ -34,6 +36,13 @@ def _verbatim(command: str) -> str:
     return escape("".join(c if unicodedata.category(c) == "Zs" else printable(c) for c in command))
 
 
+def _with_whole_flags(sentence: str) -> str:
+    """A sentence as HTML, in which no line may break inside an option such as --family."""
+    from markupsafe import Markup, escape
+
+    return Markup(re.sub(r"(?<= )--[a-z-]+", r'<span class="flag">\g<0></span>', escape(printable(sentence))))
+
+
 def as_html(analysis: Analysis, command: str | None = None) -> str:
     import jinja2
 
@@ -45,6 +54,7 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if isinstance(value, str) and not hasattr(value, "__html__") else value,
     )
+    environment.filters["with_whole_flags"] = _with_whole_flags
     part = analysis.classical
     return environment.get_template("report.html").render(
         name=part.data.source.name or "Your data",
@@ -60,7 +70,8 @@ def as_html(analysis: Analysis, command: str | None = None) -> str:
         on_parameters=words.on_parameters(analysis),
         coming=words.what_comes_next(analysis),
         verdicts=analysis.verdicts,
-        warnings=other_warnings(analysis),
+        warnings=[each for each in other_warnings(analysis) if not only_informs(each)],
+        remarks=[each for each in other_warnings(analysis) if only_informs(each)],
         pictures=figures.pictures(analysis),
         estimate_tables=tables.estimate_tables(analysis) + full_tables(analysis),
         level_tables=tables.level_tables(analysis),

@@ -33,7 +33,7 @@ class Png(NamedTuple):
     @property
     def is_wide(self) -> bool:
         """Whether its words would be too small in a column that suits the usual picture."""
-        return self.width > 1.3 * style.SIZE[0] * _DPI
+        return self.width > 1.22 * style.SIZE[0] * _DPI
 
 
 def _to_keep(inked: Mask, blank_before: float, blank_after: float) -> slice:

@@ -19,7 +19,7 @@ SIZE = (5.2, 3.5)
 DRAWABLE = 1e200
 #: A longer name would push the plot off the figure.
 _LONGEST_NAME = 32
-_MOST_STEPS_ACROSS, _MOST_STEPS_UP = 5, 6
+_MOST_STEPS, _MOST_STEPS_IF_LONG = 7, 5
 #: Numbers in this range, which takes in years, are written as Matplotlib writes them.
 _SHORT = 1e-3, 1e4
 
@@ -36,14 +36,14 @@ def axes(ax: "Axes | None") -> "Axes":
     return ax
 
 
-def _plain_ticks(axis: "Axis", most_steps: int) -> None:
+def _plain_ticks(axis: "Axis") -> None:
     """Matplotlib's own ticks crowd when they are long, and put a small number's power of ten where it is missed."""
     from matplotlib.ticker import AutoLocator, ScalarFormatter
 
+    is_long = not _SHORT[0] <= max(map(abs, axis.get_view_interval())) < _SHORT[1]
     if type(locator := axis.get_major_locator()) is AutoLocator:
-        locator.set_params(nbins=most_steps)
-    largest = max(map(abs, axis.get_view_interval()))
-    if type(axis.get_major_formatter()) is ScalarFormatter and not _SHORT[0] <= largest < _SHORT[1]:
+        locator.set_params(nbins=_MOST_STEPS_IF_LONG if is_long and axis is axis.axes.xaxis else _MOST_STEPS)
+    if type(axis.get_major_formatter()) is ScalarFormatter and is_long:
         axis.set_major_formatter("{x:,.9g}")
 
 
@@ -51,8 +51,8 @@ def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: bool = True, corner:
     """Label an Axes. A user's text is never parsed as mathematics."""
     ax.set_xlabel(printable(xlabel), parse_math=False, usetex=False)
     ax.set_ylabel(printable(ylabel), parse_math=False, usetex=False)
-    _plain_ticks(ax.xaxis, _MOST_STEPS_ACROSS)
-    _plain_ticks(ax.yaxis, _MOST_STEPS_UP)
+    _plain_ticks(ax.xaxis)
+    _plain_ticks(ax.yaxis)
     handles, labels = ax.get_legend_handles_labels()
     if legend and handles:
         beside: dict[str, Any] = (

@@ -26,6 +26,7 @@ from classical.model.results import percent
 from classical.model.samples import tail_of
 
 POSTERIOR_NAMES = {"soland": "Soland grid", "continuous": "Continuous prior", "mcmc": "MCMC (NUTS)"}
+_CHARACTERS_ON_A_PHONE = 38
 
 
 class Table(NamedTuple):
@@ -33,6 +34,12 @@ class Table(NamedTuple):
     header: list[str]
     rows: list[list[str]]
     notes: tuple[str, ...] = ()
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether a phone has no room for its columns side by side."""
+        longest_row = max(len("".join(row)) for row in self.rows)
+        return len(self.header) > 4 or (len(self.header) == 4 and longest_row > _CHARACTERS_ON_A_PHONE)
 
 
 def posterior_name(analysis: Analysis, key: str) -> str:

@@ -29,13 +29,12 @@ def _laid_out(block: _Block, width: int) -> Iterator[str]:
     yield printable(table.title)
     rows = [[printable(cell) for cell in row] for row in (table.header, *table.rows)] if table.rows else []
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for first, *rest in rows:
-        yield "  " + "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
+    for name, *rest in rows:
+        yield "  " + "  ".join([name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
+    first = f"  {block.bullet}"
+    wrapper = textwrap.TextWrapper(width, first, " " * len(first), break_on_hyphens=False)
     for note in table.notes:
-        indent = " " * len(block.bullet)
-        yield from textwrap.wrap(
-            printable(note), width, initial_indent=f"  {block.bullet}", subsequent_indent=f"  {indent}"
-        )
+        yield from wrapper.wrap(printable(note))
 
 
 def _every_table(analysis: Analysis) -> list[Table]:

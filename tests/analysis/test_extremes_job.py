@@ -66,7 +66,7 @@ def test_analyze_writes_the_gev_in_hydrologists_terms(capsys):
     for text in (printed, page):
         assert all(words in text for words in ("Return levels", "Stedinger", "With ξ above 0", "in the next 25 years"))
         assert not any(words in text for words in ("Rate", "log rate", "Soland", "Hazard"))
-    assert page.count("<img") == page.count("<figure>") > 10
+    assert page.count("<img") == page.count("<figure") > 10
 
     results = json.loads(Path("out/results.json").read_text(encoding="utf-8"))
     assert "of what is known of ξ" in results["sensitivity"]["sentence"]

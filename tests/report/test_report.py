@@ -31,7 +31,7 @@ def test_each_scheme_gets_a_whole_report_and_no_global_setting_changes(scheme, t
     before = dict(matplotlib.rcParams.copy())
     page = written(SAMPLES[scheme], tmp_path).read_text(encoding="utf-8")
     assert dict(matplotlib.rcParams.copy()) == before
-    assert page.count("<img") == page.count("<figure>") >= 13 and len(page) < 3e6
+    assert page.count("<img") == page.count("<figure") >= 13 and len(page) < 3e6
     assert (
         page.index("The answer") < page.index("What comes next") < page.index("<img") < page.index("To reproduce this")
     )

@@ -22,7 +22,7 @@ from classical.several.targets import target_of
 
 _MATCHING = "the matching prior"
 #: Each factor of the shape is worth one failure to it, so these give one more and take one away.
-_TILTS = {"the prior times the shape": 1.0, "the prior over the shape": -1.0}
+_TILTS = {"the prior times the shape": 1.0, "the prior divided by the shape": -1.0}
 #: A move is the difference between two weightings of the same draws, so this many give it to 1% of an interval.
 _DRAWS = 4_000
 

@@ -20,7 +20,7 @@ _PERCENT_ROOM, _AGE_ROOM, _UPRIGHT_ROOM = 0.052, 0.125, 0.07
 #: A period of 1 is infinitely far to the left.
 _SHORTEST_PERIOD = 1 + 1e-12
 #: Outside this range a plain number is too long for a tick.
-_PLAIN = 1e-5, 1e7
+_PLAIN = 1e-4, 1e7
 
 
 def _plain(value: float, _: object = None) -> str:
