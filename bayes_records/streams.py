@@ -58,7 +58,9 @@ class _Steps:
     """The step that a job has reached. A terminal shows it on one line, with a clock; a log gets a line for each."""
 
     def __init__(self, stream: TextIO) -> None:
-        self._stream, self._on_a_terminal = stream, stream.isatty()
+        self._stream = stream
+        # A notebook can write over a line, as a terminal can.
+        self._on_a_terminal = stream.isatty() or type(stream).__module__.startswith("ipykernel")
         self._start, self._writing = time.monotonic(), threading.Lock()
         self._shown = ""
         #: Empty while something else has the line.

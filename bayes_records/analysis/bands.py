@@ -67,7 +67,7 @@ def hazard_band(fit: Fit, post: Estimates | None, ages: Array, level: float) -> 
     if post is None:
         on_contour = fit.family.log_hazard_to(ages[:, None], *contour(fit, level))
         return np.array([np.nanmin(on_contour, -1), np.nanmax(on_contour, -1)])
-    drawn = post.family.log_hazard_to(ages[:, None], *cloud_of(post))
+    drawn = (post.family.log_hazard_to(ages[[i]], *cloud_of(post)) for i in range(len(ages)))
     return np.column_stack([_nearest_quantiles(each, probabilities) for each in drawn])
 
 

@@ -170,6 +170,9 @@ class Logistic(Law):
     def w_at_hazard(self, log_cumulative_hazard: Term, above: bool) -> Term:
         return _toward(above, log_expm1_exp(log_cumulative_hazard))
 
+    def log_hazard_factor(self, w: Term, above: bool, xp: MathModule = np) -> Term:
+        return self.log_tail(w, True, xp) if above else super().log_hazard_factor(w, above, xp)
+
     def log_hazard(self, w: Term, above: bool) -> Term:
         return self.log_tail(w, not above)  # the density is the product of the two tails
 

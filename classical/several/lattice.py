@@ -38,6 +38,8 @@ _PER_ERROR, _BETWEEN_WALLS = 2.0, 48
 _FINENESS = (1.0, 1.5, 2.25, 3.4, 5.0)
 #: Two lattices, one with three quarters of the other's points each way, must agree on a weight as closely as this.
 _AGREEMENT = 1e-4
+#: Each question asks first for the same shapes, so lattices are kept, until they hold this many points.
+_ENOUGH_KEPT = 4_000_000
 #: Rounds in which the scan of the shape, or the box, may be widened.
 _MOST_ROUNDS = 30
 #: Draws are proposed this many at a time, and at most this many times.
@@ -261,9 +263,9 @@ class Lattice(JointLaw):
     def _slices(self, places: tuple[Any, ...], fineness: float, terms: int | None, shape: Array) -> CosineSlices | None:
         self._require_room(shape.size, fineness)
         key = shape.tobytes(), fineness
-        if key not in self._kept:  # each question asks first for the same shapes
-            self._kept[key] = self._weighed(shape.ravel(), self._box, self._rules(fineness))
-        point, log_weight = self._kept[key]
+        point, log_weight = self._kept.get(key) or self._weighed(shape.ravel(), self._box, self._rules(fineness))
+        if sum(kept.size for _, kept in self._kept.values()) < _ENOUGH_KEPT:
+            self._kept[key] = point, log_weight
         log_rates = [self.joint.law_at(point, place)[1] for place in places]
         log_rate = np.broadcast_to(log_rates[0] - sum(log_rates[1:]), log_weight.shape)
         by_shape = (*shape.shape, -1)
