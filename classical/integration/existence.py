@@ -55,6 +55,9 @@ _DEEP_IN_THE_TAIL = -1e3
 #: A log T above this is itself growing exponentially with the shape, as Chen's does, and is soon to overflow.
 _EXPLOSIVE_OFFSET = 1e30
 
+#: At a smaller shape the two ends of an inspection are a few roundings apart in w. A slice that has no table there is
+#: noise, in which a trend could be seen that is not there.
+_BLURRED_SHAPE = 1e-9
 #: A shape below this, and below this share of the greatest shape, stands for the limit at 0.
 _VANISHING_SHAPE = 1e-5
 
@@ -152,7 +155,8 @@ def runs_away(slices: Slices, log_density: Array, log_value: Array, open_ends: M
 
     `log_density` and `log_value` are each relative to the most probable shape.
     """
-    usable = _outward(np.isfinite(log_density) & (log_value < np.inf))
+    blurred = (slices.shape < _BLURRED_SHAPE) & np.logical_not(slices.resolved)
+    usable = _outward(np.isfinite(log_density) & (log_value < np.inf) & ~blurred)
     overflows = ~usable.all(0)
     usable_nodes = np.where(overflows, usable.argmin(0), panels.NODES)
     last = np.minimum(usable_nodes - 1, _LAST_TELLING_NODE)

@@ -119,3 +119,13 @@ def test_gompertz_has_a_posterior_from_one_event():
 def test_an_improper_prior_has_no_evidence():
     with pytest.raises(br.NoEstimate, match="improper"):
         _ = br.posterior(RAIN, "chen").log_evidence
+
+
+@pytest.mark.parametrize(("family", "law"), [("lognormal", stats.norm), ("log-logistic", stats.logistic)])
+def test_rounding_in_brackets_at_a_vanishing_shape_does_not_deny_a_mean(family, law):
+    ages, counts = np.array([0, 10, 20, 30, 45, 70, np.inf]), np.array([90, 180, 160, 170, 140, 60])
+    mu, sigma = np.linspace(3, 3.5, 201)[:, None, None], np.geomspace(0.3, 1, 201)[:, None]  # the prior is flat here
+    with np.errstate(divide="ignore"):
+        loglik = np.log(np.diff(law.cdf((np.log(ages) - mu) / sigma))) @ counts
+    expected = special.softmax(loglik).sum(1) @ mu.ravel()
+    assert br.posterior(br.Inspections(ages[:-1], ages[1:], counts), family).estimate("mu") == approx(expected, 1e-7)
