@@ -19,11 +19,12 @@ from classical.model.families import INVERSE_WEIBULL, as_family
 from classical.model.family import Family, is_location_scale
 from classical.model.gev import is_gev
 from classical.model.notes import Note
-from classical.model.quantities import NAMED, Hazard, Quantity, ReturnLevel
+from classical.model.quantities import NAMED, Hazard, Quantity, Reliability, ReturnLevel
 from classical.model.results import percent
 from classical.model.samples import (
     LowerRecords,
     Sample,
+    Series,
     default_family,
     series_of,
     still_watched,
@@ -120,6 +121,8 @@ def asked(part: ClassicalPart) -> tuple[Quantity, ...]:
     tail, unspoken = tail_of(part.data), _unspoken(part)
     in_watched_tail = (each for each in part.quantities if not isinstance(each, ReturnLevel) or each.tail == tail)
     spoken = (each for each in in_watched_tail if each.label not in unspoken)
+    if isinstance(part.data, Series) and tail == "lower":  # the return period gives the chance of a lower value
+        spoken = (each for each in spoken if not isinstance(each, Reliability))
     return tuple(each for each in spoken if has_hazard(part.data) or not isinstance(each, Hazard))
 
 

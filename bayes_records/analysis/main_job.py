@@ -90,6 +90,9 @@ def _with_summaries(analysis: Analysis) -> Analysis:
 def missing_estimates(analysis: Analysis, *, linex_asked: bool) -> list[str]:
     """Why some Bayes estimates do not exist. A LINEX estimate earns a warning only if the user asked for it."""
     summaries = [analysis.headline[q.label] for q in analysis.classical.quantities if takes_linex(q)]
+    if linex_asked and not summaries:
+        text = "LINEX is only for a shape, a rate, a reliability or a hazard, and this answer has none."
+        return [Note("left-out", text)]
     return [cause for each in summaries for cause in each.missing if linex_asked or cause not in each._missing_linex]
 
 

@@ -98,7 +98,7 @@ def _alternatives(post: Posterior) -> tuple[dict[str, Mixture | None], str | Non
     if not believes and not isinstance(post.prior, DefaultPrior):
         # The matching prior gives back one failure. If there is no posterior without it, it carries the answer.
         if hazard_power(post.prior) > 0 and default_is_improper(post):
-            mixtures["the default prior"] = None
+            mixtures["the same prior without its correction for the clock"] = None
         return mixtures, None
     vague = attempt(lambda: vague_posterior(post.data, post.family))
     by_the_clock = vague is not None and (hazard_power(vague.prior) > 0 or cut_of(vague.prior) > 0)

@@ -15,6 +15,7 @@ from bayes_records.prediction.arrivals import Prediction
 from bayes_records.prediction.fleet import FleetForecast
 from bayes_records.prediction.forecasts import count_is_simulated, count_label, units_at_risk
 from classical.model.errors import tails
+from classical.model.notes import Note
 from classical.model.quantities import Hazard, Quantity, Reliability
 from classical.model.quantities.compound import plain_of
 from classical.model.samples import Repairs, Sample, entry_for, still_watched
@@ -154,6 +155,8 @@ def fleet_forecast(post: Posterior, request: Request, causes: list[str]) -> Flee
     """The failures to come, period by period. If nothing is left to fail, that is said only to one who asked."""
     if not post.data.timed:
         return None
-    if request.horizon is None and not len(still_watched(post.data).ages):
+    if not len(still_watched(post.data).ages):
+        if request.horizon is not None:
+            causes.append(Note("none-running", "No unit is still running, so there are no failures to forecast."))
         return None
     return attempt(lambda: post.predict_periods(horizon_of(post, request), seed=request.seed), causes)

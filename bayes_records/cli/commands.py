@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+import textwrap
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
@@ -74,7 +75,8 @@ def _shown(analysis: Analysis, options: Namespace, command: str, closing: str) -
         return as_json(analysis, command)
     width = min(max(shutil.get_terminal_size((WIDTH, 0)).columns - 1, _NARROWEST), WIDTH) if os.isatty(1) else WIDTH
     closing += "" if options.verbose else " Add --verbose for every table."
-    return f"{as_text(analysis, verbose=options.verbose, width=width)}\n\n{closing.strip()}".rstrip()
+    closing = textwrap.fill(closing.strip(), width, break_long_words=False, break_on_hyphens=False)
+    return f"{as_text(analysis, verbose=options.verbose, width=width)}\n\n{closing}".rstrip()
 
 
 def _fit(options: Namespace, command: str) -> tuple[str, int]:

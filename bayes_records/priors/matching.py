@@ -117,7 +117,10 @@ class MatchingPrior(Prior):
         return super().shape_quantile(p) if self.shape is None else quantile(self.shape, p)
 
     def __str__(self) -> str:
-        belief = "" if self.shape is None else f", with shape ~ {describe(self.shape)}"
+        belief = ""
+        if self.shape is not None:
+            low, high = quantile(self.shape, np.array([0.025, 0.975]))
+            belief = f", with shape ~ {describe(self.shape)}, 95% between {low:.3g} and {high:.3g}"
         belief += "" if self.xi is None else f", with ξ ~ {xi_law(self.xi).words}"
         if self.kappa is None or np.ndim(self.kappa):
             return f"the matching prior{belief}"

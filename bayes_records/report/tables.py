@@ -14,7 +14,7 @@ from bayes_records.analysis.classical_part import (
 )
 from bayes_records.analysis.estimates import ClassicalEstimate
 from bayes_records.analysis.phrases import digits_for, figure, interval_heading, span
-from bayes_records.analysis.result import Analysis, design_life_of, level_answers
+from bayes_records.analysis.result import Analysis, asked_for_linex, design_life_of, level_answers
 from bayes_records.analysis.summaries import Summary, grid_errors
 from bayes_records.prediction.fleet import PeriodCounts
 from bayes_records.report.words import CALIBRATED, FAR, as_chance
@@ -98,7 +98,9 @@ def estimate_tables(analysis: Analysis) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def linex_table(analysis: Analysis) -> Table:
+@singledispatch
+def linex_tables(analysis: Analysis) -> list[Table]:
+    """Empty unless LINEX constants were asked for."""
     part = analysis.classical
     summaries = {each: analysis.headline[each.label] for each in asked(part) if each.label in analysis.headline}
     rows = [
@@ -106,7 +108,8 @@ def linex_table(analysis: Analysis) -> Table:
         for quantity, summary in summaries.items()
         if summary.linex
     ]
-    return Table("Under LINEX loss", ["", "Posterior mean", *(f"c = {c:g}" for c in analysis.linex)], rows)
+    header = ["", "Posterior mean", *(f"c = {c:g}" for c in analysis.linex)]
+    return [Table("Under LINEX loss", header, rows)] if rows and asked_for_linex(analysis) else []
 
 
 @singledispatch

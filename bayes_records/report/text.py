@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from bayes_records.analysis.phrases import figure, interval_heading
-from bayes_records.analysis.result import Analysis, answers, asked_for_linex, other_warnings
+from bayes_records.analysis.result import Analysis, answers, other_warnings
 from bayes_records.inference.cautions import only_informs
 from bayes_records.plain_text import printable
 from bayes_records.report import tables, words
@@ -40,6 +40,7 @@ def _laid_out(block: _Block, width: int) -> Iterator[str]:
 def _every_table(analysis: Analysis) -> list[Table]:
     return [
         *tables.estimate_tables(analysis),
+        *tables.linex_tables(analysis),
         *tables.fit_tables(analysis),
         *tables.sampler_tables(analysis),
         *tables.forecast_tables(analysis),
@@ -50,7 +51,7 @@ def _every_table(analysis: Analysis) -> list[Table]:
 def _tables_asked_for(analysis: Analysis) -> list[Table]:
     """Those that an option such as --linex or --shape is given for."""
     part = analysis.classical
-    found = [tables.linex_table(analysis)] if asked_for_linex(analysis) else []
+    found = tables.linex_tables(analysis)
     found += tables.sultan_table(part) if part.fit and part.fit.known_shape else []
     return [table for table in found if table.rows]
 

@@ -11,9 +11,10 @@ from bayes_records.analysis.summaries import Forecast
 from bayes_records.prediction.forecasts import coming
 from bayes_records.priors import Prior
 from classical.model.families import GUMBEL
+from classical.model.family import is_location_scale
 from classical.model.names import name_of, with_unit
 from classical.model.results import percent
-from classical.model.samples import Sample, in_words, tail_of
+from classical.model.samples import Accelerated, Sample, in_words, tail_of
 
 FAR, CALIBRATED = "†", "‡"
 
@@ -46,6 +47,8 @@ def rows_of(found: Iterable[Answer], analysis: Analysis, renamed: Mapping[str, s
         name = renamed.get(quantity.label) or name_of(quantity, part.data)
         estimate = figure(value, digits_for(lower, upper, 3))
         ends = span(lower, upper, 3, part.request.side) + (f" {CALIBRATED}" if method == "calibrated" else "")
+        if quantity.label == "shape" and lower is not None and lower == upper:
+            ends = "given"
         rows.append(AnswerRow(f"{name} {FAR}" if beyond else name, estimate, ends))
     return rows
 
@@ -97,10 +100,12 @@ def on_parameters(analysis: Analysis) -> list[str]:
     return on_the_sign(analysis)
 
 
-def how_estimated(analysis: Analysis, prior: Prior | None) -> str:
-    """`prior` is that of the posterior, if there is one."""
+def how_estimated(analysis: Analysis, prior: Prior | None, *, ranked: bool) -> str:
+    """`prior` is that of the posterior, if there is one. `ranked` says that a ranking chose the family."""
     part = analysis.classical
     model = f"The model is the {part.family.name} family{', by default' if weibull_answers(analysis) else ''}."
+    if ranked and part.data.timed and not is_location_scale(part.family):
+        model += " Its shape is not Weibull's: one below 1 does not rule out wear-out."
     limits = f"{percent(part.level)} confidence {'intervals' if part.request.side is None else 'bounds'}"
     if prior is not None:
         return f"{model} Estimates are posterior medians. Prior: {prior}."
@@ -111,7 +116,8 @@ def how_estimated(analysis: Analysis, prior: Prior | None) -> str:
 
 @singledispatch
 def basis(analysis: Analysis) -> str:
-    return how_estimated(analysis, analysis.posterior.prior if analysis.posterior else None)
+    prior = analysis.posterior.prior if analysis.posterior else None
+    return how_estimated(analysis, prior, ranked=analysis.comparison is not None)
 
 
 def on_the_posterior(analysis: Analysis) -> str:
@@ -153,7 +159,10 @@ def _within_the_design_life(analysis: Analysis) -> list[str]:
 def _failures_to_come(forecast: Forecast, data: Sample, level: float) -> str:
     units = "systems" if data.counts_events else "surviving units"
     who = "the system" if data.counts_events and data.units == 1 else f"the {units}"
-    who += "" if forecast.group is None else f" of group {forecast.group}"
+    if forecast.group is not None:
+        who += f" of group {forecast.group}"
+    if isinstance(data, Accelerated):
+        who += ", each at its own test stress,"
     return (
         f"Over the next {forecast.period:,.10g} {data.source.unit or 'time units'}, {who} should have about "
         f"{forecast.median:,} failure{'' if forecast.median == 1 else 's'}, with {_a_chance(level)} of "

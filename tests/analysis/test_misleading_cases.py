@@ -81,9 +81,9 @@ def test_a_known_shape_is_not_outside_its_interval():
 def test_one_failure_rests_on_the_matching_prior():
     """Under the default prior the shape's density goes as shape^(failures - 2) near 0, which needs two failures."""
     one = verdict(br.analyze(br.Lifetimes([400, 1000], [1, 0], [1, 49]), "weibull", mcmc=False), "Prior")
-    assert one.passed is False and "default prior there is no posterior" in one.text and "hardly" not in one.text
+    assert one.passed is False and "the clock there is no posterior" in one.text and "hardly" not in one.text
     two = verdict(br.analyze(br.Lifetimes([400, 700, 1000], [1, 1, 0], [1, 1, 48]), "weibull", mcmc=False), "Prior")
-    assert "default prior" not in two.text
+    assert "no posterior" not in two.text
 
 
 def test_a_weibull_belief_is_absurd_for_chen():

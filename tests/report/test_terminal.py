@@ -102,3 +102,41 @@ def test_the_command_shows_its_steps_and_does_not_fail_if_it_cannot(closed, said
     assert main(["fit", "--example", "pumps", "--json"]) == 0
     out, err = capsys.readouterr()
     assert json.loads(out)["family"] == "weibull" and said in err
+
+
+def in_a_line(capsys, command):
+    return " ".join(printed(capsys, command).split())
+
+
+def test_an_option_that_cannot_be_used_is_not_dropped_in_silence(capsys):
+    assert "LINEX is only for" in in_a_line(capsys, "analyze --example river --linex 2 --no-mcmc")
+    text = in_a_line(capsys, "analyze --example aarset --family weibull --horizon 5 --shape-between 0.5 2 --no-mcmc")
+    assert "no failures to forecast" in text and "95% between 0.5 and 2" in text and "predict_" not in text
+
+
+def test_a_forecast_under_stress_says_where_the_survivors_run(capsys):
+    command = "analyze --example heat-test --use celsius=40 --horizon 1000 --no-mcmc"
+    assert "each at its own test stress" in in_a_line(capsys, command)
+
+
+def test_a_shape_that_a_ranking_chose_is_told_from_weibulls(capsys):
+    text = in_a_line(capsys, "fit --example aarset --family all")
+    assert re.search("is the (chen|gompertz) family. Its shape is not Weibull's", text)
+
+
+@pytest.mark.parametrize(("shape", "rejected"), [(2.2, False), (0.8, True)])
+def test_a_stated_shape_that_the_data_reject_fails_the_fit(shape, rejected, capsys):
+    """The pumps were simulated at shape 2.2."""
+    text = in_a_line(capsys, f"fit --example pumps --shape {shape}")
+    assert ("Fit: CAUTION" in text and "The data reject the stated shape" in text) == rejected
+    assert f"Shape {shape:.2f}" in text and " given " in text
+
+
+def test_one_failure_does_not_clear_a_family():
+    analysis = br.analyze(br.Lifetimes([700, 1000], [1, 0], [1, 20]), "weibull", mcmc=False)
+    assert {verdict.topic: verdict.passed for verdict in analysis.verdicts}["Family"] is not True
+
+
+def test_minima_are_asked_about_the_lower_tail():
+    text = str(br.analyze(br.Series.minima([3.1, 2.2, 4.0, 1.7, 2.9, 3.6, 2.5, 3.3]), at=[2], mcmc=False))
+    assert "Return period below 2" in text and "above 2" not in text

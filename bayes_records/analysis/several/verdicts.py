@@ -13,7 +13,13 @@ from bayes_records.analysis.several.classical_part import tests_run
 from bayes_records.analysis.several.result import SeveralAnalysis
 from bayes_records.analysis.verdicts import with_verdicts
 from bayes_records.analysis.verdicts.of_data import data_verdict, range_verdict
-from bayes_records.analysis.verdicts.of_model import FEW_EVENTS, against_rivals, on_stray_estimates, way_out
+from bayes_records.analysis.verdicts.of_model import (
+    FEW_EVENTS,
+    against_rivals,
+    on_stray_estimates,
+    on_the_stated_shape,
+    way_out,
+)
 from bayes_records.analysis.verdicts.of_posterior import cross_check_verdict, prior_verdict
 from bayes_records.analysis.verdicts.significance import deciding, named_p_of, on_sharing, p_of, rejects
 from classical import TestResult
@@ -68,6 +74,7 @@ def _fit_verdict(analysis: SeveralAnalysis) -> Verdict:
     part, findings = analysis.classical, list(_findings(analysis))
     tests = tests_run(part)
     failures = [failure for test, _, failure in findings if rejects(test, tests)] + _on_strays(analysis)
+    failures += on_the_stated_shape(part)
     if failures:
         return Verdict("Fit", False, Note("verdict-fit", " ".join([*failures, *part.untested])), part.untested)
     if not findings:

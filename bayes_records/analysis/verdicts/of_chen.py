@@ -77,7 +77,8 @@ def on_the_default(analysis: Analysis) -> tuple[str, bool]:
     if misleads:
         text += " What was stated about the shape was taken to be about Chen's."
     elif data.timed and chen and weibull and (chen.estimate or 1) < 1 < (weibull.estimate or 1):
-        text += " Weibull's is above 1, which points to wear-out: do not read Chen's as early failure."
+        sign = "is above 1, which points to wear-out" if (weibull.lower or 0) > 1 else "may well be above 1"
+        text += f" Weibull's {sign}: do not read Chen's as early failure."
         misleads = True
     if strays := outside_their_intervals(weibull_answers(analysis)):
         name = name_of(strays[0].quantity, data)

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import cast
 
+import classical
 from bayes_records.analysis import rivals
 from bayes_records.analysis.answers import Answer, answers_from, outside_their_intervals
 from bayes_records.analysis.cautious import attempt, code_of
@@ -17,8 +18,9 @@ from classical.model.families import GUMBEL
 from classical.model.gev import is_gev
 from classical.model.names import name_of, with_unit
 from classical.model.notes import Note
-from classical.model.quantities import ReturnLevel
-from classical.model.samples import Series, series_of, tail_of
+from classical.model.quantities import NAMED, Given, ReturnLevel
+from classical.model.results import percent
+from classical.model.samples import Modes, Series, series_of, tail_of
 
 #: With fewer events a test of fit has little power.
 FEW_EVENTS = 20
@@ -26,6 +28,10 @@ FEW_EVENTS = 20
 _NO_MEAN = 1.0
 #: From this ξ up it has no variance.
 _NO_VARIANCE = 0.5
+#: The level at which the data must reject a stated shape. The tests of fit already have a verdict's usual 5%.
+_PLAINLY = 0.99
+#: Any family can pass through fewer events than this.
+_LEAST_TO_COMPARE = 3
 _MIRRORED = "Gumbel's family is for maxima, and these are minima: use --family gev, which is mirrored for them."
 
 
@@ -70,6 +76,24 @@ def _on_a_wild_tail(part: ClassicalPart) -> list[str]:
         f"The gev family fits only with ξ = {figure(xi.mle, 3)}, a tail so heavy that it has no mean. Check the "
         f"most extreme values, such as {with_unit(f'{extreme:,.10g}', part.data)}, for a slip or another unit."
     ]
+
+
+def on_the_stated_shape(part: ClassicalPart) -> list[str]:
+    """A test of fit looks at the whole curve, and can pass a known shape that the data plainly reject."""
+    if part.fit is None or not part.fit.known_shape:
+        return []
+    shape = NAMED["xi" if is_gev(part.family) else "shape"]
+    shapes = [Given(shape, mode) for mode in part.data.names] if isinstance(part.data, Modes) else [shape]
+    sentences = []
+    for each in shapes:
+        stated = attempt(partial(part.fit.estimate, each))
+        free = attempt(partial(classical.interval, part.data, part.family, each, level=_PLAINLY))
+        if stated is not None and free is not None and stated not in free:
+            sentences.append(
+                f"The data reject the stated shape, {stated:g}: their own {percent(_PLAINLY)} interval for "
+                f'"{name_of(each, part.data)}" is {span(*free, digits=3)}. Check it, or leave out --shape.'
+            )
+    return sentences
 
 
 def way_out(analysis: Analysis, *, whole_series: bool) -> str:
@@ -140,7 +164,12 @@ def fit_verdict(analysis: Analysis) -> Verdict:
         failures.append(
             f"The whole series has values that are not positive, so the {family.name} family cannot fit it."
         )
-    failures += [*_on_dry_years(part), *_on_a_wild_tail(part), *on_stray_estimates(analysis)]
+    failures += [
+        *_on_dry_years(part),
+        *_on_a_wild_tail(part),
+        *on_the_stated_shape(part),
+        *on_stray_estimates(analysis),
+    ]
     on_a_part = [note for test in results for note in test.notes if code_of(note) == "left-out"]
     if failures:
         return Verdict("Fit", False, Note("verdict-fit", " ".join([*failures, *on_a_part])))
@@ -198,6 +227,8 @@ def against_rivals(analysis: Analysis) -> tuple[bool | None, str]:
         return None, " ".join(["There is no pair of maximum-likelihood fits to compare.", *_for_minima(part)])
     if objection := _objection(part, part.fit, answers(analysis), others, whole_series=False):
         return False, objection
+    if part.data.events < _LEAST_TO_COMPARE and not part.series_fit:
+        return None, "So few events cannot tell one family from another."
     return True, f"No other family fits much better, or as well with another answer ({_closest(others, part.fit)})."
 
 

@@ -74,6 +74,12 @@ def _forecast_tables(analysis: SeveralAnalysis) -> list[Table]:
     return _of_each_alone(analysis, usual) if analysis.classical.request.horizon else []
 
 
+@tables.linex_tables.register
+def _linex_tables(analysis: SeveralAnalysis) -> list[Table]:
+    usual = tables.linex_tables.dispatch(object)
+    return _of_each_alone(analysis, usual) if analysis.alone else usual(analysis)
+
+
 @tables.sampler_tables.register
 def _sampler_tables(analysis: SeveralAnalysis) -> list[Table]:
     usual = tables.sampler_tables.dispatch(object)

@@ -77,7 +77,7 @@ def _model(analysis: SeveralAnalysis) -> str:
     if isinstance(data, Modes):
         return "The modes are assumed to be independent. A mode's own life is what it would be with no other mode."
     if analysis.alone:
-        return "Each group has a shape and a scale of its own, since the data reject one shape for all."
+        return "Each group has both parameters of its own, since the data reject one shape for all."
     return "The groups share one shape, and have a scale each."
 
 
@@ -99,7 +99,7 @@ def _basis(analysis: SeveralAnalysis) -> str:
     # With a shape each, the groups' priors differ only in their κs.
     source = next(iter(analysis.alone.values()), analysis)
     post = (analysis.posterior or source.posterior) if source.posterior else None
-    usual = words.how_estimated(source, post.prior if post else None)
+    usual = words.how_estimated(source, post.prior if post else None, ranked=analysis.comparison is not None)
     sentences = [usual, *_on_the_methods(analysis), _model(analysis)]
     if isinstance(data, Groups | Modes) and len(data.names) > MOST_LISTED:
         which = "commonest modes" if isinstance(data, Modes) else "reference group, the weakest and the strongest"
