@@ -42,8 +42,10 @@ test-lowest:
 notebooks: $(VENV)/has-dev
 	PATH="$(BIN):$$PATH" "$(BIN)/jupyter" execute --inplace notebooks/*.ipynb
 
+# pdoc sees only the names that have been loaded.
 api: $(VENV)/has-dev
-	"$(BIN)/pdoc" --docformat numpy --output-directory site bayes_records bayes_records.report.plots classical
+	"$(BIN)/python" -c 'from bayes_records import *; from pdoc.__main__ import cli; cli()' \
+		--docformat numpy --output-directory site bayes_records bayes_records.report.plots classical
 
 benchmark: $(VENV)/has-benchmark
 	"$(BIN)/python" benchmarks/speed.py

@@ -1,14 +1,14 @@
 """Bayesian inference from record values and censored life tests, cross-checked and set beside exact methods."""
 
-from bayes_records.analysis.main_job import analyze
-from bayes_records.analysis.result import Analysis
+import importlib
+import typing
+
 from bayes_records.checks.comparison import compare
 from bayes_records.checks.power import power_scaling, power_sensitivity
 from bayes_records.checks.predictive import predictive_check
 from bayes_records.checks.sweeps import sensitivity
 from bayes_records.files.examples import example, example_prior
 from bayes_records.files.prior_file import read_prior
-from bayes_records.files.reading import read
 from bayes_records.inference.draws import prior_predictive
 from bayes_records.inference.extremes.posterior import GevPosterior
 from bayes_records.inference.posteriors import Posterior, posterior
@@ -27,8 +27,6 @@ from bayes_records.priors import (
     plotting_position_beliefs,
     shape_between,
 )
-from bayes_records.report import plots
-from bayes_records.report.files import write_report
 from bayes_records.sampling.check import CrossCheck, cross_check
 from bayes_records.sampling.gev_draws import GevDraws
 from bayes_records.sampling.joint_draws import JointDraws
@@ -73,6 +71,40 @@ from classical.model.samples import (
     Series,
     UpperRecords,
 )
+
+if typing.TYPE_CHECKING:
+    from bayes_records.analysis.main_job import analyze
+    from bayes_records.analysis.result import Analysis
+    from bayes_records.files.reading import read
+    from bayes_records.report import plots
+    from bayes_records.report.files import write_report
+
+#: The main job, its report and the file reader are half of the time of an import, so each loads when first used.
+_LOADED_ON_USE = {
+    "Analysis": "analysis.result",
+    "analyze": "analysis.main_job",
+    "plots": "report",
+    "read": "files.reading",
+    "write_report": "report.files",
+}
+
+
+def _loaded(name: str) -> object:
+    if name in ("analysis", "report"):
+        return importlib.import_module(f"{__name__}.{name}")
+    if name not in _LOADED_ON_USE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"{__name__}.{_LOADED_ON_USE[name]}"), name)
+    return globals()[name]
+
+
+if not typing.TYPE_CHECKING:  # a type checker would then accept any name
+    __getattr__ = _loaded
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "FAMILIES",

@@ -24,6 +24,7 @@ def belief_rows(rows: Callable[[], tuple], summary: Callable[[str, br.Prior], li
         lambda: summary("weibull", lognormal),
         lambda: surpyval_posterior(*rows()),
         lambda: summary("weibull", gamma),
+        rounds=15,
     )
     heading()
     return [

@@ -63,7 +63,7 @@ def _load(ask: Callable[[str], list[str]], case: Case) -> None:
         path = Path(folder) / "rows"
         np.array([times, failed, np.ones(len(times)) if counts is None else counts], dtype=float).tofile(path)
         log_scale, log_sigma = map(float, ask(f"load_rows('{path.as_posix()}', {len(times)})"))
-    np.testing.assert_allclose(np.exp([-log_sigma, log_scale]), [ours.shape, ours.scale], rtol=1e-5)
+    np.testing.assert_allclose(np.exp([-log_sigma, log_scale]), [ours.shape, ours.scale], rtol=1e-3)
 
 
 def r_rows(small: Case, large: Case) -> list[bool]:

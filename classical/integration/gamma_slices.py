@@ -1,6 +1,7 @@
 """Slices in which the rate is gamma, so that its probabilities and moments have closed forms."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import gammainc, gammaln, poch
@@ -27,11 +28,11 @@ class GammaSlices(Slices):
 
     n: Array
 
-    @property
+    @cached_property
     def centre(self) -> Array:
         return np.log(self.n)
 
-    @property
+    @cached_property
     def spread(self) -> Array:
         # Below n = 1 the law is a wall of unit width beside a tail of length 1/n.
         return np.where(self.n < 1, np.maximum(1, _SHARE_OF_TAIL / self.n), self.n**-0.5)

@@ -73,6 +73,8 @@ def _kernel(
 
 def _with_rate_prior(lead: Array, a: Floats, log_b: Floats) -> tuple[Array, Array]:
     """The offset log(b + exp(lead)), and the log of b^a over its a-th power, formed so that a huge a cannot cancel."""
+    if np.ndim(log_b) == 0 and log_b == -np.inf:
+        return lead, -a * lead
     offset = np.logaddexp(lead, log_b)
     return offset, -a * np.where(log_b > -np.inf, np.logaddexp(0, lead - log_b), offset)
 

@@ -263,6 +263,7 @@ class Lattice(JointLaw):
     def _slices(self, places: tuple[Any, ...], fineness: float, terms: int | None, shape: Array) -> CosineSlices | None:
         self._require_room(shape.size, fineness)
         key = shape.tobytes(), fineness
+        point: Any
         point, log_weight = self._kept.get(key) or self._weighed(shape.ravel(), self._box, self._rules(fineness))
         if sum(kept.size for _, kept in self._kept.values()) < _ENOUGH_KEPT:
             self._kept[key] = point, log_weight

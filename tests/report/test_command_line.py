@@ -197,3 +197,12 @@ def test_each_warning_has_a_code(capsys):
     assert None not in coded.values() and "not-exact" in coded.values()
     cautions = [each for each in results["verdicts"] if each["passed"] is False]
     assert cautions and all(coded[each["text"]] == f"verdict-{each['topic'].lower()}" for each in cautions)
+
+
+@pytest.mark.parametrize(
+    "use",
+    ["br.report.plots.paper", "br.plots.paper", "br.read", "br.Analysis", "br.write_report", "br.analysis.main_job"],
+)
+def test_what_loads_on_use_is_there_whichever_is_used_first(use):
+    code = f"import sys, bayes_records as br; assert 'bayes_records.report' not in sys.modules; {use}"
+    subprocess.run([sys.executable, "-c", code], check=True)

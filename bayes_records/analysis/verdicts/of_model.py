@@ -91,7 +91,7 @@ def on_the_stated_shape(part: ClassicalPart) -> list[str]:
         if stated is not None and free is not None and stated not in free:
             sentences.append(
                 f"The data reject the stated shape, {stated:g}: their own {percent(_PLAINLY)} interval for "
-                f'"{name_of(each, part.data)}" is {span(*free, digits=3)}. Check it, or leave out --shape.'
+                f'"{name_of(each, part.data)}" is {span(free.lower, free.upper, 3)}. Check it, or leave out --shape.'
             )
     return sentences
 
