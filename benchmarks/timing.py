@@ -30,7 +30,7 @@ def in_turn(*calls: Callable[[], object], rounds: int = 9) -> list[float]:
 
 
 def shown(time: float) -> str:
-    return f"{time * 1e6:.3g} µs" if time < 1e-3 else f"{time * 1e3:.3g} ms" if time < 1 else f"{time:.3g} s"
+    return f"{time * 1e6:.3g} µs" if time < 1e-3 else f"{time * 1e3:.3g} ms" if time < 0.9995 else f"{time:.3g} s"
 
 
 def row(
