@@ -75,8 +75,11 @@ def smoothed(loglik: Array) -> tuple[Array, Array]:
     tail = np.minimum(np.log(threshold + quantiles), 0)  # none may pass the greatest raw weight
     # A tail that cannot be fitted, as when its weights are tied or overflow, stays as it is and is called unreliable.
     fitted = np.isfinite(tail).all(1)
-    log_weights[fitted, -size:] = tail[fitted]
-    log_density = logsumexp(log_weights + loglik, axis=1) - logsumexp(log_weights, axis=1)
+    log_gains = np.where(fitted[:, None], tail - log_weights[:, -size:], 0.0)
+    log_weights[:, -size:] += log_gains
+    # A raw weight times its likelihood is the same at every draw, so only the tail needs a sum.
+    log_sum = np.logaddexp(np.log(draws - size), logsumexp(log_gains, axis=1))
+    log_density = loglik[:, -1] + log_sum - np.log(np.exp(log_weights).sum(1))
     return log_density, np.where(fitted, k[:, 0], np.inf)
 
 

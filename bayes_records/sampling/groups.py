@@ -4,7 +4,6 @@ The variable "observations" has one entry for each term of the likelihood, in th
 The variable "values" is the whole experiment, sorted.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +14,9 @@ from bayes_records.inference.kinds import kind_of
 from bayes_records.inference.posteriors import Posterior, drawn_from
 from bayes_records.priors.matching import hazard_power
 from bayes_records.priors.rates import log_rate_density
+from classical.fitting.condensed import condensed
 from classical.model import limits
-from classical.model.likelihood import Pointwise
+from classical.model.likelihood import Pointwise, likelihood_of
 from classical.model.notes import Note
 from classical.model.samples import lists_its_values, watches_upper
 from classical.model.samples.base import Spells
@@ -44,21 +44,14 @@ def _one_for_each_unit(spells: Spells) -> Spells:
     return Spells(start, end, event, np.ones(len(end)), spells.at_risk)
 
 
-def log_total_hazard(source: Estimates, shape: Array, log_rate: Array) -> Array:
-    """The log of Λ at each draw, in blocks that bound the memory."""
-    pointwise = Pointwise(source.data, source.family)
-    blocks = np.array_split(np.arange(shape.size), math.ceil(shape.size * len(pointwise.counts) / limits.DRAWS))
-    parameters = [(shape.ravel()[block, None], log_rate.ravel()[block, None]) for block in blocks]
-    return np.concatenate([pointwise.log_total_hazard(*each) for each in parameters]).reshape(shape.shape)
-
-
 def _log_prior(source: Estimates, shape: Array, log_rate: Array) -> Array:
     """The prior's log density for the log rate and the log shape; on a grid, the shape has a probability instead."""
     log_density = kind_of(source.prior).log_weight(shape)
     if source.prior.proper:
         log_density = log_density + log_rate_density(source.prior, source.family, shape, log_rate)
     if power := hazard_power(source.prior):
-        log_density = log_density + power * log_total_hazard(source, shape, log_rate)
+        total_hazard = condensed(likelihood_of(source.data, source.family)).total_hazard(shape, log_rate)
+        log_density = log_density + power * np.log(total_hazard)
     return log_density
 
 

@@ -1,5 +1,6 @@
 """The draws that `mcmc` returns for groups, modes and stresses."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,9 +19,10 @@ from bayes_records.priors import Prior
 from bayes_records.priors.base import known_shape_of
 from bayes_records.priors.matching import hazard_power, shared_among
 from bayes_records.sampling.diagnostics import Diagnostics, diagnose_chains, merged
-from bayes_records.sampling.groups import log_total_hazard
 from classical.integration.marginal import Marginal
+from classical.model import limits
 from classical.model.family import Family
+from classical.model.likelihood import Pointwise
 from classical.model.notes import Note
 from classical.model.quantities import NAMED, Given, Quantity, Ratio, Slope
 from classical.model.results import ReadOnly
@@ -34,6 +36,14 @@ from classical.several.targets import target_of
 #: Each rate that is compared is a further chance of a false alarm.
 _CHECKED_RATES = 10
 _LEFT_OUT = Note("left-out", "The draws of several samples hold no pointwise log-likelihood and no replicated data.")
+
+
+def _log_total_hazard(source: Estimates, shape: Array, log_rate: Array) -> Array:
+    """The log of Λ at each draw, from the plain terms as a cross-check needs it. Blocks bound the memory."""
+    pointwise = Pointwise(source.data, source.family)
+    blocks = np.array_split(np.arange(shape.size), math.ceil(shape.size * len(pointwise.counts) / limits.DRAWS))
+    parameters = [(shape.ravel()[block, None], log_rate.ravel()[block, None]) for block in blocks]
+    return np.concatenate([pointwise.log_total_hazard(*each) for each in parameters]).reshape(shape.shape)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -76,7 +86,7 @@ class JointDraws(JointEstimates):
             own, (shape, log_rate) = self._reference.given(name), joint.law_at(points, place)
             if power := hazard_power(own.prior):
                 power = hazard_power(shared_among(own.prior, len(joint.cells))) - power
-                weights = np.cumsum(np.exp(power * log_total_hazard(own, shape, log_rate)))
+                weights = np.cumsum(np.exp(power * _log_total_hazard(own, shape, log_rate)))
                 chosen = rng.permutation(np.searchsorted(weights, (np.arange(size) + 0.5) / size * weights[-1]))
                 shape, log_rate = shape[chosen], log_rate[chosen]
             laws.append((shape, log_rate))
