@@ -42,7 +42,7 @@ def _has_survival() -> bool:
 
 
 @contextmanager
-def _session() -> Iterator[Callable[[str], list[str]]]:
+def _r_process() -> Iterator[Callable[[str], list[str]]]:
     """A function that gives the words of an expression's value. R keeps its own clock, so the pipe is not timed."""
     with subprocess.Popen(
         ["R", "--vanilla", "--no-echo"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
@@ -71,7 +71,7 @@ def r_rows(small: Case, large: Case) -> list[bool]:
         print("\nR with its survival package is not installed, so those rows are left out.")
         return []
     met = []
-    with _session() as ask:
+    with _r_process() as ask:
         print(f"\nR {' '.join(ask('format(getRversion())'))}, survival", *ask("format(packageVersion('survival'))"))
         heading()
         for job, case, calls, rounds, floor in (
