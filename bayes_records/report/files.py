@@ -40,7 +40,8 @@ def _with_whole_flags(sentence: str) -> str:
     """A sentence as HTML, in which no line may break inside an option such as --family."""
     from markupsafe import Markup, escape
 
-    return Markup(re.sub(r"(?<= )--[a-z-]+", r'<span class="flag">\g<0></span>', escape(printable(sentence))))
+    escaped = str(escape(printable(sentence)))
+    return Markup(re.sub(r"(?<= )--[a-z-]+", r'<span class="flag">\g<0></span>', escaped))
 
 
 def as_html(analysis: Analysis, command: str | None = None) -> str:

@@ -26,7 +26,7 @@ from classical.model.results import percent
 from classical.model.samples import tail_of
 
 POSTERIOR_NAMES = {"soland": "Soland grid", "continuous": "Continuous prior", "mcmc": "MCMC (NUTS)"}
-_CHARACTERS_ON_A_PHONE = 38
+_CHARACTERS_ON_A_PHONE = 33
 
 
 class Table(NamedTuple):

@@ -5,6 +5,7 @@ import io
 import os
 import pickle
 import shutil
+from dataclasses import replace
 
 import matplotlib
 import pytest
@@ -16,7 +17,7 @@ from pytest import approx
 import bayes_records as br
 import classical
 from bayes_records.analysis.phrases import figure, span
-from bayes_records.report import style
+from bayes_records.report import files, style
 from bayes_records.report.rendering import rendered
 
 HOSTILE = "<script>alert(1)</script> $\\frac{ \x1b[31m"
@@ -118,3 +119,10 @@ def test_a_picture_grows_to_hold_long_labels_and_a_legend_beside_it():
     pixels = imread(io.BytesIO(base64.b64decode(wide.base64)))
     assert wide.is_wide and pixels.shape[:2] == (wide.height, wide.width)
     assert (pixels[[0, -1]] == 1).all() and (pixels[:, [0, -1]] == 1).all()  # no ink is cut off
+
+
+def test_an_option_in_a_warning_is_kept_whole_and_the_rest_stays_text(monkeypatch):
+    monkeypatch.setattr(files.figures, "pictures", lambda analysis: {})
+    analysis = br.analyze(br.example("wu"), "weibull", mcmc=False)
+    page = files.as_html(replace(analysis, warnings=("Try --family <b>all</b>.",)))
+    assert 'Try <span class="flag">--family</span> &lt;b&gt;all&lt;/b&gt;.' in page
