@@ -161,7 +161,7 @@ def test_a_factor_of_five_is_another_answer_even_inside_the_interval(fit, surviv
     data = br.Lifetimes([300, 800, 1000], [1, 1, 0], [1, 1, survivors])
     own, other = (classical.mle(data, family).estimate(br.MeanLife()) for family in ("weibull", "lognormal"))
     assert low < other / own < high
-    assert fit(data, "weibull")["Family"]["passed"] is (high <= 5)
+    assert fit(data, "weibull")["Family"]["passed"] is (None if high <= 5 else False)  # two failures clear no family
 
 
 def marks(results):
