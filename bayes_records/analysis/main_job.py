@@ -17,7 +17,7 @@ from bayes_records.analysis.cautious import attempt, code_of
 from bayes_records.analysis.classical_part import ON_THE_SIGN, ClassicalPart, asked, classical_part, whole_series_part
 from bayes_records.analysis.levels import design_life, return_levels
 from bayes_records.analysis.request import Request
-from bayes_records.analysis.result import Analysis
+from bayes_records.analysis.result import Analysis, asked_for_linex
 from bayes_records.analysis.rivals import rivals_of
 from bayes_records.analysis.robustness import robustness
 from bayes_records.analysis.summaries import fleet_forecast, forecasts, summarise, takes_linex
@@ -87,9 +87,10 @@ def _with_summaries(analysis: Analysis) -> Analysis:
     return replace(analysis, summaries=summaries)
 
 
-def missing_estimates(analysis: Analysis, *, linex_asked: bool) -> list[str]:
+def missing_estimates(analysis: Analysis) -> list[str]:
     """Why some Bayes estimates do not exist. A LINEX estimate earns a warning only if the user asked for it."""
     summaries = [analysis.headline[q.label] for q in analysis.classical.quantities if takes_linex(q)]
+    linex_asked = asked_for_linex(analysis)
     if linex_asked and not summaries:
         text = "LINEX is only for a shape, a rate, a reliability or a hazard, and this answer has none."
         return [Note("left-out", text)]
@@ -144,7 +145,7 @@ def _bayesian_part(
     by_period = fleet_forecast(post, request, notes)
     coming = forecasts(post, request, by_period, notes)
     analysis = replace(_with_summaries(analysis), forecasts=coming, fleet_forecast=by_period)
-    notes += missing_estimates(analysis, linex_asked=bool(linex))
+    notes += missing_estimates(analysis)
     analysis = _with_checks(analysis, post, notes)
     return replace(analysis, warnings=tuple(note for note in notes if code_of(note) not in ON_THE_SIGN))
 

@@ -25,10 +25,14 @@ USUAL_LAYOUT = (4, 1000)
 
 
 @quiet
+def draw_group(variables: dict[str, Array]) -> Group:
+    """A group in which every variable has the axes (chain, draw)."""
+    return {name: (DRAW_AXES, values) for name, values in variables.items()}
+
+
 def parameter_group(shape: Array, log_rate: Array) -> Group:
     """The posterior group, from draws with axes (chain, draw)."""
-    variables = {"shape": shape, "rate": np.exp(log_rate), "log_shape": np.log(shape), "log_rate": log_rate}
-    return {name: (DRAW_AXES, values) for name, values in variables.items()}
+    return draw_group({"shape": shape, "rate": np.exp(log_rate), "log_shape": np.log(shape), "log_rate": log_rate})
 
 
 def axes_of(group: Group) -> dict[str, Array]:

@@ -215,10 +215,10 @@ def is_median(loss: Loss, risk: bool) -> bool:
     return isinstance(loss, AbsoluteError) and not risk
 
 
-def sample_size(draws: int, chains: int, parameters: int = 1) -> tuple[int, int]:
-    """A user's number of chains, and the draws in them all, checked against the limit on memory."""
+def sample_layout(draws: int, chains: int, parameters: int = 1) -> tuple[int, int]:
+    """A user's number of chains, and of draws in each, checked against the limit on memory."""
     chains = whole("chains", chains, most=limits.DRAWS)
-    return chains, chains * whole("draws", draws, most=limits.DRAWS // (chains * parameters))
+    return chains, whole("draws", draws, most=limits.DRAWS // (chains * parameters))
 
 
 def marginal_of(source: Estimates, quantity: Quantity) -> Marginal:

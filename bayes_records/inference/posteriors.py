@@ -9,7 +9,7 @@ import numpy as np
 
 from bayes_records.inference import cautions
 from bayes_records.inference.draws import parameter_group, tree_of
-from bayes_records.inference.estimates import Estimates, sample_size
+from bayes_records.inference.estimates import Estimates, sample_layout
 from bayes_records.inference.extremes.posterior import gev_posterior
 from bayes_records.inference.kinds import grid_of, grid_weights, kind_of
 from bayes_records.inference.mixtures import posterior_mixture, proper_mixture
@@ -110,8 +110,8 @@ class Posterior(Predicting):
 
     def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
         """Independent draws, `draws` in each of `chains`, as an ArviZ DataTree. No sampler runs."""
-        chains, size = sample_size(draws, chains)
-        return tree_of({"posterior": parameter_group(*drawn_from(self, (chains, size // chains), seed))})
+        layout = sample_layout(draws, chains)
+        return tree_of({"posterior": parameter_group(*drawn_from(self, layout, seed))})
 
 
 def drawn_from(post: Posterior, layout: tuple[int, int], seed: int | None) -> tuple[Array, Array]:

@@ -21,7 +21,7 @@ _USUAL_MARGINS = np.array([0.85, 0.55, 0.15, 0.1])
 _SHEET_MARGINS = np.array([3.4, 1.5, 3.6, 0.3])
 #: Blank pixels beyond the ink.
 _PADDING = 6
-#: The default, 6, takes twice as long, and saves only a tenth.
+#: The default, 6, is slower, for a file that is only a little smaller.
 _COMPRESSION = 3
 
 

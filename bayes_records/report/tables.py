@@ -101,6 +101,8 @@ def estimate_tables(analysis: Analysis) -> list[Table]:
 @singledispatch
 def linex_tables(analysis: Analysis) -> list[Table]:
     """Empty unless LINEX constants were asked for."""
+    if not asked_for_linex(analysis):
+        return []
     part = analysis.classical
     summaries = {each: analysis.headline[each.label] for each in asked(part) if each.label in analysis.headline}
     rows = [
@@ -109,7 +111,7 @@ def linex_tables(analysis: Analysis) -> list[Table]:
         if summary.linex
     ]
     header = ["", "Posterior mean", *(f"c = {c:g}" for c in analysis.linex)]
-    return [Table("Under LINEX loss", header, rows)] if rows and asked_for_linex(analysis) else []
+    return [Table("Under LINEX loss", header, rows)] if rows else []
 
 
 @singledispatch

@@ -12,6 +12,7 @@ from bayes_records.analysis.several.questions import questions_for
 from bayes_records.analysis.several.result import SeveralPart
 from bayes_records.analysis.thinning import affordable_fit_tests
 from bayes_records.analysis.verdicts.significance import deciding, rejects
+from bayes_records.streams import now_doing
 from classical import TestResult
 from classical.exact import calibrated
 from classical.model import limits
@@ -112,6 +113,7 @@ def several_part(
     data: Several, family: str | Family | None, request: Request, *, shape: float | None = None, needs_fit: bool = False
 ) -> SeveralPart:
     """If there is no MLE a warning says why; or, with `needs_fit`, the refusal is raised."""
+    now_doing("Fitting")
     if not isinstance(data, Accelerated):
         request.refuse_use()
     request = request.of_extremes(cells_of(data)[0])

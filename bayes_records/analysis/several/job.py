@@ -145,7 +145,6 @@ def _classical_analysis(
     shape: float | None,
     comparison: Comparison | None = None,
 ) -> Analysis:
-    now_doing("Fitting")
     part = several_part(data, family, request, shape=shape, needs_fit=True)
     analysis = SeveralAnalysis(part, request.seed, part.warnings)
     if needs_own_shapes(part):
@@ -170,7 +169,6 @@ def _full_analysis(
     comparison: Comparison | None = None,
 ) -> Analysis:
     constants = linex_constants(linex)
-    now_doing("Fitting")
     part = several_part(data, family, request)
     affordable = len(cells_of(data)) <= _SAMPLED_ALONE
 
@@ -187,6 +185,7 @@ def _full_analysis(
             analysis = _with_answers(analysis)
         else:
             analysis = _bayesian_part(analysis, analysis.posterior, mcmc=mcmc, progress=progress)
-            causes = missing_estimates(analysis, linex_asked=True) if constants else []
-            analysis = replace(analysis, warnings=(*analysis.warnings, *causes), _linex_asked=bool(constants))
+            if constants:
+                analysis = replace(analysis, _linex_asked=True)
+                analysis = replace(analysis, warnings=(*analysis.warnings, *missing_estimates(analysis)))
         return _concluded(analysis, comparison, bayesian=True)

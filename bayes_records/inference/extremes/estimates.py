@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bayes_records.inference.draws import DRAW_AXES, Group
+from bayes_records.inference.draws import Group, draw_group
 from bayes_records.inference.estimates import Estimates
 from classical.extremes.likelihood import way_of
 from classical.extremes.quantities import gev_quantity, link_at, value_of
@@ -57,5 +57,4 @@ def cloud_values(source: GevEstimates, quantity: str | Quantity) -> Array:
 
 def gev_group(drawn: Parameters) -> Group:
     """The posterior group, from draws with axes (chain, draw)."""
-    variables = drawn._asdict() | {"log_scale": np.log(drawn.scale)}
-    return {name: (DRAW_AXES, values) for name, values in variables.items()}
+    return draw_group(drawn._asdict() | {"log_scale": np.log(drawn.scale)})

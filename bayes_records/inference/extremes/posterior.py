@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_records.inference import shortest
 from bayes_records.inference.draws import tree_of
-from bayes_records.inference.estimates import sample_size
+from bayes_records.inference.estimates import sample_layout
 from bayes_records.inference.extremes.estimates import GevEstimates, gev_group
 from bayes_records.inference.extremes.existence import require_proper
 from bayes_records.inference.extremes.marginal import GevMarginal
@@ -91,8 +91,8 @@ class GevPosterior(GevEstimates, PredictingValues):
 
     def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
         """Independent draws of location, scale, log_scale and xi, as an ArviZ DataTree. No sampler runs."""
-        chains, size = sample_size(draws, chains)
-        return tree_of({"posterior": gev_group(gev_drawn_from(self, (chains, size // chains), seed))})
+        layout = sample_layout(draws, chains)
+        return tree_of({"posterior": gev_group(gev_drawn_from(self, layout, seed))})
 
     def _predicted(self, question: Callable[..., Prediction], *details: Any) -> Prediction:
         """The questions in `forecasts` only pick an arrival, whatever the mixture is."""

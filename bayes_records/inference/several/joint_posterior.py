@@ -9,7 +9,7 @@ import numpy as np
 
 from bayes_records.inference import shortest
 from bayes_records.inference.drawn import DrawnLaw, law_of_links
-from bayes_records.inference.estimates import is_median, sample_size
+from bayes_records.inference.estimates import is_median, sample_layout
 from bayes_records.inference.kinds import kind_of
 from bayes_records.inference.predicting import Predicting
 from bayes_records.inference.several.joint_estimates import JointEstimates
@@ -156,8 +156,8 @@ class JointPosterior(JointEstimates):
     @quiet
     def sample(self, draws: int = 1000, *, chains: int = 4, seed: int | None = 0) -> Any:
         """Independent draws, `draws` in each of `chains`, as an ArviZ DataTree. No sampler runs."""
-        chains, size = sample_size(draws, chains, self._joint.size)
-        points = self._independent_points(size, np.random.default_rng(seed))
+        chains, draws = sample_layout(draws, chains, self._joint.size)
+        points = self._independent_points(chains * draws, np.random.default_rng(seed))
         return joint_tree(self._joint, points.reshape(len(points), chains, -1))
 
 
